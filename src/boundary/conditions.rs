@@ -1,0 +1,177 @@
+//! The kinds of boundary condition, and a choice of one for each side.
+
+use std::{array::from_fn, fmt, sync::Arc};
+
+use crate::error::{Allowed, Error, Result};
+use crate::grid::{End, Grid, Side};
+use crate::real::Real;
+
+/// What holds on one side of the box. `n` is the outward normal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Condition {
+    /// The side is joined to its opposite. For the sides of periodic axes, and only for them.
+    Periodic,
+    /// u is this value.
+    Dirichlet(f64),
+    /// ∂u/∂n is this value.
+    Neumann(f64),
+    /// ∂u/∂n + `coefficient`·u = `value`.
+    Robin {
+        /// Zero or more.
+        coefficient: f64,
+        /// The right-hand side.
+        value: f64,
+    },
+}
+
+impl Condition {
+    fn value(self) -> f64 {
+        match self {
+            Self::Periodic => 0.0,
+            Self::Dirichlet(value) | Self::Neumann(value) | Self::Robin { value, .. } => value,
+        }
+    }
+
+    fn closure(self) -> Closure {
+        match self {
+            Self::Periodic | Self::Neumann(_) => Closure::FREE,
+            Self::Dirichlet(_) => Closure::FIXED,
+            Self::Robin { coefficient, .. } => Closure(coefficient),
+        }
+    }
+}
+
+/// The part of a wall's condition that shapes an operator: k in ∂u/∂n + k·u = 0, from 0 to ∞.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Closure(pub f64);
+
+impl Closure {
+    pub const FREE: Self = Self(0.0);
+    pub const FIXED: Self = Self(f64::INFINITY);
+
+    /// α in ghost = α·inner, for values that sit half a cell from the wall.
+    pub fn reflection(self, spacing: f64) -> f64 {
+        4.0 / (2.0 + self.0 * spacing) - 1.0
+    }
+}
+
+type Profile<const D: usize> = Arc<dyn Fn([f64; D]) -> f64 + Send + Sync>;
+
+/// A [`Condition`] for each side of the box.
+///
+/// Setters never fail. Operators and solvers check the boundary against their field's grid.
+#[derive(Clone)]
+pub struct Boundary<const D: usize> {
+    conditions: [[Condition; 2]; D],
+    profiles: [[Option<Profile<D>>; 2]; D],
+    /// A side that was set though the box lacks it.
+    missing: Option<Side>,
+}
+
+impl<const D: usize> Boundary<D> {
+    /// `condition` on every wall of `grid`, and [`Condition::Periodic`] on its other sides.
+    pub fn uniform<T: Real>(grid: &Grid<T, D>, condition: Condition) -> Self {
+        Self {
+            conditions: from_fn(|axis| match grid.is_periodic(axis) {
+                true => [Condition::Periodic; 2],
+                false => [condition; 2],
+            }),
+            profiles: from_fn(|_| [None, None]),
+            missing: None,
+        }
+    }
+
+    /// Sets one side.
+    #[must_use]
+    pub fn with(self, side: Side, condition: Condition) -> Self {
+        self.set(side, condition, None)
+    }
+
+    /// Sets one side, and adds `profile(position)` to the condition's value along it.
+    #[must_use]
+    pub fn with_profile(
+        self,
+        side: Side,
+        condition: Condition,
+        profile: impl Fn([f64; D]) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        self.set(side, condition, Some(Arc::new(profile)))
+    }
+
+    /// The condition on a side, or `None` if the box has no such side.
+    pub fn condition(&self, side: Side) -> Option<Condition> {
+        let (axis, end) = side.locate::<D>().ok()?;
+        Some(self.conditions[axis][end as usize])
+    }
+
+    /// The same kinds of condition with every value zero, which make an operator linear.
+    #[must_use]
+    pub fn homogeneous(&self) -> Self {
+        let zeroed = |condition| match condition {
+            Condition::Periodic => Condition::Periodic,
+            Condition::Dirichlet(_) => Condition::Dirichlet(0.0),
+            Condition::Neumann(_) => Condition::Neumann(0.0),
+            Condition::Robin { coefficient, .. } => Condition::Robin { coefficient, value: 0.0 },
+        };
+        Self {
+            conditions: self.conditions.map(|pair| pair.map(zeroed)),
+            profiles: from_fn(|_| [None, None]),
+            missing: self.missing,
+        }
+    }
+
+    fn set(mut self, side: Side, condition: Condition, profile: Option<Profile<D>>) -> Self {
+        match side.locate::<D>() {
+            Ok((axis, end)) => {
+                self.conditions[axis][end as usize] = condition;
+                self.profiles[axis][end as usize] = profile;
+            }
+            Err(_) => self.missing = Some(side),
+        }
+        self
+    }
+
+    pub(crate) fn closures(&self) -> [[Closure; 2]; D] {
+        self.conditions.map(|pair| pair.map(Condition::closure))
+    }
+
+    pub(crate) fn closure(&self, axis: usize, end: End) -> Closure {
+        self.conditions[axis][end as usize].closure()
+    }
+
+    /// The right-hand side of a wall's condition at a position on it.
+    pub(crate) fn value(&self, axis: usize, end: End, position: impl FnOnce() -> [f64; D]) -> f64 {
+        let profile = self.profiles[axis][end as usize].as_ref();
+        self.conditions[axis][end as usize].value() + profile.map_or(0.0, |f| f(position()))
+    }
+
+    pub(crate) fn check<T: Real>(&self, grid: &Grid<T, D>) -> Result<()> {
+        if let Some(side) = self.missing {
+            side.locate::<D>()?;
+        }
+        for (axis, end) in (0..D).flat_map(|axis| End::BOTH.map(|end| (axis, end))) {
+            let (side, condition) = (Side::at::<D>(axis, end), self.conditions[axis][end as usize]);
+            if grid.is_periodic(axis) != (condition == Condition::Periodic) {
+                return Err(Error::setting(
+                    format!("the {side:?} side of the grid {grid} cannot be {condition:?}"),
+                    "use Periodic on the sides of periodic axes, and only there",
+                ));
+            }
+            Allowed::Finite
+                .check(format_args!("the {side:?} boundary value"), condition.value())?;
+            if let Condition::Robin { coefficient, .. } = condition {
+                let name = format_args!("the {side:?} Robin coefficient");
+                Allowed::NonNegative.check(name, coefficient)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<const D: usize> fmt::Debug for Boundary<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut boundary = f.debug_struct("Boundary");
+        boundary.field("conditions", &self.conditions).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,225 @@
+//! What can go wrong, and what to do about it.
+
+use std::path::PathBuf;
+
+/// The result of anything in this crate that can fail.
+pub type Result<V, E = Error> = std::result::Result<V, E>;
+
+/// Every failure of this crate. The message names the value at fault and the remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number lies outside its range.
+    #[error("{name} is {value:?}, but must be {requirement}")]
+    #[non_exhaustive]
+    Parameter {
+        /// What the number stands for.
+        name: String,
+        /// The number that was given.
+        value: f64,
+        /// The range that it must lie in.
+        requirement: String,
+    },
+    /// Settings contradict each other, or ask for the impossible.
+    #[error("{cause}; {remedy}")]
+    #[non_exhaustive]
+    Setting {
+        /// What is wrong.
+        cause: String,
+        /// What to do instead.
+        remedy: &'static str,
+    },
+    /// A field holds a value outside its range.
+    #[error("{name} is {value:?} at index {index:?}, but must be {requirement}")]
+    #[non_exhaustive]
+    FieldValue {
+        /// The field, or the closure that filled it.
+        name: &'static str,
+        /// The first point at fault.
+        index: Vec<usize>,
+        /// The value there.
+        value: f64,
+        /// The range that it must lie in.
+        requirement: &'static str,
+    },
+    /// Things from different grids were combined.
+    #[error("expected the grid {expected}, found {found}; build both from one grid")]
+    #[non_exhaustive]
+    GridMismatch {
+        /// The grid that was needed.
+        expected: String,
+        /// The grid that was given.
+        found: String,
+    },
+    /// An array does not have the shape of the field that it should fill.
+    #[error("expected values of shape {expected:?}, found {found:?}; resize the array or the grid")]
+    #[non_exhaustive]
+    Shape {
+        /// The shape that was needed.
+        expected: Vec<usize>,
+        /// The shape that was given.
+        found: Vec<usize>,
+    },
+    /// Something does not fit in memory.
+    #[error("{what} needs {bytes:.3e} bytes, more than {limit}; use fewer cells")]
+    #[non_exhaustive]
+    TooLarge {
+        /// What was asked for.
+        what: String,
+        /// The memory that it needs.
+        bytes: f64,
+        /// The limit that it passes.
+        limit: &'static str,
+    },
+    /// A singular problem was given data for which it has no solution.
+    #[error(
+        "the problem is singular and its data have mean {mean:e}, so it has no solution; \
+         subtract the mean, or give one side a Dirichlet condition"
+    )]
+    #[non_exhaustive]
+    Incompatible {
+        /// The mean of the right-hand side, boundary fluxes included.
+        mean: f64,
+    },
+    /// An iteration gave up.
+    #[error(
+        "{method} stopped after {iterations} iterations at {residual:.2e}, short of the \
+         tolerance {tolerance:.2e}; allow more iterations or make the problem less stiff"
+    )]
+    #[non_exhaustive]
+    NotConverged {
+        /// The iteration.
+        method: &'static str,
+        /// How far it went.
+        iterations: usize,
+        /// Its last relative residual or change.
+        residual: f64,
+        /// What it had to reach.
+        tolerance: f64,
+    },
+    /// A time step failed, and the state is as it was before it.
+    #[error(
+        "the step of {dt:e} from t = {time} failed and changed nothing: {cause}. \
+         Try a smaller step, adaptive step control or a finer grid"
+    )]
+    #[non_exhaustive]
+    Step {
+        /// When the step began.
+        time: f64,
+        /// The last size that was tried.
+        dt: f64,
+        /// Why it failed.
+        cause: Box<Error>,
+    },
+    /// The operating system refused to read or write.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file or folder.
+        path: PathBuf,
+        /// The system's reason.
+        source: std::io::Error,
+    },
+    /// A file cannot be used.
+    #[error("{}: {cause}; {remedy}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+        /// What to do instead.
+        remedy: &'static str,
+    },
+    /// An error from the user's own observer, scheme or operator.
+    #[error(transparent)]
+    Other(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    /// Wraps an error or a message of your own.
+    pub fn other(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Other(error.into())
+    }
+
+    /// Says that the number `name` is `value`, but must be `requirement`.
+    pub fn parameter(name: impl Into<String>, value: f64, requirement: impl Into<String>) -> Self {
+        Self::Parameter { name: name.into(), value, requirement: requirement.into() }
+    }
+
+    /// Says that an iteration stopped at `residual`, short of `tolerance`.
+    pub fn not_converged(
+        method: &'static str,
+        iterations: usize,
+        residual: f64,
+        tolerance: f64,
+    ) -> Self {
+        Self::NotConverged { method, iterations, residual, tolerance }
+    }
+
+    pub(crate) fn setting(cause: impl Into<String>, remedy: &'static str) -> Self {
+        Self::Setting { cause: cause.into(), remedy }
+    }
+}
+
+/// A range that a user's number must lie in. NaN lies in none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Allowed {
+    Finite,
+    Positive,
+    NonNegative,
+    /// Infinity is a meaningful limit.
+    NonNegativeOrInfinite,
+    /// Infinity is a meaningful limit.
+    PositiveOrInfinite,
+}
+
+impl Allowed {
+    #[inline(always)]
+    pub fn contains(self, value: f64) -> bool {
+        match self {
+            Self::Finite => value.is_finite(),
+            Self::Positive => value.is_finite() && value > 0.0,
+            Self::NonNegative => value.is_finite() && value >= 0.0,
+            Self::NonNegativeOrInfinite => value >= 0.0,
+            Self::PositiveOrInfinite => value > 0.0,
+        }
+    }
+
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::Finite => "finite",
+            Self::Positive => "positive and finite",
+            Self::NonNegative => "finite, and zero or more",
+            Self::NonNegativeOrInfinite => "zero or more",
+            Self::PositiveOrInfinite => "positive",
+        }
+    }
+
+    /// Passes `value` through if it lies in the range.
+    pub fn check(self, name: impl std::fmt::Display, value: f64) -> Result<f64> {
+        if self.contains(value) {
+            Ok(value)
+        } else {
+            Err(Error::parameter(name.to_string(), value, self.text()))
+        }
+    }
+}
+
+/// Asks the allocator for `bytes` and gives them back, so that a hopeless request is an error
+/// here and not an abort later.
+pub(crate) fn check_memory(what: impl FnOnce() -> String, bytes: f64) -> Result<()> {
+    let limit = if bytes > 2f64.powi(46).min(isize::MAX as f64) {
+        "the limit of 2^46 bytes (2^31 on a 32-bit machine)"
+    } else {
+        let mut probe = Vec::<u8>::new();
+        let granted = probe.try_reserve_exact(bytes as usize).is_ok();
+        // Otherwise the optimiser drops the request and calls it granted.
+        std::hint::black_box(&probe);
+        if granted {
+            return Ok(());
+        }
+        "this machine will allocate"
+    };
+    Err(Error::TooLarge { what: what(), bytes, limit })
+}

@@ -1,0 +1,120 @@
+//! The box of cells.
+
+use std::{fmt, marker::PhantomData};
+
+use super::{Axis, End, Side};
+use crate::error::{Error, Result, check_memory};
+use crate::real::Real;
+
+/// A box of cells in `D` = 2 or 3 dimensions, for fields of precision `T`. Cheap to clone.
+///
+/// ```
+/// use thermophase::grid::{Axis, Grid};
+///
+/// let grid = Grid::<f32, 2>::new([Axis::periodic(250, 2.0), Axis::walled(127, 1.0)])?;
+/// assert_eq!(grid.cells(), [250, 127]);
+/// assert!(Grid::<f32, 2>::new([Axis::walled(8, 0.0), Axis::walled(8, 1.0)]).is_err());
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grid<T, const D: usize> {
+    axes: [Axis; D],
+    precision: PhantomData<T>,
+}
+
+impl<T: Real, const D: usize> Grid<T, D> {
+    /// Makes a grid from its axes, in the order x, y, z. The last axis is "up".
+    ///
+    /// # Errors
+    /// If an axis has fewer than 2 cells or a length that is not positive and finite, if a spacing
+    /// is too extreme for `T`, or if one field would pass 2⁴⁶ bytes or the machine's memory.
+    pub fn new(axes: [Axis; D]) -> Result<Self> {
+        const { assert!(D == 2 || D == 3, "a grid has 2 or 3 dimensions") };
+        for (axis, name) in axes.iter().zip(['x', 'y', 'z']) {
+            axis.check(name)?;
+        }
+        let grid = Self { axes, precision: PhantomData };
+        grid.check_memory(1)?;
+        for (axis, name) in grid.axes.iter().zip(['x', 'y', 'z']) {
+            if !T::of(axis.spacing().powi(4)).is_normal() {
+                return Err(Error::parameter(
+                    format!("the spacing along {name}"),
+                    axis.spacing(),
+                    "nearer 1, so that its fourth power fits the precision; rescale the lengths",
+                ));
+            }
+        }
+        Ok(grid)
+    }
+
+    /// The axes, in the order x, y, z.
+    pub fn axes(&self) -> &[Axis; D] {
+        &self.axes
+    }
+
+    /// The number of cells along each axis.
+    pub fn cells(&self) -> [usize; D] {
+        self.axes.each_ref().map(Axis::cells)
+    }
+
+    /// The number of cells in the box.
+    pub fn cell_count(&self) -> usize {
+        self.cells().iter().product()
+    }
+
+    /// The volume of the box; its area in 2D.
+    pub fn volume(&self) -> f64 {
+        self.axes.iter().map(Axis::length).product()
+    }
+
+    /// The sides that are walls: both ends of every axis that is not periodic.
+    pub fn walls(&self) -> impl Iterator<Item = Side> + use<T, D> {
+        self.wall_ends().map(|(axis, end)| Side::at::<D>(axis, end))
+    }
+
+    pub(crate) fn wall_ends(&self) -> impl Iterator<Item = (usize, End)> + use<T, D> {
+        let periodic = self.axes.each_ref().map(Axis::is_periodic);
+        (0..D)
+            .filter(move |&axis| !periodic[axis])
+            .flat_map(|axis| End::BOTH.map(|end| (axis, end)))
+    }
+
+    pub(crate) fn spacing(&self, axis: usize) -> f64 {
+        self.axes[axis].spacing()
+    }
+
+    pub(crate) fn is_periodic(&self, axis: usize) -> bool {
+        self.axes[axis].is_periodic()
+    }
+
+    pub(crate) fn cell_volume(&self) -> f64 {
+        self.axes.iter().map(Axis::spacing).product()
+    }
+
+    /// Checks that `fields` fields on this grid can be allocated.
+    pub(crate) fn check_memory(&self, fields: usize) -> Result<()> {
+        let padded = self.cells().map(|cells| cells as f64 + 2.0);
+        let points = padded.iter().product::<f64>() * (1.0 + 16.0 / padded[0]);
+        let what = || format!("room for {fields} field(s) on the grid {self}");
+        check_memory(what, points * (fields * size_of::<T>()) as f64)
+    }
+
+    pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
+        if self == other {
+            return Ok(());
+        }
+        Err(Error::GridMismatch { expected: self.to_string(), found: other.to_string() })
+    }
+}
+
+impl<T, const D: usize> fmt::Display for Grid<T, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, axis) in self.axes.iter().enumerate() {
+            let joint = if index == 0 { "" } else { " × " };
+            let kind = if axis.is_periodic() { "periodic" } else { "walled" };
+            let (cells, start) = (axis.cells(), axis.face(0));
+            write!(f, "{joint}{cells} {kind} on [{start}, {}]", start + axis.length())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,263 @@
+//! A scalar field, typed by its location.
+
+use std::{any::type_name, fmt, marker::PhantomData, ops};
+
+use nalgebra::DMatrix;
+
+use super::location::staggering;
+use super::{Array, Cell, Grid, Location, indices};
+use crate::error::{Error, Result};
+use crate::real::Real;
+
+/// One value at each point of location `L` on a grid.
+///
+/// Values pass to and from slices with x fastest, then y, then z. In a matrix, the row is the x
+/// index and the column counts the other axes, so 2D entry `(i, j)` is `field[[i, j]]`.
+///
+/// `+`, `-`, `*` and `/` act point by point, with a field or a number on the right. Like indexing
+/// out of range, they panic on fields from different grids; [`zip_map`](Self::zip_map) and
+/// [`get`](Self::get) are the checked forms.
+///
+/// ```
+/// use approx::assert_abs_diff_eq;
+/// use thermophase::grid::{Axis, Field, Grid};
+///
+/// let grid = Grid::<f64, 2>::new([Axis::walled(4, 1.0), Axis::walled(3, 1.0)])?;
+/// let x: Field<f64, 2> = Field::from_fn(&grid, |[x, _]| x);
+/// let line = &x * 2.0 + 1.0;
+/// assert_abs_diff_eq!(line, x.map(|x| 2.0 * x + 1.0));
+/// assert_abs_diff_eq!(line.sample([0.3, 0.9]), 1.6, epsilon = 1e-14);
+/// assert_eq!(Field::from_slice(&grid, &line.to_vec())?, line);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, PartialEq)]
+pub struct Field<T: Real, const D: usize, L: Location = Cell> {
+    pub(crate) array: Array<T, D>,
+    location: PhantomData<L>,
+}
+
+impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
+    pub(crate) fn from_array(array: Array<T, D>) -> Self {
+        Self { array, location: PhantomData }
+    }
+
+    /// Zero everywhere.
+    pub fn zeros(grid: &Grid<T, D>) -> Self {
+        Self::from_array(Array::zeros(grid, staggering::<L, D>()))
+    }
+
+    /// The same value everywhere.
+    pub fn constant(grid: &Grid<T, D>, value: T) -> Self {
+        let mut field = Self::zeros(grid);
+        field.fill(value);
+        field
+    }
+
+    /// Samples a function of position at each point, x fastest.
+    pub fn from_fn(grid: &Grid<T, D>, mut value: impl FnMut([T; D]) -> T) -> Self {
+        let mut field = Self::zeros(grid);
+        field.array.fill_with(|position| value(position.map(T::of)));
+        field
+    }
+
+    /// Copies values that are ordered x fastest.
+    ///
+    /// # Errors
+    /// If there is not exactly one for each point.
+    pub fn from_slice(grid: &Grid<T, D>, values: &[T]) -> Result<Self> {
+        let mut field = Self::zeros(grid);
+        field.copy_from_slice(values)?;
+        Ok(field)
+    }
+
+    /// Copies a matrix whose row is the x index.
+    ///
+    /// # Errors
+    /// If its shape is not that of [`to_matrix`](Self::to_matrix).
+    pub fn from_matrix(grid: &Grid<T, D>, matrix: &DMatrix<T>) -> Result<Self> {
+        let mut field = Self::zeros(grid);
+        let (rows, columns) = field.matrix_shape();
+        if matrix.shape() != (rows, columns) {
+            return Err(Error::Shape {
+                expected: vec![rows, columns],
+                found: vec![matrix.nrows(), matrix.ncols()],
+            });
+        }
+        field.array.set_values(matrix.iter().copied());
+        Ok(field)
+    }
+
+    /// The grid that the field lives on.
+    pub fn grid(&self) -> &Grid<T, D> {
+        self.array.grid()
+    }
+
+    /// The number of points along each axis.
+    pub fn shape(&self) -> [usize; D] {
+        self.array.shape()
+    }
+
+    /// The number of points.
+    pub fn point_count(&self) -> usize {
+        self.shape().iter().product()
+    }
+
+    /// The index of every point, x fastest.
+    pub fn indices(&self) -> impl Iterator<Item = [usize; D]> + use<T, D, L> {
+        indices(self.shape())
+    }
+
+    /// The coordinates of a point.
+    pub fn position(&self, index: [usize; D]) -> [T; D] {
+        self.array.position(index).map(T::of)
+    }
+
+    /// The value at a point, or `None` if there is no such point.
+    pub fn get(&self, index: [usize; D]) -> Option<T> {
+        self.contains(index).then(|| self.array[index])
+    }
+
+    /// Every value, x fastest.
+    pub fn values(&self) -> impl Iterator<Item = T> {
+        self.array.values()
+    }
+
+    /// The values, x fastest.
+    pub fn to_vec(&self) -> Vec<T> {
+        let mut values = Vec::with_capacity(self.point_count());
+        values.extend(self.values());
+        values
+    }
+
+    /// The values as a matrix whose row is the x index.
+    pub fn to_matrix(&self) -> DMatrix<T> {
+        let (rows, columns) = self.matrix_shape();
+        DMatrix::from_vec(rows, columns, self.to_vec())
+    }
+
+    /// Sets every value.
+    pub fn fill(&mut self, value: T) {
+        self.array.data_mut().fill(value);
+    }
+
+    /// Overwrites the field with values that are ordered x fastest.
+    ///
+    /// # Errors
+    /// If there is not exactly one for each point.
+    pub fn copy_from_slice(&mut self, values: &[T]) -> Result<()> {
+        if values.len() != self.point_count() {
+            return Err(Error::Shape {
+                expected: self.shape().to_vec(),
+                found: vec![values.len()],
+            });
+        }
+        self.array.set_values(values.iter().copied());
+        Ok(())
+    }
+
+    /// Overwrites the field with another, without allocating.
+    ///
+    /// # Errors
+    /// If the grids differ.
+    pub fn copy_from(&mut self, other: &Self) -> Result<()> {
+        self.grid().check_same(other.grid())?;
+        self.array.copy_from(&other.array);
+        Ok(())
+    }
+
+    /// Applies `function` to each value.
+    #[must_use]
+    pub fn map(&self, function: impl FnMut(T) -> T) -> Self {
+        let mut result = Self::zeros(self.grid());
+        result.array.set_values(self.values().map(function));
+        result
+    }
+
+    /// Combines two fields point by point.
+    ///
+    /// # Errors
+    /// If the grids differ.
+    pub fn zip_map(&self, other: &Self, mut function: impl FnMut(T, T) -> T) -> Result<Self> {
+        self.grid().check_same(other.grid())?;
+        let mut result = Self::zeros(self.grid());
+        let pairs = self.values().zip(other.values());
+        result.array.set_values(pairs.map(|(a, b)| function(a, b)));
+        Ok(result)
+    }
+
+    /// Interpolates multilinearly at any position.
+    ///
+    /// Periodic axes wrap. Between a wall and the nearest point the field is extrapolated linearly,
+    /// and a position beyond a wall is moved onto it.
+    pub fn sample(&self, position: [T; D]) -> T {
+        self.array.sample(position.map(T::as_f64))
+    }
+
+    /// The integral over the box. Points on a wall count half.
+    pub fn integral(&self) -> f64 {
+        self.array.integral()
+    }
+
+    /// The integral divided by the box's volume.
+    pub fn mean(&self) -> f64 {
+        self.array.mean()
+    }
+
+    /// The L² norm, √∫u².
+    pub fn norm(&self) -> f64 {
+        self.array.norm()
+    }
+
+    /// The largest magnitude, or NaN if any value is NaN.
+    pub fn max_abs(&self) -> f64 {
+        self.array.max_abs()
+    }
+
+    /// The smallest value, or NaN if any value is NaN.
+    pub fn min(&self) -> f64 {
+        self.array.min()
+    }
+
+    /// The largest value, or NaN if any value is NaN.
+    pub fn max(&self) -> f64 {
+        self.array.max()
+    }
+
+    fn contains(&self, index: [usize; D]) -> bool {
+        index.into_iter().zip(self.shape()).all(|(index, count)| index < count)
+    }
+
+    #[track_caller]
+    fn assert_contains(&self, index: [usize; D]) {
+        assert!(self.contains(index), "index {index:?} is outside the shape {:?}", self.shape());
+    }
+
+    fn matrix_shape(&self) -> (usize, usize) {
+        (self.shape()[0], self.shape()[1..].iter().product())
+    }
+}
+
+impl<T: Real, const D: usize, L: Location> ops::Index<[usize; D]> for Field<T, D, L> {
+    type Output = T;
+
+    #[track_caller]
+    fn index(&self, index: [usize; D]) -> &T {
+        self.assert_contains(index);
+        &self.array[index]
+    }
+}
+
+impl<T: Real, const D: usize, L: Location> ops::IndexMut<[usize; D]> for Field<T, D, L> {
+    #[track_caller]
+    fn index_mut(&mut self, index: [usize; D]) -> &mut T {
+        self.assert_contains(index);
+        &mut self.array[index]
+    }
+}
+
+impl<T: Real, const D: usize, L: Location> fmt::Debug for Field<T, D, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let location = type_name::<L>().rsplit("::").next().unwrap_or_default();
+        write!(f, "Field at {location}, {:?}", self.array)
+    }
+}

@@ -1,0 +1,96 @@
+//! How points map to memory.
+//!
+//! Every location on a grid shares one layout, so a neighbour is the same offset away in every
+//! array. Each axis has one ghost slot at either end. The upper one doubles as the upper wall face.
+
+use std::ops::Range;
+
+/// Bytes in a cache line. Rows start on one, so that vector loads do not straddle two.
+pub(super) const LINE: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Layout<const D: usize> {
+    pub cells: [usize; D],
+    pub strides: [usize; D],
+    /// The offset of index zero.
+    pub origin: usize,
+}
+
+impl<const D: usize> Layout<D> {
+    pub fn new<T>(cells: [usize; D]) -> Self {
+        let line = LINE / size_of::<T>();
+        let mut strides = [1; D];
+        strides[1] = (cells[0] + 2).next_multiple_of(line);
+        for axis in 2..D {
+            strides[axis] = strides[axis - 1] * (cells[axis - 1] + 2);
+        }
+        Self { cells, strides, origin: line + strides[1..].iter().sum::<usize>() }
+    }
+
+    /// The distance between slabs, which are the layers across the last axis.
+    pub fn slab(&self) -> usize {
+        self.strides[D - 1]
+    }
+
+    pub fn len(&self) -> usize {
+        self.origin + (self.cells[D - 1] + 1) * self.slab()
+    }
+
+    #[inline(always)]
+    pub fn offset(&self, index: [usize; D]) -> usize {
+        (0..D).fold(self.origin, |sum, axis| sum + index[axis] * self.strides[axis])
+    }
+
+    /// Where the rows along x start in the given slabs of a box of size `extent`, counted from the
+    /// first of them.
+    #[inline(always)]
+    pub fn rows(&self, extent: [usize; D], slabs: usize) -> impl Iterator<Item = usize> + use<D> {
+        let (slab, pitch) = (self.slab(), self.strides[1]);
+        let per_slab = if D == 3 { extent[1] } else { 1 };
+        let (mut start, mut row) = (0, 0);
+        (0..slabs * per_slab).map(move |_| {
+            if row == per_slab {
+                (start, row) = (start + slab, 0);
+            }
+            row += 1;
+            start + (row - 1) * pitch
+        })
+    }
+
+    /// Visits the offsets of the layer `index` across `axis`, the lowest other axis fastest.
+    /// `margin` is 0 to span the cells of the other axes, and 1 to span their ghosts too.
+    #[inline(always)]
+    pub fn layer(&self, axis: usize, index: usize, margin: usize, mut visit: impl FnMut(usize)) {
+        let span = |other: usize| -> (Range<usize>, usize) {
+            (0..self.cells[other] + 2 * margin, self.strides[other])
+        };
+        let (fast, step) = span(usize::from(axis == 0));
+        let (slow, jump) = match (D, axis) {
+            (2, _) => (0..1, 0),
+            (_, 2) => span(1),
+            _ => span(2),
+        };
+        let corner = self.origin + index * self.strides[axis] - margin * (step + jump);
+        for j in slow {
+            for i in fast.clone() {
+                visit(corner + j * jump + i * step);
+            }
+        }
+    }
+}
+
+/// Every index of a box, x fastest.
+pub(crate) fn indices<const D: usize>(shape: [usize; D]) -> impl Iterator<Item = [usize; D]> {
+    let mut next = [0; D];
+    (0..shape.iter().product()).map(move |_: usize| {
+        let index = next;
+        for axis in 0..D {
+            next[axis] += 1;
+            if next[axis] < shape[axis] {
+                break;
+            }
+            next[axis] = 0;
+        }
+        index
+    })
+}

@@ -1,0 +1,271 @@
+//! Formulas over arrays that compute nothing until a kernel runs them.
+//!
+//! `(a.lazy() * b.lazy() + c)` is a tree of types. A kernel asks the tree for one row at a time
+//! and gets a closure over slices of exactly the row's length. After inlining that is one loop with
+//! no bounds checks, which the compiler vectorises: fusion without `unsafe`.
+
+use std::{marker::PhantomData, ops};
+
+use super::Array;
+use crate::real::Real;
+
+/// A formula with a value at every offset of a grid's layout.
+pub(crate) trait Formula<T>: Copy + Send + Sync {
+    /// The values at offsets `start..start + len`, as a function of the position in that run.
+    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T;
+}
+
+/// Gives a [`Formula`] its arithmetic.
+#[derive(Clone, Copy)]
+pub(crate) struct Lazy<T, F>(F, PhantomData<T>);
+
+/// The type of some lazy formula.
+macro_rules! lazy {
+    ($real:ty) => { $crate::grid::lazy::Lazy<$real, impl $crate::grid::lazy::Formula<$real>> };
+}
+pub(crate) use lazy;
+
+impl<T: Real, const D: usize> Array<T, D> {
+    pub fn lazy(&self) -> Lazy<T, &[T]> {
+        Lazy::new(self.data())
+    }
+}
+
+impl<T: Real, F: Formula<T>> Lazy<T, F> {
+    fn new(formula: F) -> Self {
+        Self(formula, PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
+        self.0.row(start, len)
+    }
+
+    /// Applies `function` at each point. Mark a long closure `#[inline(always)]`, or it stays a
+    /// call and the loop stays scalar.
+    pub fn map(self, function: impl Fn(T) -> T + Copy + Send + Sync) -> lazy!(T) {
+        Lazy::new(Map(self.0, function))
+    }
+
+    pub fn squared(self) -> lazy!(T) {
+        self.map(|value| value * value)
+    }
+
+    pub fn abs(self) -> lazy!(T) {
+        self.map(|value| value.abs())
+    }
+
+    /// Combines two formulas at each point.
+    pub fn zip(
+        self,
+        other: lazy!(T),
+        function: impl Fn(T, T) -> T + Copy + Send + Sync,
+    ) -> lazy!(T) {
+        Lazy::new(Zip(self.0, other.0, function))
+    }
+
+    /// Combines the values at two offsets from each point.
+    pub fn pair(
+        self,
+        offsets: [isize; 2],
+        function: impl Fn(T, T) -> T + Copy + Send + Sync,
+    ) -> lazy!(T) {
+        Lazy::new(Pair(self.0, offsets, function))
+    }
+
+    /// The value at an offset from each point.
+    pub fn shifted(self, offset: isize) -> lazy!(T) {
+        Lazy::new(Shift(self.0, offset))
+    }
+}
+
+/// The same value everywhere.
+pub(crate) fn constant<T: Real>(value: T) -> Lazy<T, Constant<T>> {
+    Lazy::new(Constant(value))
+}
+
+/// Applies `function` to the values of several arrays at each point.
+pub(crate) fn pointwise<T: Real, const D: usize, const N: usize>(
+    arrays: [&Array<T, D>; N],
+    function: impl Fn([T; N]) -> T + Copy + Send + Sync,
+) -> lazy!(T) {
+    Lazy::new(Pointwise(arrays.map(Array::data), function))
+}
+
+/// The sum of one term in 2D, or of `IN_3D` terms in 3D.
+pub(crate) fn sum_of_few<T: Real, F: Formula<T>, const D: usize, const IN_3D: usize>(
+    term: impl Fn(usize) -> Lazy<T, F>,
+) -> Lazy<T, Sum<F, D, 1, IN_3D>> {
+    Lazy::new(Sum::new(|index| term(index).0))
+}
+
+/// The sum of one term for each axis.
+pub(crate) fn sum_over_axes<T: Real, F: Formula<T>, const D: usize>(
+    term: impl Fn(usize) -> Lazy<T, F>,
+) -> Lazy<T, Sum<F, D, 2, 3>> {
+    Lazy::new(Sum::new(|axis| term(axis).0))
+}
+
+impl<T: Real> Formula<T> for &[T] {
+    #[inline(always)]
+    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
+        let values = &self[start..][..len];
+        #[inline(always)]
+        move |i| values[i]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Constant<T>(T);
+
+impl<T: Real> Formula<T> for Constant<T> {
+    #[inline(always)]
+    fn row(&self, _: usize, _: usize) -> impl Fn(usize) -> T {
+        let value = self.0;
+        #[inline(always)]
+        move |_| value
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Map<A, G>(A, G);
+
+impl<T, A: Formula<T>, G: Fn(T) -> T + Copy + Send + Sync> Formula<T> for Map<A, G> {
+    #[inline(always)]
+    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
+        let (inner, function) = (self.0.row(start, len), self.1);
+        #[inline(always)]
+        move |i| function(inner(i))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Zip<A, B, G>(A, B, G);
+
+impl<T, A: Formula<T>, B: Formula<T>, G> Formula<T> for Zip<A, B, G>
+where
+    G: Fn(T, T) -> T + Copy + Send + Sync,
+{
+    #[inline(always)]
+    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
+        let (left, right, function) = (self.0.row(start, len), self.1.row(start, len), self.2);
+        #[inline(always)]
+        move |i| function(left(i), right(i))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Pair<A, G>(A, [isize; 2], G);
+
+impl<T, A: Formula<T>, G: Fn(T, T) -> T + Copy + Send + Sync> Formula<T> for Pair<A, G> {
+    #[inline(always)]
+    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
+        let lower = self.0.row(start.wrapping_add_signed(self.1[0]), len);
+        let upper = self.0.row(start.wrapping_add_signed(self.1[1]), len);
+        let function = self.2;
+        #[inline(always)]
+        move |i| function(lower(i), upper(i))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Shift<A>(A, isize);
+
+impl<T, A: Formula<T>> Formula<T> for Shift<A> {
+    #[inline(always)]
+    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
+        self.0.row(start.wrapping_add_signed(self.1), len)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Pointwise<'a, T, G, const N: usize>([&'a [T]; N], G);
+
+impl<T: Real, G, const N: usize> Formula<T> for Pointwise<'_, T, G, N>
+where
+    G: Fn([T; N]) -> T + Copy + Send + Sync,
+{
+    #[inline(always)]
+    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
+        let (mut rows, function) = (self.0, self.1);
+        for row in &mut rows {
+            *row = &row[start..][..len];
+        }
+        #[inline(always)]
+        move |i| {
+            let mut values = [T::zero(); N];
+            for k in 0..N {
+                values[k] = rows[k][i];
+            }
+            function(values)
+        }
+    }
+}
+
+/// Up to three terms. Their number follows from `D`, but stable Rust cannot size an array by it.
+#[derive(Clone, Copy)]
+pub(crate) struct Sum<A, const D: usize, const IN_2D: usize, const IN_3D: usize>([A; 3]);
+
+impl<A, const D: usize, const IN_2D: usize, const IN_3D: usize> Sum<A, D, IN_2D, IN_3D> {
+    const TERMS: usize = if D == 2 { IN_2D } else { IN_3D };
+
+    fn new(term: impl Fn(usize) -> A) -> Self {
+        Self(std::array::from_fn(|index| term(index.min(Self::TERMS - 1))))
+    }
+}
+
+impl<T: Real, A: Formula<T>, const D: usize, const IN_2D: usize, const IN_3D: usize> Formula<T>
+    for Sum<A, D, IN_2D, IN_3D>
+{
+    #[inline(always)]
+    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
+        let first = self.0[0].row(start, len);
+        let second = if Self::TERMS > 1 { Some(self.0[1].row(start, len)) } else { None };
+        let third = if Self::TERMS > 2 { Some(self.0[2].row(start, len)) } else { None };
+        #[inline(always)]
+        move |i| {
+            let mut sum = first(i);
+            if let (true, Some(term)) = (const { Self::TERMS > 1 }, &second) {
+                sum += (*term)(i);
+            }
+            if let (true, Some(term)) = (const { Self::TERMS > 2 }, &third) {
+                sum += (*term)(i);
+            }
+            sum
+        }
+    }
+}
+
+macro_rules! arithmetic {
+    ($($operation:ident $method:ident $node:ident),*) => {$(
+        #[derive(Clone, Copy)]
+        pub(crate) struct $node<A, B>(A, B);
+
+        impl<T: Real, A: Formula<T>, B: Formula<T>> Formula<T> for $node<A, B> {
+            #[inline(always)]
+            fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
+                let (left, right) = (self.0.row(start, len), self.1.row(start, len));
+                #[inline(always)]
+                move |i| ops::$operation::$method(left(i), right(i))
+            }
+        }
+
+        impl<T: Real, A: Formula<T>, B: Formula<T>> ops::$operation<Lazy<T, B>> for Lazy<T, A> {
+            type Output = Lazy<T, $node<A, B>>;
+
+            fn $method(self, other: Lazy<T, B>) -> Self::Output {
+                Lazy::new($node(self.0, other.0))
+            }
+        }
+
+        impl<T: Real, A: Formula<T>> ops::$operation<T> for Lazy<T, A> {
+            type Output = Lazy<T, $node<A, Constant<T>>>;
+
+            fn $method(self, other: T) -> Self::Output {
+                Lazy::new($node(self.0, Constant(other)))
+            }
+        }
+    )*};
+}
+
+arithmetic!(Add add Plus, Sub sub Minus, Mul mul Times, Div div Over);

@@ -1,0 +1,81 @@
+//! Sharing work between threads without changing its result.
+//!
+//! Work is halved down to pieces whose size depends on the grid alone, and partial results are
+//! merged in that tree's order. Threads only decide who runs which piece.
+
+use std::ops::Range;
+
+/// Grids with fewer cells run on one thread: waking another would cost more than it saves.
+const THREADED_CELLS: usize = 1 << 16;
+
+/// Whether work on a grid may be shared.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Threads(usize);
+
+impl Threads {
+    pub fn for_cells(cells: usize) -> Self {
+        Self(if cells < THREADED_CELLS { 1 } else { pool_size() })
+    }
+
+    pub fn count(self) -> usize {
+        self.0
+    }
+
+    /// Runs both tasks, side by side if there are threads.
+    pub fn join<R: Send>(
+        self,
+        a: impl FnOnce() -> R + Send,
+        b: impl FnOnce() -> R + Send,
+    ) -> (R, R) {
+        #[cfg(feature = "parallel")]
+        if self.0 > 1 {
+            return rayon::join(a, b);
+        }
+        (a(), b())
+    }
+
+    /// Runs a long series of kernels inside the pool, where handing out work is cheap.
+    pub fn enter<R: Send>(self, work: impl FnOnce() -> R + Send) -> R {
+        #[cfg(feature = "parallel")]
+        if self.0 > 1 && rayon::current_thread_index().is_none() {
+            return rayon::join(work, || ()).0;
+        }
+        work()
+    }
+}
+
+fn pool_size() -> usize {
+    #[cfg(feature = "parallel")]
+    return rayon::current_num_threads();
+    #[cfg(not(feature = "parallel"))]
+    1
+}
+
+/// A job for one piece: it gets the piece's slabs and their storage, and returns its share.
+type Piece<'a, T> = &'a (dyn Fn(Range<usize>, &mut [T]) -> f64 + Sync);
+
+/// A division of slabs into pieces.
+#[derive(Clone, Copy)]
+pub(super) struct Division {
+    pub threads: Threads,
+    /// The most slabs in a piece.
+    pub grain: usize,
+    /// The storage that each slab owns.
+    pub stride: usize,
+    pub merge: fn(f64, f64) -> f64,
+}
+
+impl Division {
+    pub fn run<T: Send>(self, slabs: Range<usize>, data: &mut [T], piece: Piece<'_, T>) -> f64 {
+        if slabs.len() <= self.grain {
+            return piece(slabs, data);
+        }
+        let half = slabs.len() / 2;
+        let (lower, upper) = data.split_at_mut(half * self.stride);
+        let (a, b) = self.threads.join(
+            || self.run(slabs.start..slabs.start + half, lower, piece),
+            || self.run(slabs.start + half..slabs.end, upper, piece),
+        );
+        (self.merge)(a, b)
+    }
+}

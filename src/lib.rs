@@ -1,0 +1,11 @@
+//! Two immiscible fluids with heat.
+
+pub mod boundary;
+mod error;
+pub mod grid;
+pub mod operators;
+mod real;
+pub mod solvers;
+
+pub use error::{Error, Result};
+pub use real::Real;

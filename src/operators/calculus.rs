@@ -1,0 +1,130 @@
+//! Gradient, divergence and Laplacian.
+
+use super::two_point::{differencing, to_faces};
+use crate::boundary::{Boundary, Extension};
+use crate::error::Result;
+use crate::grid::{End, Field, Location, VectorField};
+use crate::real::Real;
+
+/// The vector (D_x φ, D_y φ, …).
+///
+/// ```
+/// # use thermophase::{boundary::*, grid::*, operators::*};
+/// let grid = Grid::<f64, 2>::new([Axis::walled(6, 1.0), Axis::walled(4, 1.0)])?;
+/// let sealed = Boundary::uniform(&grid, Condition::Neumann(0.0));
+/// let slope = gradient(&Field::from_fn(&grid, |[x, _]| 3.0 * x), &sealed)?;
+/// assert!((slope.x()[[2, 1]] - 3.0).abs() < 1e-14);
+/// assert!(divergence(&slope)?.integral().abs() < 1e-14);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+///
+/// # Errors
+/// If the boundary does not fit the grid.
+pub fn gradient<T: Real, const D: usize>(
+    field: &Field<T, D>,
+    boundary: &Boundary<D>,
+) -> Result<VectorField<T, D>> {
+    let mut out = VectorField::zeros(field.grid());
+    gradient_into(field, boundary, &mut out).map(|()| out)
+}
+
+/// [`gradient`], written to `out`.
+///
+/// # Errors
+/// If the grids differ, or the boundary does not fit them.
+pub fn gradient_into<T: Real, const D: usize>(
+    field: &Field<T, D>,
+    boundary: &Boundary<D>,
+    out: &mut VectorField<T, D>,
+) -> Result<()> {
+    (0..D).try_for_each(|axis| {
+        let centres = Extension { array: &field.array, boundary };
+        to_faces(centres, axis, differencing(field.grid(), axis), out.at_mut(axis))
+    })
+}
+
+/// The sum d_x v_x + d_y v_y + …. See [`gradient`] for an example.
+///
+/// # Errors
+/// If the components are on different grids.
+pub fn divergence<T: Real, const D: usize>(vector: &VectorField<T, D>) -> Result<Field<T, D>> {
+    let mut out = Field::zeros(vector.grid());
+    divergence_into(vector, &mut out).map(|()| out)
+}
+
+/// [`divergence`], written to `out`.
+///
+/// # Errors
+/// If the grids differ.
+pub fn divergence_into<T: Real, const D: usize>(
+    vector: &VectorField<T, D>,
+    out: &mut Field<T, D>,
+) -> Result<()> {
+    vector.check_on(out.grid())?;
+    let (grid, out) = (vector.grid(), &mut out.array);
+    out.assign(grid.stencils().div(|axis| vector.at(axis).lazy()));
+    let along = |index: [usize; D], axis: usize| {
+        let (faces, mut above) = (vector.at(axis), index);
+        above[axis] = (index[axis] + 1) % faces.shape()[axis];
+        differencing(grid, axis)(faces[index], faces[above])
+    };
+    for seam in (0..D).filter(|&axis| grid.is_periodic(axis)) {
+        for index in out.end_points(seam, End::Upper) {
+            out[index] = (0..D).map(|axis| along(index, axis)).sum();
+        }
+    }
+    Ok(())
+}
+
+/// Δ_h, the 5-point or 7-point Laplacian, at any location. See the [module](super) for an example.
+///
+/// A point that lies on a Dirichlet wall is no unknown: it is read as the wall's value, whatever
+/// the field holds there, and its result is zero.
+///
+/// # Errors
+/// If the boundary does not fit the grid.
+pub fn laplacian<T: Real, const D: usize, L: Location>(
+    field: &Field<T, D, L>,
+    boundary: &Boundary<D>,
+) -> Result<Field<T, D, L>> {
+    let mut out = Field::zeros(field.grid());
+    laplacian_into(field, boundary, &mut out).map(|()| out)
+}
+
+/// [`laplacian`], written to `out`.
+///
+/// # Errors
+/// If the grids differ, or the boundary does not fit them.
+pub fn laplacian_into<T: Real, const D: usize, L: Location>(
+    field: &Field<T, D, L>,
+    boundary: &Boundary<D>,
+    out: &mut Field<T, D, L>,
+) -> Result<()> {
+    let (grid, array, out) = (field.grid(), &field.array, &mut out.array);
+    grid.check_same(out.grid())?;
+    boundary.check(grid)?;
+    out.assign(grid.stencils().laplacian(array.lazy()));
+
+    let extension = Extension { array, boundary };
+    let near_boundary = |index| {
+        if extension.prescribed(index).is_some() {
+            return T::zero();
+        }
+        let along = |axis| {
+            let [lower, upper] =
+                End::BOTH.map(|end| extension.neighbour(index, (axis, end), |at| extension.at(at)));
+            (lower + upper - T::of(2.0) * array[index]) * T::of(grid.spacing(axis).powi(-2))
+        };
+        (0..D).map(along).sum()
+    };
+    for (axis, end) in (0..D).flat_map(|axis| End::BOTH.map(|end| (axis, end))) {
+        for mut index in array.end_points(axis, end) {
+            out[index] = near_boundary(index);
+            if array.touches_walls(axis) {
+                index[axis] = if end == End::Lower { 1 } else { index[axis] - 1 };
+                out[index] = near_boundary(index);
+            }
+        }
+    }
+    Ok(())
+}

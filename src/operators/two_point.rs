@@ -1,0 +1,125 @@
+//! Averages and differences along one axis.
+
+#![allow(non_snake_case, reason = "the paper tells A from a and D from d by case")]
+
+use super::stencil::{average, difference};
+use crate::boundary::{Boundary, Extension};
+use crate::error::Result;
+use crate::grid::{Array, Centred, End, Field, Grid, Staggered};
+use crate::real::Real;
+
+pub(super) fn to_faces<T: Real, const D: usize>(
+    centres: Extension<'_, T, D>,
+    axis: usize,
+    combine: impl Fn(T, T) -> T + Copy + Send + Sync,
+    faces: &mut Array<T, D>,
+) -> Result<()> {
+    let (array, grid) = (centres.array, centres.array.grid());
+    grid.check_same(faces.grid())?;
+    centres.boundary.check(grid)?;
+    faces.update_all(grid.stencils().to_faces(axis, array.lazy(), combine), |_, new| new);
+    let beyond = |index, end| centres.neighbour(index, (axis, end), |inner| array[inner]);
+    for index in array.end_points(axis, End::Lower) {
+        faces[index] = combine(beyond(index, End::Lower), array[index]);
+    }
+    if faces.touches_walls(axis) {
+        let points = faces.end_points(axis, End::Upper).zip(array.end_points(axis, End::Upper));
+        for (face, index) in points {
+            faces[face] = combine(array[index], beyond(index, End::Upper));
+        }
+    }
+    Ok(())
+}
+
+fn to_centres<T: Real, const D: usize>(
+    faces: &Array<T, D>,
+    axis: usize,
+    combine: impl Fn(T, T) -> T + Copy + Send + Sync,
+    centres: &mut Array<T, D>,
+) {
+    let grid = faces.grid();
+    centres.update_all(grid.stencils().to_centres(axis, faces.lazy(), combine), |_, new| new);
+    if grid.is_periodic(axis) {
+        let points = faces.end_points(axis, End::Upper).zip(faces.end_points(axis, End::Lower));
+        for (last, first) in points {
+            centres[last] = combine(faces[last], faces[first]);
+        }
+    }
+}
+
+fn averaging<T: Real, const D: usize>(
+    _: &Grid<T, D>,
+    _: usize,
+) -> impl Fn(T, T) -> T + Copy + Send + Sync + use<T, D> {
+    average
+}
+
+pub(super) fn differencing<T: Real, const D: usize>(
+    grid: &Grid<T, D>,
+    axis: usize,
+) -> impl Fn(T, T) -> T + Copy + Send + Sync + use<T, D> {
+    difference(grid.stencils().inverse_spacing(axis))
+}
+
+macro_rules! two_point {
+    ($axis:literal $name:literal, $what:literal $combine:ident:
+        $up:ident $up_into:ident, $down:ident $down_into:ident) => {
+        #[doc = concat!("The ", $what, " along ", $name, ", from centres to faces.")]
+        ///
+        /// See the [module](super) for an example.
+        ///
+        /// # Errors
+        /// If the boundary does not fit the grid.
+        pub fn $up<T: Real, const D: usize, L: Centred<$axis>>(
+            field: &Field<T, D, L>,
+            boundary: &Boundary<D>,
+        ) -> Result<Field<T, D, L::OnFaces>> {
+            let mut out = Field::zeros(field.grid());
+            $up_into(field, boundary, &mut out).map(|()| out)
+        }
+
+        #[doc = concat!("[`", stringify!($up), "`], written to `out`.")]
+        ///
+        /// # Errors
+        /// If the grids differ, or the boundary does not fit them.
+        pub fn $up_into<T: Real, const D: usize, L: Centred<$axis>>(
+            field: &Field<T, D, L>,
+            boundary: &Boundary<D>,
+            out: &mut Field<T, D, L::OnFaces>,
+        ) -> Result<()> {
+            let centres = Extension { array: &field.array, boundary };
+            to_faces(centres, $axis, $combine(field.grid(), $axis), &mut out.array)
+        }
+
+        #[doc = concat!("The ", $what, " along ", $name, ", from faces to centres.")]
+        ///
+        /// See the [module](super) for an example.
+        pub fn $down<T: Real, const D: usize, L: Staggered<$axis>>(
+            field: &Field<T, D, L>,
+        ) -> Field<T, D, L::AtCentres> {
+            let mut out = Field::zeros(field.grid());
+            to_centres(&field.array, $axis, $combine(field.grid(), $axis), &mut out.array);
+            out
+        }
+
+        #[doc = concat!("[`", stringify!($down), "`], written to `out`.")]
+        ///
+        /// # Errors
+        /// If the grids differ.
+        pub fn $down_into<T: Real, const D: usize, L: Staggered<$axis>>(
+            field: &Field<T, D, L>,
+            out: &mut Field<T, D, L::AtCentres>,
+        ) -> Result<()> {
+            field.grid().check_same(out.grid())?;
+            to_centres(&field.array, $axis, $combine(field.grid(), $axis), &mut out.array);
+            Ok(())
+        }
+    };
+}
+
+two_point!(0 "x", "average" averaging: A_x A_x_into, a_x a_x_into);
+two_point!(1 "y", "average" averaging: A_y A_y_into, a_y a_y_into);
+two_point!(2 "z", "average" averaging: A_z A_z_into, a_z a_z_into);
+two_point!(0 "x", "difference" differencing: D_x D_x_into, d_x d_x_into);
+two_point!(1 "y", "difference" differencing: D_y D_y_into, d_y d_y_into);
+two_point!(2 "z", "difference" differencing: D_z D_z_into, d_z d_z_into);

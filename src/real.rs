@@ -1,0 +1,137 @@
+//! The scalar types that fields hold.
+
+use std::fmt::{Debug, Display, LowerExp};
+
+/// `f32` or `f64`: the precision of fields and of the arithmetic on them.
+///
+/// Parameters, times and sums over a field are `f64` at either precision.
+///
+/// ```
+/// use thermophase::Real;
+///
+/// fn double_well<T: Real>(phi: T) -> T {
+///     (phi * (T::of(1.0) - phi)).powi(2)
+/// }
+/// assert_eq!(double_well(0.5f32).as_f64(), 0.0625);
+/// ```
+pub trait Real:
+    sealed::Sealed
+    + num_traits::Float
+    + num_traits::FloatConst
+    + num_traits::NumAssign
+    + approx::RelativeEq<Epsilon = Self>
+    + approx::UlpsEq
+    + std::iter::Sum
+    + Default
+    + Debug
+    + Display
+    + LowerExp
+    + Send
+    + Sync
+    + 'static
+{
+    /// The nearest value to `value`.
+    fn of(value: f64) -> Self;
+
+    /// The same value as an `f64`.
+    fn as_f64(self) -> f64;
+}
+
+pub(crate) mod sealed {
+    pub trait Sealed: rustfft::FftNum {
+        /// Terms of the series for `atanh(z)/z` that reach round-off for |z| ≤ 0.2.
+        const ATANH_TERMS: usize;
+
+        /// Writes `self` as 2ᵏ·y with y within a factor 1.5 of `near`, and returns (k, y).
+        fn split_octaves(self, near: Self) -> (Self, Self);
+    }
+}
+
+macro_rules! real {
+    ($float:ty, $int:ty, $terms:expr) => {
+        impl Real for $float {
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn as_f64(self) -> f64 {
+                self.into()
+            }
+        }
+
+        impl sealed::Sealed for $float {
+            const ATANH_TERMS: usize = $terms;
+
+            #[inline(always)]
+            fn split_octaves(self, near: Self) -> (Self, Self) {
+                const FRACTION: u32 = <$float>::MANTISSA_DIGITS - 1;
+                // A positive float's bits are a piecewise linear logarithm of it.
+                let bits = self.to_bits() as $int;
+                let gap = bits.wrapping_sub(near.to_bits() as $int);
+                let octaves = gap.wrapping_add(1 << (FRACTION - 1)) >> FRACTION;
+                let reduced = bits.wrapping_sub(octaves << FRACTION);
+                (octaves as i32 as Self, Self::from_bits(reduced as _))
+            }
+        }
+    };
+}
+
+real!(f32, i32, 5);
+real!(f64, i64, 11);
+
+/// For positive x and y: the octaves between them, ln(y/x), and ln(y/x)/(y − x) if there are none.
+///
+/// Unlike the standard `ln` this has no branches or calls, so loops over it vectorise.
+#[inline(always)]
+fn logarithm_parts<T: Real>(x: T, y: T) -> (T, T, T) {
+    let (octaves, y) = y.split_octaves(x);
+    let inverse_sum = (x + y).recip();
+    let z = (y - x) * inverse_sum;
+    let mut series = T::of(2.0 / (2 * T::ATANH_TERMS - 1) as f64);
+    for term in (0..T::ATANH_TERMS - 1).rev() {
+        series = series * (z * z) + T::of(2.0 / (2 * term + 1) as f64);
+    }
+    (octaves, octaves * T::LN_2() + z * series, series * inverse_sum)
+}
+
+/// ln(y/x) for positive x and y, to full relative precision however close they are.
+#[inline(always)]
+pub(crate) fn ln_ratio<T: Real>(x: T, y: T) -> T {
+    logarithm_parts(x, y).1
+}
+
+/// ln(y/x)/(y − x), the reciprocal of the logarithmic mean, which is 1/x where y = x.
+#[inline(always)]
+pub(crate) fn inverse_logmean<T: Real>(x: T, y: T) -> T {
+    let (octaves, logarithm, close) = logarithm_parts(x, y);
+    let far = logarithm / (y - x);
+    if octaves == T::zero() { close } else { far }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn logarithms_reach_round_off<T: Real>() {
+        let tolerance = 4.0 * T::epsilon().as_f64();
+        for x in [1e-6, 0.004, 0.7, 1.0, 1.49, 300.0].map(T::of) {
+            for step in -400..=400 {
+                let y = x * T::of((f64::from(step).powi(3) * 2e-7).exp());
+                let (low, high) = (x.min(y).as_f64(), x.max(y).as_f64());
+                let exact = ((high - low) / low).ln_1p();
+                assert!((ln_ratio(x, y).abs().as_f64() - exact).abs() <= tolerance * exact);
+                assert_eq!(ln_ratio(x, y) < T::zero(), y < x);
+                let mean = if x == y { low } else { (high - low) / exact };
+                assert!((inverse_logmean(x, y).as_f64() * mean - 1.0).abs() <= tolerance);
+            }
+        }
+    }
+
+    #[test]
+    fn logarithms_reach_round_off_in_both_precisions() {
+        logarithms_reach_round_off::<f32>();
+        logarithms_reach_round_off::<f64>();
+    }
+}

@@ -1,0 +1,161 @@
+//! The direct solver, with boundary values and checks on its data.
+
+use super::{Equation, Plan, Preconditioner, Workspace};
+use crate::boundary::{Boundary, Extension};
+use crate::error::{Allowed, Error, Result};
+use crate::grid::{Array, Cell, Field, Grid, Location};
+use crate::operators::laplacian;
+use crate::real::Real;
+
+/// Inverts a constant-coefficient [`Equation`] at any location, to round-off, in O(N log N).
+///
+/// It inverts exactly [`laplacian`] with the same boundary. A Robin condition is free on the last
+/// axis. On another axis of n cells it costs O(n) for each point, and O(n³) once.
+///
+/// ```
+/// # use thermophase::{boundary::*, grid::*, operators::laplacian, solvers::*};
+/// let grid = Grid::<f64, 2>::new([Axis::periodic(30, 2.0), Axis::walled(17, 1.0)])?;
+/// let walls = Boundary::uniform(&grid, Condition::Dirichlet(1.0));
+/// let source: Field<f64, 2> = Field::from_fn(&grid, |[x, y]| x * y);
+///
+/// let mut solver = DirectSolver::new(&grid, &walls, Equation::poisson())?;
+/// let u = solver.solve(&source)?;
+/// approx::assert_abs_diff_eq!(laplacian(&u, &walls)?, source, epsilon = 1e-10);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct DirectSolver<T: Real, const D: usize, L: Location = Cell> {
+    grid: Grid<T, D>,
+    equation: Equation,
+    plan: Plan<T, D>,
+    workspace: Workspace<T, D>,
+    lift: Option<Lift<T, D, L>>,
+}
+
+/// What boundary values other than zero contribute.
+#[derive(Clone, Debug)]
+struct Lift<T: Real, const D: usize, L: Location> {
+    /// Δ and Δ² of the field that is zero at every unknown.
+    once: Field<T, D, L>,
+    twice: Field<T, D, L>,
+    /// The points on Dirichlet walls, with their values.
+    prescribed: Vec<([usize; D], T)>,
+}
+
+impl<T: Real, const D: usize, L: Location> Lift<T, D, L> {
+    fn new(zero: &Field<T, D, L>, boundary: &Boundary<D>) -> Result<Option<Self>> {
+        let once = laplacian(zero, boundary)?;
+        if !once.max_abs().is_finite() {
+            once.array.check("the boundary profile", Allowed::Finite)?;
+        }
+        let extension = Extension { array: &zero.array, boundary };
+        let values = zero.indices().filter_map(|index| Some((index, extension.prescribed(index)?)));
+        let prescribed: Vec<_> = values.filter(|(_, value)| !value.is_zero()).collect();
+        if once.max_abs() == 0.0 && prescribed.is_empty() {
+            return Ok(None);
+        }
+        let twice = laplacian(&once, &boundary.homogeneous())?;
+        Ok(Some(Self { once, twice, prescribed }))
+    }
+}
+
+impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
+    /// Plans the solver.
+    ///
+    /// # Errors
+    /// If the boundary does not fit the grid, or a coefficient is negative or not finite.
+    pub fn new(grid: &Grid<T, D>, boundary: &Boundary<D>, equation: Equation) -> Result<Self> {
+        grid.check_memory(5)?;
+        let zero = Field::zeros(grid);
+        let lift = Lift::new(&zero, boundary)?;
+        let mut workspace = Workspace::new(grid);
+        Ok(Self {
+            grid: grid.clone(),
+            equation: equation.check()?,
+            plan: workspace.plan(zero.array.staggered(), boundary.closures()),
+            workspace,
+            lift,
+        })
+    }
+
+    /// Changes the equation, at no cost. A new time step needs no new solver.
+    ///
+    /// # Errors
+    /// If a coefficient is negative or not finite.
+    pub fn set_equation(&mut self, equation: Equation) -> Result<()> {
+        self.equation = equation.check()?;
+        Ok(())
+    }
+
+    /// Solves for the right-hand side `data`. A singular problem gets the solution with zero mean.
+    ///
+    /// # Errors
+    /// As [`solve_in_place`](Self::solve_in_place).
+    pub fn solve(&mut self, data: &Field<T, D, L>) -> Result<Field<T, D, L>> {
+        let mut solution = data.clone();
+        self.solve_in_place(&mut solution).map(|()| solution)
+    }
+
+    /// Replaces the right-hand side by the solution, without allocating.
+    ///
+    /// # Errors
+    /// If the field is on another grid or not finite, or [`Error::Incompatible`] if the problem is
+    /// singular and has no solution. The field is then unchanged.
+    pub fn solve_in_place(&mut self, field: &mut Field<T, D, L>) -> Result<()> {
+        self.grid.check_same(field.grid())?;
+        let array = &mut field.array;
+        let mean = self.check_data(array)?;
+        let ([_, b, c], sign) = (self.equation.coefficients, self.equation.sign);
+        if let Some(lift) = &self.lift {
+            array.combine(1.0, sign * b, &lift.once.array);
+            array.combine(1.0, -sign * c, &lift.twice.array);
+        }
+        if mean != 0.0 {
+            array.offset(-mean);
+        }
+        self.plan.solve(self.equation, array, &mut self.workspace);
+        for &(index, value) in self.lift.iter().flat_map(|lift| &lift.prescribed) {
+            array[index] = value;
+        }
+        Ok(())
+    }
+
+    /// Returns the mean, small enough to be round-off, that a singular problem's data must shed.
+    fn check_data(&self, data: &Array<T, D>) -> Result<f64> {
+        let mut size = data.max_abs();
+        if !size.is_finite() {
+            data.check("the right-hand side", Allowed::Finite)?;
+        }
+        if !self.plan.is_singular(self.equation) {
+            return Ok(0.0);
+        }
+        let mut mean = data.mean();
+        if let Some(lift) = &self.lift {
+            let factor = self.equation.sign * self.equation.coefficients[1];
+            mean += factor * lift.once.mean();
+            size += factor.abs() * lift.once.max_abs();
+        }
+        let epsilon = T::epsilon().as_f64();
+        if mean.abs() > epsilon.powf(0.75) * size {
+            return Err(Error::Incompatible { mean });
+        }
+        // Shedding less than this would change no digit that the data are sure of.
+        Ok(if mean.abs() * (self.grid.cells()[D - 1] as f64) < epsilon * size { 0.0 } else { mean })
+    }
+}
+
+/// Solves with every boundary value zero, as a correction must. A singular problem's residual
+/// loses its mean.
+impl<T: Real, const D: usize, L: Location> Preconditioner<Field<T, D, L>>
+    for DirectSolver<T, D, L>
+{
+    fn precondition(&mut self, residual: &Field<T, D, L>, out: &mut Field<T, D, L>) -> Result<()> {
+        self.grid.check_same(residual.grid())?;
+        out.copy_from(residual)?;
+        if self.plan.is_singular(self.equation) {
+            out.array.offset(-residual.mean());
+        }
+        self.plan.solve(self.equation, &mut out.array, &mut self.workspace);
+        Ok(())
+    }
+}

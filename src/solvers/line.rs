@@ -1,0 +1,72 @@
+//! The operator −Δ along one axis.
+
+use std::ops::Range;
+
+use crate::boundary::Closure;
+use crate::grid::{Axis, End};
+
+/// The points along one axis, with the conditions at their ends.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Line {
+    pub cells: usize,
+    pub spacing: f64,
+    /// Whether the first and last points lie on walls.
+    pub on_walls: bool,
+    /// `None` if periodic.
+    pub ends: Option<[Closure; 2]>,
+}
+
+impl Line {
+    pub fn new(axis: &Axis, staggered: bool, ends: [Closure; 2]) -> Self {
+        Self {
+            cells: axis.cells(),
+            spacing: axis.spacing(),
+            on_walls: staggered && !axis.is_periodic(),
+            ends: (!axis.is_periodic()).then_some(ends),
+        }
+    }
+
+    pub fn points(self) -> usize {
+        self.cells + usize::from(self.on_walls)
+    }
+
+    fn closure(self, end: End) -> Closure {
+        self.ends.map_or(Closure::FREE, |ends| ends[end as usize])
+    }
+
+    /// The points that no Dirichlet wall prescribes.
+    pub fn unknowns(self) -> Range<usize> {
+        let fixed = |end| usize::from(self.on_walls && self.closure(end) == Closure::FIXED);
+        fixed(End::Lower)..self.points() - fixed(End::Upper)
+    }
+
+    /// Whether −Δ maps constants to zero.
+    pub fn is_singular(self) -> bool {
+        End::BOTH.into_iter().all(|end| self.closure(end) == Closure::FREE)
+    }
+
+    /// A point's weight in the inner product that makes −Δ symmetric.
+    pub fn weight(self, point: usize) -> f64 {
+        if self.on_walls && (point == 0 || point == self.cells) { 0.5 } else { 1.0 }
+    }
+
+    /// The eigenvalue of the mode that turns through `angle` from one point to the next.
+    pub fn eigenvalue(self, angle: f64) -> f64 {
+        (2.0 * (angle / 2.0).sin() / self.spacing).powi(2)
+    }
+
+    /// An entry of the matrix of −Δ on the unknowns of a walled line.
+    pub fn entry(self, row: usize, column: usize) -> f64 {
+        if !self.unknowns().contains(&column) || row.abs_diff(column) > 1 {
+            return 0.0;
+        }
+        let end = End::BOTH.into_iter().find(|end| end.of(self.points()) == row);
+        let entry = match end.map(|end| self.closure(end)) {
+            _ if row != column => -1.0 / self.weight(row),
+            None => 2.0,
+            Some(closure) if self.on_walls => 2.0 + 2.0 * closure.0 * self.spacing,
+            Some(closure) => 2.0 - closure.reflection(self.spacing),
+        };
+        entry / self.spacing.powi(2)
+    }
+}

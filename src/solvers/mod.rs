@@ -1,0 +1,34 @@
+//! Direct and iterative solvers. They know no physics.
+//!
+//! | problem | solver |
+//! |---|---|
+//! | Poisson, Helmholtz or fourth order, with constant coefficients | [`DirectSolver`] |
+//! | the divergence-free part of a velocity | [`Projection`] |
+//! | any symmetric definite operator | [`ConjugateGradient`] |
+//! | any other operator | [`BiCgStab`] |
+//! | a slow fixed-point iteration | [`Anderson`] |
+//!
+//! Each solver allocates when it is made, and never in an in-place solve.
+
+mod anderson;
+mod banded;
+mod cyclic;
+mod direct;
+mod equation;
+mod krylov;
+mod line;
+mod plan;
+mod projection;
+mod slab;
+mod space;
+mod transform;
+
+pub use anderson::Anderson;
+pub use direct::DirectSolver;
+pub use equation::Equation;
+pub use krylov::{BiCgStab, ConjugateGradient, Convergence, Tolerance};
+pub use projection::Projection;
+pub use space::{Identity, LinearOperator, Preconditioner, Vector};
+
+pub(crate) use plan::{Plan, Workspace};
+pub(crate) use projection::Projector;

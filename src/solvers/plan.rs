@@ -1,0 +1,223 @@
+//! The direct solve: transform every axis but the last, solve along the last, and transform back.
+
+use std::{array::from_fn, fmt, ops::Range};
+
+use rustfft::FftPlanner;
+
+use super::Equation;
+use super::banded::{Bands, Systems, strip};
+use super::cyclic::Cyclic;
+use super::line::Line;
+use super::slab::{BLOCK, Direction, Scratch, SlabTransform};
+use super::transform::Transform;
+use crate::boundary::Closure;
+use crate::grid::{Array, Grid, parallel::Threads};
+use crate::real::Real;
+
+/// All that a solve needs to know about a location and its homogeneous boundary conditions.
+#[derive(Clone)]
+pub(crate) struct Plan<T, const D: usize> {
+    slab: SlabTransform<T>,
+    last: LastAxis<T>,
+    /// The slabs that hold unknowns, and the number of all slabs.
+    unknowns: Range<usize>,
+    slabs: usize,
+    eigenvalues: Vec<T>,
+    zeros: Vec<T>,
+    /// The mode of a slab that is constant, if constants meet every boundary condition.
+    constant_mode: Option<usize>,
+}
+
+#[derive(Clone)]
+enum LastAxis<T> {
+    Walled(Bands),
+    Periodic(Transform<T>),
+}
+
+/// Scratch for the plans of one grid.
+#[derive(Clone)]
+pub(crate) struct Workspace<T: Real, const D: usize> {
+    upper: [Array<T, D>; 2],
+    /// One for each thread.
+    scratch: Vec<Scratch<T>>,
+}
+
+impl<T: Real, const D: usize> Workspace<T, D> {
+    pub fn new(grid: &Grid<T, D>) -> Self {
+        Self {
+            upper: from_fn(|_| Array::at_cells(grid)),
+            scratch: vec![Scratch::new(); Threads::for_cells(grid.cell_count()).count()],
+        }
+    }
+
+    /// Plans a solve, and makes room for it.
+    #[inline(never)]
+    pub fn plan(&mut self, staggered: [bool; D], ends: [[Closure; 2]; D]) -> Plan<T, D> {
+        let (grid, layout) = (self.upper[0].grid(), self.upper[0].layout());
+        let lines: [Line; D] = from_fn(|a| Line::new(&grid.axes()[a], staggered[a], ends[a]));
+        let mut planner = FftPlanner::new();
+        let slab = SlabTransform {
+            x: Transform::new(lines[0], &mut planner),
+            y: (D == 3).then(|| Transform::new(lines[1], &mut planner)),
+            pitch: layout.strides[1],
+            stride: layout.slab(),
+        };
+        let last = match grid.is_periodic(D - 1) {
+            true => LastAxis::Periodic(Transform::new(lines[D - 1], &mut planner)),
+            false => LastAxis::Walled(Bands::new(lines[D - 1])),
+        };
+        for scratch in &mut self.scratch {
+            slab.fit(scratch);
+            if let LastAxis::Periodic(transform) = &last {
+                scratch.fit(transform, BLOCK);
+            }
+        }
+        let eigenvalues = slab.eigenvalues();
+        let singular = lines.iter().all(|line| line.is_singular());
+        Plan {
+            slab,
+            last,
+            unknowns: lines[D - 1].unknowns(),
+            slabs: lines[D - 1].points(),
+            zeros: vec![T::zero(); eigenvalues.len()],
+            constant_mode: eigenvalues.iter().position(|&lambda| singular && lambda == 0.0),
+            eigenvalues: eigenvalues.into_iter().map(T::of).collect(),
+        }
+    }
+}
+
+impl<T: Real, const D: usize> Plan<T, D> {
+    /// Slabs that stay in cache between their transform and their banded solve. Rows pair up
+    /// within a batch, so the pairs are the same however batches are shared among threads.
+    const BATCH: usize = if D == 2 { 8 } else { 1 };
+
+    pub fn is_singular(&self, equation: Equation) -> bool {
+        self.constant_mode.is_some() && equation.coefficients[0] == 0.0
+    }
+
+    /// Replaces the right-hand side by the solution. Prescribed points become zero, and ghosts
+    /// stale. A singular problem must be compatible, and gets the solution with zero mean.
+    #[inline(never)]
+    pub fn solve(
+        &self,
+        equation: Equation,
+        array: &mut Array<T, D>,
+        workspace: &mut Workspace<T, D>,
+    ) {
+        let (origin, stride) = (array.layout().origin, self.slab.stride);
+        let threads = Threads::for_cells(array.grid().cell_count());
+        let parts = threads.count().min(workspace.scratch.len());
+        let scratch = &mut workspace.scratch[..parts];
+
+        let data = &mut array.data_mut()[origin..][..self.slabs * stride];
+        data[..self.unknowns.start * stride].fill(T::zero());
+        data[self.unknowns.end * stride..].fill(T::zero());
+        let data = &mut data[self.unknowns.start * stride..self.unknowns.end * stride];
+
+        match &self.last {
+            LastAxis::Walled(bands) if parts == 1 => {
+                self.solve_in_batches(bands, equation, data, &mut workspace.upper, &mut scratch[0]);
+            }
+            last => threads.enter(|| {
+                self.transform(Direction::Forward, data, scratch, threads);
+                match last {
+                    LastAxis::Walled(bands) => {
+                        let systems = self.systems(bands, equation, data, &mut workspace.upper);
+                        systems.solve(threads, parts);
+                    }
+                    LastAxis::Periodic(transform) => {
+                        let values = strip(data, self.eigenvalues.len(), [self.slabs, stride]);
+                        let cyclic = Cyclic { transform, equation, threads };
+                        cyclic.solve(values, &self.eigenvalues, scratch);
+                    }
+                }
+                self.transform(Direction::Backward, data, scratch, threads);
+            }),
+        }
+    }
+
+    /// On one thread, the whole solve is one pass up through memory and one pass down.
+    fn solve_in_batches(
+        &self,
+        bands: &Bands,
+        equation: Equation,
+        data: &mut [T],
+        upper: &mut [Array<T, D>; 2],
+        scratch: &mut Scratch<T>,
+    ) {
+        let (count, stride) = (self.unknowns.len(), self.slab.stride);
+        let batch = |first: usize| first..count.min(first + Self::BATCH);
+        let mut transform = |direction, data: &mut [T], slabs: Range<usize>| {
+            self.slab.run(direction, &mut data[slabs.start * stride..], slabs.len(), scratch);
+        };
+        for slabs in (0..count).step_by(Self::BATCH).map(batch) {
+            transform(Direction::Forward, data, slabs.clone());
+            self.systems(bands, equation, data, upper).eliminate(slabs);
+        }
+        // Substitution reads the two slabs above, so the transform trails it by that much.
+        let lag = 2usize.div_ceil(Self::BATCH) * Self::BATCH;
+        for first in (0..count + lag).step_by(Self::BATCH).rev() {
+            if let Some(ahead) = first.checked_sub(lag) {
+                self.systems(bands, equation, data, upper).substitute(batch(ahead));
+            }
+            if first < count {
+                transform(Direction::Backward, data, batch(first));
+            }
+        }
+    }
+
+    fn systems<'a>(
+        &'a self,
+        bands: &'a Bands,
+        equation: Equation,
+        data: &'a mut [T],
+        upper: &'a mut [Array<T, D>; 2],
+    ) -> Systems<'a, T> {
+        let (modes, shape) = (self.eigenvalues.len(), [self.unknowns.len(), self.slab.stride]);
+        let origin = upper[0].layout().origin;
+        Systems {
+            bands,
+            equation,
+            eigenvalues: &self.eigenvalues,
+            singular: self.constant_mode.filter(|_| self.is_singular(equation)),
+            values: strip(data, modes, shape),
+            upper: upper
+                .each_mut()
+                .map(|array| strip(&mut array.data_mut()[origin..], modes, shape)),
+            zeros: &self.zeros,
+        }
+    }
+
+    /// Transforms all the slabs in `data`, on one thread for each scratch.
+    fn transform(
+        &self,
+        direction: Direction,
+        data: &mut [T],
+        scratch: &mut [Scratch<T>],
+        threads: Threads,
+    ) {
+        let (count, parts) = (data.len() / self.slab.stride, scratch.len());
+        if parts == 1 {
+            return self.slab.run(direction, data, count, &mut scratch[0]);
+        }
+        let cut = (count * (parts / 2) / parts).next_multiple_of(Self::BATCH).min(count);
+        let (data, scratch) =
+            (data.split_at_mut(cut * self.slab.stride), scratch.split_at_mut(parts / 2));
+        threads.join(
+            || self.transform(direction, data.0, scratch.0, threads),
+            || self.transform(direction, data.1, scratch.1, threads),
+        );
+    }
+}
+
+impl<T, const D: usize> fmt::Debug for Plan<T, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plan").finish_non_exhaustive()
+    }
+}
+
+impl<T: Real, const D: usize> fmt::Debug for Workspace<T, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Workspace").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,214 @@
+//! The fast path: two real rows of n points in one complex FFT of length n.
+//!
+//! Makhoul's reordering (even points up, odd points back down) turns a cosine transform into a real
+//! FFT and a twiddle. With h = ⌊n/2⌋, a row's modes are stored as the real parts of frequencies
+//! 1…h, then their imaginary parts, with frequency 0 last. For even n, frequency h has no imaginary
+//! part and frequency 0 takes its slot.
+
+use std::f64::consts::PI;
+
+use rustfft::{FftPlanner, num_complex::Complex};
+
+use super::{FftPair, Line, Rows, rotation};
+use crate::grid::vectorised;
+use crate::real::Real;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fold {
+    Periodic,
+    /// Cosines.
+    Even,
+    /// Sines, which are cosines once every other point changes sign.
+    Odd,
+    /// Sines on faces. Their differences are cosines on cells, and the other way round.
+    Differenced,
+}
+
+#[derive(Clone)]
+pub(super) struct Folded<T> {
+    pub fft: FftPair<T>,
+    fold: Fold,
+    /// For frequencies 1…h, real and imaginary parts apart so that they load as vectors.
+    twiddles: [Vec<T>; 2],
+    /// The factor of each mode on the way back.
+    scales: Vec<T>,
+}
+
+impl<T: Real> Folded<T> {
+    pub fn new(line: Line, fold: Fold, planner: &mut FftPlanner<T>) -> (Self, Vec<f64>) {
+        let (n, half) = (line.cells, line.cells / 2);
+        let twiddle = |k: usize| match fold == Fold::Periodic || 2 * k == n {
+            true => rotation::<T>(1.0, 0.0),
+            false => rotation(1.0, -(k as f64) / (2 * n) as f64),
+        };
+        let mut frequencies: Vec<usize> = (1..=half).chain((n - half..n).rev()).collect();
+        frequencies.truncate(n - 1);
+        frequencies.push(0);
+
+        let angle = |k: usize| match fold {
+            Fold::Periodic => 2.0 * PI * k.min(n - k) as f64 / n as f64,
+            Fold::Odd => PI * (n - k) as f64 / n as f64,
+            // The mean of a difference is zero: any regular eigenvalue serves that slot.
+            Fold::Differenced if k == 0 => PI,
+            Fold::Even | Fold::Differenced => PI * k as f64 / n as f64,
+        };
+        let scale = |&k: &usize| match fold {
+            Fold::Differenced if k == 0 => 0.0,
+            // Differencing twice multiplies a mode by −4 sin²(angle/2).
+            Fold::Differenced => -0.5 / (n as f64 * (2.0 * (angle(k) / 2.0).sin()).powi(2)),
+            _ => 0.5 / n as f64,
+        };
+        let folded = Self {
+            fft: FftPair::new(n, planner),
+            fold,
+            twiddles: [
+                (1..=half).map(|k| twiddle(k).re).collect(),
+                (1..=half).map(|k| twiddle(k).im).collect(),
+            ],
+            scales: frequencies.iter().map(scale).map(T::of).collect(),
+        };
+        (folded, frequencies.into_iter().map(|k| line.eigenvalue(angle(k))).collect())
+    }
+
+    pub fn forward(&self, [a, b]: Rows<'_, T>, scratch: &mut [Complex<T>]) {
+        let (signal, scratch) = scratch.split_at_mut(self.scales.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                if self.fold == Fold::Differenced {
+                    faces_to_cells(a);
+                    faces_to_cells(b);
+                }
+                self.pack(a, b, signal);
+                self.fft.forward.process_with_scratch(signal, scratch);
+                self.separate(signal, a, b);
+            },
+        );
+    }
+
+    pub fn backward(&self, [a, b]: Rows<'_, T>, scratch: &mut [Complex<T>]) {
+        let (signal, scratch) = scratch.split_at_mut(self.scales.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                self.merge(a, b, signal);
+                self.fft.inverse.process_with_scratch(signal, scratch);
+                self.unpack(signal, a, b);
+                if self.fold == Fold::Differenced {
+                    cells_to_faces(a);
+                    cells_to_faces(b);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn odd_sign(&self) -> T {
+        if self.fold == Fold::Odd { -T::one() } else { T::one() }
+    }
+
+    #[inline(always)]
+    fn pack(&self, a: &[T], b: &[T], signal: &mut [Complex<T>]) {
+        let (n, half) = (signal.len(), signal.len() / 2);
+        let (a, b) = (&a[..n], &b[..n]);
+        if self.fold == Fold::Periodic {
+            for i in 0..n {
+                signal[i] = Complex::new(a[i], b[i]);
+            }
+            return;
+        }
+        let (up, down) = signal.split_at_mut(n - half);
+        up[n - half - 1] = Complex::new(a[n - 1], b[n - 1]);
+        let (sign, pairs) =
+            (self.odd_sign(), a.as_chunks::<2>().0.iter().zip(b.as_chunks::<2>().0));
+        for ((up, down), (a, b)) in up.iter_mut().zip(down.iter_mut().rev()).zip(pairs) {
+            *up = Complex::new(a[0], b[0]);
+            *down = Complex::new(sign * a[1], sign * b[1]);
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(&self, signal: &[Complex<T>], a: &mut [T], b: &mut [T]) {
+        let (n, half) = (signal.len(), signal.len() / 2);
+        let (a, b) = (&mut a[..n], &mut b[..n]);
+        if self.fold == Fold::Periodic {
+            for i in 0..n {
+                (a[i], b[i]) = (signal[i].re, signal[i].im);
+            }
+            return;
+        }
+        let (up, down) = signal.split_at(n - half);
+        (a[n - 1], b[n - 1]) = (up[n - half - 1].re, up[n - half - 1].im);
+        let pairs = a.as_chunks_mut::<2>().0.iter_mut().zip(b.as_chunks_mut::<2>().0);
+        let sign = self.odd_sign();
+        for ((up, down), (a, b)) in up.iter().zip(down.iter().rev()).zip(pairs) {
+            *a = [up.re, sign * down.re];
+            *b = [up.im, sign * down.im];
+        }
+    }
+
+    /// Takes the spectrum of a + ib apart into twice those of a and b, and twiddles them.
+    #[inline(always)]
+    fn separate(&self, spectrum: &[Complex<T>], a: &mut [T], b: &mut [T]) {
+        let (n, half) = (spectrum.len(), spectrum.len() / 2);
+        let (up, down) = (&spectrum[1..][..half], &spectrum[n - half..][..half]);
+        let (cos, sin) = (&self.twiddles[0][..half], &self.twiddles[1][..half]);
+        let ([a_re, a_im], [b_re, b_im]) = (halves(a, half), halves(b, half));
+        for (k, mirror) in (0..half).zip(down.iter().rev()) {
+            let (z, twiddle) = (up[k], Complex::new(cos[k], sin[k]));
+            let of_a = twiddle * Complex::new(z.re + mirror.re, z.im - mirror.im);
+            let of_b = twiddle * Complex::new(z.im + mirror.im, mirror.re - z.re);
+            (a_re[k], a_im[k], b_re[k], b_im[k]) = (of_a.re, of_a.im, of_b.re, of_b.im);
+        }
+        let mean = spectrum[0] + spectrum[0];
+        (a[n - 1], b[n - 1]) = (mean.re, mean.im);
+    }
+
+    /// The inverse of [`Self::separate`], with the modes' scales.
+    #[inline(always)]
+    fn merge(&self, a: &mut [T], b: &mut [T], spectrum: &mut [Complex<T>]) {
+        let (n, half) = (spectrum.len(), spectrum.len() / 2);
+        // The frequencies below n/2, each of which has a mirror of its own.
+        let paired = (n - 1) / 2;
+        spectrum[half] = Complex::new(a[half - 1], b[half - 1]) * self.scales[half - 1];
+        spectrum[0] = Complex::new(a[n - 1], b[n - 1]) * self.scales[n - 1];
+        let (up, down) = spectrum[1..].split_at_mut(n - 1 - paired);
+        let (cos, sin) = (&self.twiddles[0][..paired], &self.twiddles[1][..paired]);
+        let (a_re, a_im) = (&a[..paired], &a[half..][..paired]);
+        let (b_re, b_im) = (&b[..paired], &b[half..][..paired]);
+        let (re_scale, im_scale) = (&self.scales[..paired], &self.scales[half..][..paired]);
+        let up = &mut up[..paired];
+        for (k, mirror) in (0..paired).zip(down.iter_mut().rev()) {
+            let twiddle = Complex::new(cos[k], -sin[k]);
+            let of_a = twiddle * Complex::new(a_re[k] * re_scale[k], a_im[k] * im_scale[k]);
+            let of_b = twiddle * Complex::new(b_re[k] * re_scale[k], b_im[k] * im_scale[k]);
+            up[k] = Complex::new(of_a.re - of_b.im, of_a.im + of_b.re);
+            *mirror = Complex::new(of_a.re + of_b.im, of_b.re - of_a.im);
+        }
+    }
+}
+
+#[inline(always)]
+fn halves<T>(row: &mut [T], half: usize) -> [&mut [T]; 2] {
+    let (first, second) = row.split_at_mut(half);
+    [first, &mut second[..half]]
+}
+
+#[inline(always)]
+fn faces_to_cells<T: Real>(row: &mut [T]) {
+    let n = row.len() - 1;
+    (row[0], row[n]) = (T::zero(), T::zero());
+    for i in 0..n {
+        row[i] = row[i + 1] - row[i];
+    }
+}
+
+#[inline(always)]
+fn cells_to_faces<T: Real>(row: &mut [T]) {
+    let n = row.len() - 1;
+    let mut below = row[0];
+    for value in &mut row[..n] {
+        (*value, below) = (*value - below, *value);
+    }
+    row[n] = T::zero();
+}

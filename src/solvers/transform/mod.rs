@@ -1,0 +1,124 @@
+//! Transforms to the eigenvectors of −Δ along a line, two real rows at a time.
+
+mod dense;
+mod folded;
+mod padded;
+
+use std::{f64::consts::PI, sync::Arc};
+
+use rustfft::{Fft, FftPlanner, num_complex::Complex};
+
+use super::line::Line;
+use crate::boundary::Closure;
+use crate::real::Real;
+use dense::Dense;
+use folded::{Fold, Folded};
+use padded::Padded;
+
+/// Two rows of a line's length, transformed in place. The modes come first in each.
+pub(super) type Rows<'a, T> = [&'a mut [T]; 2];
+
+#[derive(Clone)]
+pub(super) struct Transform<T> {
+    /// Of −Δ, in the order in which the modes are stored.
+    pub eigenvalues: Vec<f64>,
+    pub points: usize,
+    method: Method<T>,
+}
+
+#[derive(Clone)]
+enum Method<T> {
+    Folded(Folded<T>),
+    Padded(Padded<T>),
+    Dense(Dense<T>),
+}
+
+impl<T: Real> Transform<T> {
+    /// | ends | between the walls | on the walls |
+    /// |---|---|---|
+    /// | periodic | real FFT | real FFT |
+    /// | Neumann, Neumann | DCT-II | DCT-I |
+    /// | Dirichlet, Dirichlet | DST-II | DST-I |
+    /// | one of each | DCT-IV or DST-IV | DCT-III or DST-III |
+    /// | Robin | dense | dense |
+    pub fn new(line: Line, planner: &mut FftPlanner<T>) -> Self {
+        const FREE: Closure = Closure::FREE;
+        const FIXED: Closure = Closure::FIXED;
+        let mut folded = |fold| {
+            let (folded, eigenvalues) = Folded::new(line, fold, planner);
+            (Method::Folded(folded), eigenvalues)
+        };
+        let (method, eigenvalues) = match (line.ends, line.on_walls) {
+            (None, _) => folded(Fold::Periodic),
+            (Some([FREE, FREE]), false) => folded(Fold::Even),
+            (Some([FIXED, FIXED]), false) => folded(Fold::Odd),
+            (Some([FIXED, FIXED]), true) => folded(Fold::Differenced),
+            (Some(ends @ [FREE | FIXED, FREE | FIXED]), _) => {
+                let (padded, eigenvalues) = Padded::new(line, ends, planner);
+                (Method::Padded(padded), eigenvalues)
+            }
+            (Some(_), _) => {
+                let (dense, eigenvalues) = Dense::new(line);
+                (Method::Dense(dense), eigenvalues)
+            }
+        };
+        Self { eigenvalues, points: line.points(), method }
+    }
+
+    pub fn modes(&self) -> usize {
+        self.eigenvalues.len()
+    }
+
+    /// The complex numbers of scratch that a transform needs. Their contents do not matter.
+    pub fn scratch_len(&self) -> usize {
+        match &self.method {
+            Method::Folded(folded) => folded.fft.scratch_len(),
+            Method::Padded(padded) => padded.fft.scratch_len(),
+            Method::Dense(_) => self.points,
+        }
+    }
+
+    #[inline(never)]
+    pub fn forward(&self, rows: Rows<'_, T>, scratch: &mut [Complex<T>]) {
+        match &self.method {
+            Method::Folded(folded) => folded.forward(rows, scratch),
+            Method::Padded(padded) => padded.forward(rows, scratch),
+            Method::Dense(dense) => dense.forward(rows, scratch),
+        }
+    }
+
+    /// Undoes [`Self::forward`], and leaves zero at prescribed points.
+    #[inline(never)]
+    pub fn backward(&self, rows: Rows<'_, T>, scratch: &mut [Complex<T>]) {
+        match &self.method {
+            Method::Folded(folded) => folded.backward(rows, scratch),
+            Method::Padded(padded) => padded.backward(rows, scratch),
+            Method::Dense(dense) => dense.backward(rows, scratch),
+        }
+    }
+}
+
+/// A complex FFT in both directions.
+#[derive(Clone)]
+struct FftPair<T> {
+    forward: Arc<dyn Fft<T>>,
+    inverse: Arc<dyn Fft<T>>,
+}
+
+impl<T: Real> FftPair<T> {
+    fn new(len: usize, planner: &mut FftPlanner<T>) -> Self {
+        Self { forward: planner.plan_fft_forward(len), inverse: planner.plan_fft_inverse(len) }
+    }
+
+    /// Room for the signal, and then for rustfft.
+    fn scratch_len(&self) -> usize {
+        let own = self.forward.get_inplace_scratch_len();
+        self.forward.len() + own.max(self.inverse.get_inplace_scratch_len())
+    }
+}
+
+/// `size`·exp(iπ·`half_turns`).
+fn rotation<T: Real>(size: f64, half_turns: f64) -> Complex<T> {
+    let (sin, cos) = (PI * half_turns).sin_cos();
+    Complex::new(T::of(size * cos), T::of(size * sin))
+}
