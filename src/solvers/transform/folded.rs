@@ -20,7 +20,7 @@ pub(super) enum Fold {
     Even,
     /// Sines, which are cosines once every other point changes sign.
     Odd,
-    /// Sines on faces. Their differences are cosines on cells, and the other way round.
+    /// Sines on faces. Their differences are cosines on cells.
     Differenced,
 }
 
@@ -54,8 +54,6 @@ impl<T: Real> Folded<T> {
         };
         let scale = |&k: &usize| match fold {
             Fold::Differenced if k == 0 => 0.0,
-            // Differencing twice multiplies a mode by −4 sin²(angle/2).
-            Fold::Differenced => -0.5 / (n as f64 * (2.0 * (angle(k) / 2.0).sin()).powi(2)),
             _ => 0.5 / n as f64,
         };
         let folded = Self {
@@ -95,8 +93,7 @@ impl<T: Real> Folded<T> {
                 self.fft.inverse.process_with_scratch(signal, scratch);
                 self.unpack(signal, a, b);
                 if self.fold == Fold::Differenced {
-                    cells_to_faces(a);
-                    cells_to_faces(b);
+                    cells_to_faces([a, b]);
                 }
             },
         );
@@ -203,12 +200,21 @@ fn faces_to_cells<T: Real>(row: &mut [T]) {
     }
 }
 
+/// Undoes [`faces_to_cells`] by summing. Differencing again would reach the same modes, but
+/// multiply round-off by n. The sums start from both walls, so that four run side by side.
 #[inline(always)]
-fn cells_to_faces<T: Real>(row: &mut [T]) {
-    let n = row.len() - 1;
-    let mut below = row[0];
-    for value in &mut row[..n] {
-        (*value, below) = (*value - below, *value);
+fn cells_to_faces<T: Real>([a, b]: Rows<'_, T>) {
+    let n = a.len() - 1;
+    let mut rows = [a, &mut b[..=n]];
+    let mut sums = [[T::zero(); 2]; 2];
+    for (low, high) in (0..n / 2).zip((0..n).rev()) {
+        for (row, [up, down]) in rows.iter_mut().zip(&mut sums) {
+            (row[low], *up) = (*up, *up + row[low]);
+            *down -= row[high];
+            row[high] = *down;
+        }
     }
-    row[n] = T::zero();
+    for (row, [up, _]) in rows.into_iter().zip(sums) {
+        (row[n / 2], row[n]) = (up, T::zero());
+    }
 }
