@@ -31,6 +31,8 @@ pub struct Anderson<V> {
     images: Vec<V>,
     residuals: Vec<V>,
     products: Box<SMatrix<f64, SLOTS, SLOTS>>,
+    /// Brings the first residual near 1, so that products neither overflow nor vanish.
+    gain: f64,
     /// Iterations since the last reset.
     count: usize,
     has_input: bool,
@@ -50,6 +52,7 @@ impl<V: Vector> Anderson<V> {
             images: vec![like.clone(); depth + 1],
             residuals: vec![like.clone(); depth + 1],
             products: Box::new(SMatrix::zeros()),
+            gain: 1.0,
             count: 0,
             has_input: false,
         })
@@ -86,7 +89,15 @@ impl<V: Vector> Anderson<V> {
             ));
         }
         self.images[slot].combine(0.0, 1.0, image);
-        self.residuals[slot].combine(-1.0, 1.0, image);
+        if self.count == 0 {
+            self.residuals[slot].combine(-1.0, 1.0, image);
+            // A power of two, so that scaling rounds nothing.
+            let gain = (-self.residuals[slot].max_abs().log2().round()).exp2();
+            self.gain = if gain.is_normal() { gain } else { 1.0 };
+            self.residuals[slot].combine(self.gain, 0.0, image);
+        } else {
+            self.residuals[slot].combine(-self.gain, self.gain, image);
+        }
         self.count += 1;
         let filled = self.count.min(self.images.len());
         for other in 0..filled {

@@ -108,7 +108,10 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
         let ([_, b, c], sign) = (self.equation.coefficients, self.equation.sign);
         if let Some(lift) = &self.lift {
             array.combine(1.0, sign * b, &lift.once.array);
-            array.combine(1.0, -sign * c, &lift.twice.array);
+            // Δ² of the boundary values can overflow where the equation has no use for it.
+            if c != 0.0 {
+                array.combine(1.0, -sign * c, &lift.twice.array);
+            }
         }
         if mean != 0.0 {
             array.offset(-mean);
