@@ -3,24 +3,21 @@
 use nalgebra::DMatrix;
 use num_traits::{One, Zero};
 
+use super::space::Vector;
 use crate::error::{Result, check_memory};
 use crate::grid::{Field, Location, VectorField};
 use crate::real::Real;
 
 /// A [`Field`] or a [`VectorField`]: what operators act on.
-pub trait Discrete: sealed::Values<Self::Scalar> + Clone {
+pub trait Discrete: sealed::Values<Self::Scalar> + Vector {
     /// The type of the values.
     type Scalar: Real;
 }
 
 mod sealed {
-    use crate::error::Result;
-
     pub trait Values<T> {
         fn flatten(&self) -> Vec<T>;
         fn unflatten(&mut self, values: &[T]);
-        fn check_like(&self, other: &Self) -> Result<()>;
-        fn weighted_dot(&self, other: &Self) -> f64;
     }
 }
 
@@ -38,15 +35,6 @@ macro_rules! discrete {
             fn unflatten(&mut self, values: &[T]) {
                 let mut values = values.iter().copied();
                 self.arrays_mut().for_each(|array| array.set_values(&mut values));
-            }
-
-            fn check_like(&self, other: &Self) -> Result<()> {
-                let mut arrays = self.arrays().chain(other.arrays());
-                arrays.try_for_each(|array| self.grid().check_same(array.grid()))
-            }
-
-            fn weighted_dot(&self, other: &Self) -> f64 {
-                self.arrays().zip(other.arrays()).map(|(a, b)| a.dot(b)).sum()
             }
         }
     };
@@ -90,7 +78,7 @@ pub fn assemble<T: Real, In: Discrete<Scalar = T>, Out: Discrete<Scalar = T>>(
         input.unflatten(&unit);
         unit[column] = Zero::zero();
         let image = operator(&input)?;
-        at_zero.check_like(&image)?;
+        at_zero.check_compatible(&image)?;
         entries.extend(image.flatten().into_iter().zip(&offset).map(|(a, &b)| a - b));
     }
     Ok(DMatrix::from_vec(rows, columns, entries))

@@ -35,6 +35,7 @@
 mod assemble;
 mod calculus;
 mod products;
+pub(crate) mod space;
 pub(crate) mod stencil;
 mod two_point;
 

@@ -27,6 +27,6 @@ use crate::error::Result;
 /// # Errors
 /// If the grids differ.
 pub fn inner<V: Discrete>(a: &V, b: &V) -> Result<f64> {
-    a.check_like(b)?;
-    Ok(a.weighted_dot(b))
+    a.check_compatible(b)?;
+    Ok(a.dot(b))
 }

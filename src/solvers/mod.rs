@@ -28,7 +28,9 @@ pub use direct::DirectSolver;
 pub use equation::Equation;
 pub use krylov::{BiCgStab, ConjugateGradient, Convergence, Tolerance};
 pub use projection::Projection;
-pub use space::{Identity, LinearOperator, Preconditioner, Vector};
+pub use space::{Identity, LinearOperator, Preconditioner};
+
+pub use crate::operators::space::Vector;
 
 pub(crate) use plan::{Plan, Workspace};
 pub(crate) use projection::Projector;
