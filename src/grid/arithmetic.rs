@@ -141,3 +141,38 @@ macro_rules! arithmetic {
 
 arithmetic!([T: Real, const D: usize, L: Location] Field<T, D, L>);
 arithmetic!([T: Real, const D: usize] VectorField<T, D>);
+
+/// A number on the left, which the orphan rule allows only for a named precision.
+macro_rules! number_first {
+    ($generics:tt $float:ty, $field:ty) => {
+        number_first!($generics $float, $field: Add add);
+        number_first!($generics $float, $field: Sub sub);
+        number_first!($generics $float, $field: Mul mul);
+        number_first!($generics $float, $field: Div div);
+    };
+    ([$($generics:tt)*] $float:ty, $field:ty: $op:ident $method:ident) => {
+        impl<$($generics)*> ops::$op<$field> for $float {
+            type Output = $field;
+
+            fn $method(self, mut field: $field) -> $field {
+                for array in field.arrays_mut() {
+                    array.update_all(constant(self), |value, number| number.$method(value));
+                }
+                field
+            }
+        }
+
+        impl<$($generics)*> ops::$op<&$field> for $float {
+            type Output = $field;
+
+            fn $method(self, field: &$field) -> $field {
+                ops::$op::$method(self, field.clone())
+            }
+        }
+    };
+}
+
+number_first!([const D: usize, L: Location] f32, Field<f32, D, L>);
+number_first!([const D: usize, L: Location] f64, Field<f64, D, L>);
+number_first!([const D: usize] f32, VectorField<f32, D>);
+number_first!([const D: usize] f64, VectorField<f64, D>);

@@ -14,7 +14,7 @@ use crate::real::Real;
 /// Values pass to and from slices with x fastest, then y, then z. In a matrix, the row is the x
 /// index and the column counts the other axes, so 2D entry `(i, j)` is `field[[i, j]]`.
 ///
-/// `+`, `-`, `*` and `/` act point by point, with a field or a number on the right. Like indexing
+/// `+`, `-`, `*` and `/` act point by point, with a field or a number on either side. Like indexing
 /// out of range, they panic on fields from different grids; [`zip_map`](Self::zip_map) and
 /// [`get`](Self::get) are the checked forms.
 ///
@@ -188,7 +188,8 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
     /// Interpolates multilinearly at any position.
     ///
     /// Periodic axes wrap. Between a wall and the nearest point the field is extrapolated linearly,
-    /// and a position beyond a wall is moved onto it.
+    /// and a position beyond a wall is moved onto it. A coordinate that is NaN, or infinite along a
+    /// periodic axis, gives NaN.
     pub fn sample(&self, position: [T; D]) -> T {
         self.array.sample(position.map(T::as_f64))
     }
