@@ -6,6 +6,8 @@ pub mod grid;
 pub mod operators;
 mod real;
 pub mod solvers;
+#[cfg(feature = "proptest")]
+pub mod strategies;
 
 pub use error::{Error, Result};
 pub use real::Real;
