@@ -1,0 +1,185 @@
+//! The direct solvers and the projection.
+
+use std::array::from_fn;
+
+use proptest::prelude::*;
+use thermophase::boundary::{Boundary, Condition};
+use thermophase::grid::*;
+use thermophase::operators::{divergence, gradient, laplacian};
+use thermophase::solvers::{DirectSolver, Equation, Projection};
+use thermophase::strategies::*;
+use thermophase::{Error, Real, Result};
+
+use crate::support::{axis, distance, draw, for_all};
+
+/// Each equation, with its coefficients of 1, −Δ and Δ².
+fn equations() -> [(Equation, [f64; 3]); 4] {
+    [
+        (Equation::poisson(), [0.0, -1.0, 0.0]),
+        (Equation::fourth_order(1.0, 0.3, 0.2), [1.0, 0.3, 0.2]),
+        (Equation::helmholtz(2.0, 0.7), [2.0, 0.7, 0.0]),
+        (Equation::fourth_order(0.0, 0.5, 1.0), [0.0, 0.5, 1.0]),
+    ]
+}
+
+/// The largest residual of the equations for data made from `u`, in units of the round-off in
+/// applying them. One solver serves all, so each solve finds the last one's scratch.
+fn worst_residual<T: Real, const D: usize, L: Location>(
+    u: &Field<T, D, L>,
+    walls: &Boundary<D>,
+) -> Result<f64> {
+    let stiffness: f64 = u.grid().axes().iter().map(|axis| 4.0 / axis.spacing().powi(2)).sum();
+    let mut solver = DirectSolver::new(u.grid(), walls, Equation::poisson())?;
+    let mut worst = 0.0;
+    for (equation, [a, b, c]) in equations() {
+        let apply = |u: &Field<T, D, L>| -> Result<_> {
+            let once = laplacian(u, walls)?;
+            Ok(u * T::of(a) - &once * T::of(b) + laplacian(&once, &walls.homogeneous())? * T::of(c))
+        };
+        solver.set_equation(equation)?;
+        let data = apply(u)?;
+        let solution = solver.solve(&data)?;
+        let size = (a + stiffness * (b.abs() + c * stiffness)) * u.max_abs() + data.max_abs();
+        let residual = distance(&apply(&solution)?, &data) / (size * T::epsilon().as_f64());
+        assert!(residual.is_finite(), "{equation:?} on {} with {walls:?}", u.grid());
+        worst = residual.max(worst);
+    }
+    Ok(worst)
+}
+
+const ROUND_OFFS: f64 = 32.0;
+
+fn inverts_at_every_length<T: Real, const D: usize, L: Location>(along: usize, sides: [Side; 2]) {
+    let robin = Condition::Robin { coefficient: 1.7, value: 0.4 };
+    let kinds = [Condition::Dirichlet(0.6), Condition::Neumann(-0.3), robin];
+    let pairs = (0..9).map(|k| [kinds[k / 3], kinds[k % 3]]).chain([[Condition::Periodic; 2]]);
+    for [lower, upper] in pairs {
+        for length in (2..=40).chain([97]) {
+            // The other axes keep a constant mode, where a singular problem is hardest.
+            let axes = from_fn(|a| match a == along {
+                true => axis(lower == Condition::Periodic, length, 0.7 * length as f64),
+                false => axis((a + length) % 3 == 0, 2 + (a + length) % 2, 2.5),
+            });
+            let grid = Grid::<T, D>::new(axes).unwrap();
+            let walls = Boundary::uniform(&grid, Condition::Neumann(0.0))
+                .with(sides[0], lower)
+                .with(sides[1], upper);
+            let u: Field<T, D, L> = draw(fields_meeting(&grid, &walls, -0.5..=1.0));
+            let residual = worst_residual(&u, &walls).unwrap();
+            assert!(residual <= ROUND_OFFS, "{residual} round-offs on {grid} with {walls:?}");
+        }
+    }
+}
+
+macro_rules! every_length {
+    ($($name:ident: $D:literal, $along:literal, $faces:ty, $lower:ident, $upper:ident;)*) => {$(
+        #[test]
+        fn $name() {
+            let sides = [Side::$lower, Side::$upper];
+            inverts_at_every_length::<f64, $D, Cell>($along, sides);
+            inverts_at_every_length::<f64, $D, $faces>($along, sides);
+            inverts_at_every_length::<f32, $D, Cell>($along, sides);
+            inverts_at_every_length::<f32, $D, $faces>($along, sides);
+        }
+    )*};
+}
+
+every_length! {
+    every_length_of_the_first_axis_in_2d: 2, 0, FaceX, Left, Right;
+    every_length_of_the_last_axis_in_2d: 2, 1, FaceY, Bottom, Top;
+    every_length_of_the_first_axis_in_3d: 3, 0, FaceX, Left, Right;
+    every_length_of_the_middle_axis_in_3d: 3, 1, FaceY, Front, Back;
+    every_length_of_the_last_axis_in_3d: 3, 2, FaceZ, Bottom, Top;
+}
+
+#[test]
+fn round_off_stays_small_on_long_lines() -> Result<()> {
+    let grid = Grid::<f32, 2>::new([Axis::walled(4096, 4096.0), Axis::walled(3, 3.0)])?;
+    let [fixed, free] = [Condition::Dirichlet(0.0), Condition::Neumann(0.0)];
+    for [lower, upper] in [[fixed, fixed], [fixed, free], [free, free]] {
+        let walls =
+            Boundary::uniform(&grid, fixed).with(Side::Left, lower).with(Side::Right, upper);
+        let cells: Field<f32, 2> = draw(fields(&grid, 0.0..=1.0));
+        let faces: Field<f32, 2, FaceX> = draw(fields_meeting(&grid, &walls, 0.0..=1.0));
+        let residuals = [worst_residual(&cells, &walls)?, worst_residual(&faces, &walls)?];
+        assert!(residuals.iter().all(|&r| r <= ROUND_OFFS), "{residuals:?} with {walls:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn any_mix_of_boundaries_is_inverted() {
+    fn check<L: Location>() {
+        let walled = grids::<f64, 3>(2..=8)
+            .prop_flat_map(|grid| (boundaries(&grid, -1.0..=1.0), Just(grid)));
+        let cases = walled.prop_flat_map(|(walls, grid)| {
+            (fields_meeting::<_, 3, L>(&grid, &walls, -1.0..=1.0), Just(walls))
+        });
+        for_all(cases, |(u, walls)| {
+            let residual = worst_residual(&u, &walls)?;
+            prop_assert!(residual <= ROUND_OFFS, "{} round-offs", residual);
+            Ok(())
+        });
+    }
+    check::<Cell>();
+    check::<FaceX>();
+    check::<FaceZ>();
+    check::<EdgeXZ>();
+}
+
+#[test]
+fn a_singular_problem_has_the_zero_mean_solution_or_none() {
+    fn check<L: Location>() {
+        let cases = grids(2..=12).prop_flat_map(|grid| fields::<f64, 2, L>(&grid, 1.0..=2.0));
+        for_all(cases, |u| {
+            let walls = Boundary::uniform(u.grid(), Condition::Neumann(0.5));
+            let mut solver = DirectSolver::new(u.grid(), &walls, Equation::poisson())?;
+            let data = laplacian(&u, &walls)?;
+            prop_assert!(distance(&solver.solve(&data)?, &(&u - u.mean())) < 1e-10);
+
+            let mut shifted = &data + 1e-3;
+            let Err(Error::Incompatible { mean, .. }) = solver.solve_in_place(&mut shifted) else {
+                return Err(TestCaseError::fail("incompatible data were accepted"));
+            };
+            prop_assert!((mean - 1e-3).abs() < 1e-12);
+            prop_assert_eq!(shifted, data + 1e-3);
+            Ok(())
+        });
+    }
+    check::<Cell>();
+    check::<FaceX>();
+    check::<FaceY>();
+}
+
+#[test]
+fn large_wall_values_on_a_small_box_do_not_overflow() -> Result<()> {
+    let grid = Grid::<f32, 2>::new([Axis::walled(8, 1e-8), Axis::walled(8, 1e-8)])?;
+    let walls = Boundary::uniform(&grid, Condition::Dirichlet(300.0));
+    let mut solver = DirectSolver::<_, 2>::new(&grid, &walls, Equation::poisson())?;
+    assert!((solver.solve(&Field::zeros(&grid))? - 300.0).max_abs() < 1e-3);
+    Ok(())
+}
+
+#[test]
+fn projection_takes_a_flow_and_a_gradient_apart() {
+    fn check<T: Real, const D: usize>() {
+        let cases = grids::<T, D>(2..=7).prop_flat_map(|grid| {
+            (divergence_free_velocities(&grid, 1.0), fields(&grid, -1.0..=1.0))
+        });
+        for_all(cases, |(flow, chi)| {
+            // Flow through the walls, which the projection must drop.
+            let leaky = Boundary::uniform(flow.grid(), Condition::Neumann(1.0));
+            let mut mixed = &flow + gradient(&chi, &leaky)?;
+            let mut projection = Projection::new(flow.grid());
+            let potential = projection.project(&mut mixed)?;
+            // The condition number of these grids reaches 10⁴.
+            let tolerance = 1e4 * T::epsilon().as_f64();
+            prop_assert!(distance(potential, &(&chi - T::of(chi.mean()))) < tolerance);
+            prop_assert!(distance(&mixed, &flow) < tolerance);
+            prop_assert!(divergence(&mixed)?.max_abs() < tolerance);
+            Ok(())
+        });
+    }
+    check::<f64, 2>();
+    check::<f32, 3>();
+}
