@@ -3,6 +3,8 @@
 pub mod boundary;
 mod error;
 pub mod grid;
+#[cfg(feature = "io")]
+pub mod io;
 pub mod operators;
 mod real;
 pub mod solvers;

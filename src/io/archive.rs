@@ -1,0 +1,312 @@
+//! `.npz` archives of named arrays. Values pass in and out with the first index fastest.
+
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use zip::{CompressionMethod, DateTime, ZipArchive, ZipWriter, write::SimpleFileOptions};
+
+use super::atomic::write_atomically;
+use super::npy::{Header, MAGIC, invalid, write_reals};
+use super::{file_error, io_error};
+use crate::error::{Error, Result};
+use crate::real::Real;
+
+const REPLACE: &str = "use an intact copy, or save it again";
+
+/// Atomically writes the arrays that `fill` adds. The same arrays give the same bytes.
+pub(crate) fn write_archive(
+    path: &Path,
+    fill: impl FnOnce(&mut ArchiveWriter) -> io::Result<()>,
+) -> Result<()> {
+    write_atomically(path, |out| {
+        let mut sink = Sink { out, failure: None, position: 0, end: 0 };
+        let written = {
+            let mut writer = ArchiveWriter(ZipWriter::new(&mut sink));
+            fill(&mut writer).and_then(|()| Ok(writer.0.finish().map(drop)?))
+        };
+        sink.failure.map_or(written, Err)
+    })
+}
+
+/// Keeps the first failure to itself, since a `ZipWriter` that has seen one prints when dropped.
+struct Sink<'a> {
+    out: &'a mut BufWriter<File>,
+    failure: Option<io::Error>,
+    position: u64,
+    end: u64,
+}
+
+impl Write for Sink<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.failure = self.failure.take().or_else(|| self.out.write_all(bytes).err());
+        self.position += bytes.len() as u64;
+        self.end = self.end.max(self.position);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Sink<'_> {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        self.position = match to {
+            io::SeekFrom::Start(position) => position,
+            io::SeekFrom::Current(step) => self.position.saturating_add_signed(step),
+            io::SeekFrom::End(step) => self.end.saturating_add_signed(step),
+        };
+        self.failure = self.failure.take().or_else(|| self.out.seek(to).err());
+        Ok(self.position)
+    }
+}
+
+/// Adds arrays to an archive. A name that is used twice is an error.
+pub(crate) struct ArchiveWriter<'a, 'file>(ZipWriter<&'a mut Sink<'file>>);
+
+impl ArchiveWriter<'_, '_> {
+    /// Adds an array at its own precision. The shape of a single number is `[]`.
+    pub fn reals<T: Real>(
+        &mut self,
+        name: &str,
+        shape: &[usize],
+        values: impl IntoIterator<Item = T>,
+    ) -> io::Result<()> {
+        self.start(name, format!("<f{}", size_of::<T>()), shape)?;
+        write_reals(&mut self.0, &mut values.into_iter())
+    }
+
+    #[allow(dead_code, reason = "for checkpoints")]
+    pub fn integers(&mut self, name: &str, values: &[u64]) -> io::Result<()> {
+        self.start(name, "<u8".into(), &[values.len()])?;
+        values.iter().try_for_each(|value| self.0.write_all(&value.to_le_bytes()))
+    }
+
+    #[allow(dead_code, reason = "for checkpoints")]
+    pub fn text(&mut self, name: &str, text: &str) -> io::Result<()> {
+        // NumPy has no strings of length 0, and drops trailing NULs.
+        let text = if text.is_empty() { "\0" } else { text };
+        self.start(name, format!("<U{}", text.chars().count()), &[])?;
+        text.chars().try_for_each(|letter| self.0.write_all(&u32::from(letter).to_le_bytes()))
+    }
+
+    fn start(&mut self, name: &str, dtype: String, shape: &[usize]) -> io::Result<()> {
+        let header = Header { dtype, fortran: shape.len() > 1, shape: shape.into() };
+        let options = SimpleFileOptions::default()
+            .compression_method(CompressionMethod::Stored)
+            .last_modified_time(DateTime::default())
+            .large_file(header.count() >= 1 << 28);
+        self.0.start_file(format!("{name}.npy"), options)?;
+        header.write(&mut self.0)
+    }
+}
+
+/// An `.npz` file whose checksums all hold, or an `.npy` file, whose array answers to any name.
+#[derive(Debug)]
+pub(crate) struct Archive {
+    path: PathBuf,
+    bytes: u64,
+    names: Vec<String>,
+    source: Source,
+}
+
+#[derive(Debug)]
+enum Source {
+    Zip(ZipArchive<BufReader<File>>),
+    Lone(BufReader<File>),
+}
+
+impl Archive {
+    pub fn open(path: &Path) -> Result<Self> {
+        let mut start = Vec::new();
+        let mut open = || {
+            let file = File::open(path)?;
+            (&file).take(MAGIC.len() as u64).read_to_end(&mut start)?;
+            Ok((file.metadata()?.len(), BufReader::new(file)))
+        };
+        let (bytes, file) = open().map_err(|source| io_error(path, source))?;
+        let (names, source) = if start == MAGIC {
+            (Vec::new(), Source::Lone(file))
+        } else if start.starts_with(b"PK") {
+            verify(file).map_err(|cause| {
+                file_error(path, format!("the file is truncated or damaged ({cause})"), REPLACE)
+            })?
+        } else {
+            return Err(file_error(
+                path,
+                "this is not an .npz or .npy file, or is damaged",
+                REPLACE,
+            ));
+        };
+        Ok(Self { path: path.into(), bytes, names, source })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// In the file's order. An `.npy` file has none.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    pub fn is_lone_array(&self) -> bool {
+        matches!(self.source, Source::Lone(_))
+    }
+
+    pub fn shape(&mut self, name: &str) -> Result<Vec<usize>> {
+        self.read(name, |header, _| Ok(header.shape))
+    }
+
+    /// NumPy's name for the element type, such as `<f8`.
+    #[allow(dead_code, reason = "for checkpoints")]
+    pub fn dtype(&mut self, name: &str) -> Result<String> {
+        self.read(name, |header, _| Ok(header.dtype))
+    }
+
+    /// Reads numbers of any real type. `shape` sizes the result, so it must not come from the file.
+    pub fn reals<T: Real>(&mut self, name: &str, shape: &[usize]) -> Result<Vec<T>> {
+        let found = self.shape(name)?;
+        if found != shape {
+            return Err(Error::Shape { expected: shape.into(), found });
+        }
+        self.real_values(name, shape.iter().product())
+    }
+
+    /// Reads numbers of any shape, as far as the file's size accounts for them.
+    #[allow(dead_code, reason = "for checkpoints")]
+    pub fn real_list<T: Real>(&mut self, name: &str) -> Result<Vec<T>> {
+        self.real_values(name, self.room_for(size_of::<T>()))
+    }
+
+    #[allow(dead_code, reason = "for checkpoints")]
+    pub fn integers(&mut self, name: &str) -> Result<Vec<u64>> {
+        let most = self.room_for(8);
+        self.read(name, |header, input| match header.dtype.as_str() {
+            "<u8" | ">u8" => collect(&header, input, 8, most, |bits| bits),
+            dtype => Err(invalid(format!("it holds {dtype:?}, not uint64"))),
+        })
+    }
+
+    #[allow(dead_code, reason = "for checkpoints")]
+    pub fn text(&mut self, name: &str) -> Result<String> {
+        let most = self.room_for(4);
+        self.read(name, |header, input| {
+            let length =
+                header.dtype.get(1..).and_then(|rest| rest.strip_prefix('U')?.parse().ok());
+            let length = length.filter(|_| header.count() == 1);
+            let shape = vec![length.ok_or_else(|| invalid("it is not one string"))?];
+            let letter = |bits| char::from_u32(bits as u32);
+            let letters = collect(&Header { shape, ..header }, input, 4, most, letter)?;
+            let text: Option<String> = letters.into_iter().collect();
+            Ok(text.ok_or_else(|| invalid("it is not Unicode"))?.trim_end_matches('\0').into())
+        })
+    }
+
+    fn room_for(&self, element_size: usize) -> usize {
+        usize::try_from(self.bytes).unwrap_or(usize::MAX) / element_size
+    }
+
+    fn real_values<T: Real>(&mut self, name: &str, most: usize) -> Result<Vec<T>> {
+        let header = self.read(name, |header, _| Ok(header))?;
+        let Some((size, number)) = header.number_format() else {
+            let cause = format!("the array {name:?} holds {:?}, not real numbers", header.dtype);
+            return Err(file_error(&self.path, cause, "convert it with .astype(float)"));
+        };
+        self.read(name, |header, input| collect(&header, input, size, most, |b| T::of(number(b))))
+    }
+
+    fn read<V>(
+        &mut self,
+        name: &str,
+        body: impl FnOnce(Header, &mut dyn Read) -> io::Result<V>,
+    ) -> Result<V> {
+        let read = |input: &mut dyn Read| body(Header::read(input)?, input);
+        let result = match &mut self.source {
+            Source::Lone(file) => file.rewind().and_then(|()| read(file)),
+            Source::Zip(zip) => {
+                let Some(index) = self.names.iter().position(|present| present == name) else {
+                    let cause = format!("there is no array {name:?}, only {:?}", self.names);
+                    return Err(file_error(&self.path, cause, "ask for one of those"));
+                };
+                zip.by_index(index).map_err(Into::into).and_then(|mut entry| read(&mut entry))
+            }
+        };
+        result.map_err(|cause| {
+            file_error(&self.path, format!("the array {name:?} cannot be read ({cause})"), REPLACE)
+        })
+    }
+}
+
+/// Lists the entries, and streams each to its end, where the zip reader tests its CRC.
+fn verify(file: BufReader<File>) -> io::Result<(Vec<String>, Source)> {
+    let mut zip = ZipArchive::new(file)?;
+    // No CRC covers the names, but each is stored twice.
+    zip.validate_header_consistency()?;
+    if zip.has_duplicate_names() || zip.has_overlapping_entries()? {
+        return Err(invalid("entries repeat or overlap"));
+    }
+    let mut names = Vec::new();
+    for index in 0..zip.len() {
+        let mut entry = zip.by_index(index)?;
+        let name = String::from_utf8_lossy(entry.name_raw());
+        let name = name.strip_suffix(".npy").unwrap_or(&name).to_owned();
+        io::copy(&mut entry, &mut io::sink())
+            .map_err(|cause| invalid(format!("array {name:?}: {cause}")))?;
+        names.push(name);
+    }
+    Ok((names, Source::Zip(zip)))
+}
+
+fn collect<V: Clone + Default>(
+    header: &Header,
+    input: &mut dyn Read,
+    size: usize,
+    most: usize,
+    convert: impl Fn(u64) -> V,
+) -> io::Result<Vec<V>> {
+    if header.count() > most {
+        return Err(invalid(format!("its shape {:?} is too large for the file", header.shape)));
+    }
+    let mut values = vec![V::default(); header.count()];
+    header.read_elements(input, size, &mut |place, bits| values[place] = convert(bits))?;
+    if input.read(&mut [0])? != 0 {
+        return Err(invalid("more data follow its last element"));
+    }
+    Ok(values)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_entry_comes_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("all.npz");
+        write_archive(&path, |out| {
+            out.reals("reals", &[2], [0.1f32, -3.0])?;
+            out.integers("integers", &[u64::MAX, 7])?;
+            out.text("text", "φ = ½")?;
+            out.text("empty", "")
+        })
+        .unwrap();
+        let mut archive = Archive::open(&path).unwrap();
+        assert_eq!(archive.dtype("reals").unwrap(), "<f4");
+        assert_eq!(archive.real_list::<f32>("reals").unwrap(), [0.1, -3.0]);
+        assert_eq!(archive.integers("integers").unwrap(), [u64::MAX, 7]);
+        assert_eq!(archive.text("text").unwrap(), "φ = ½");
+        assert_eq!(archive.text("empty").unwrap(), "");
+        assert!(archive.text("reals").is_err() && archive.integers("text").is_err());
+    }
+
+    #[test]
+    fn a_shape_beyond_the_file_is_refused() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("huge.npz");
+        write_archive(&path, |out| out.reals("a", &[usize::MAX, 3], [1.0])).unwrap();
+        let error = Archive::open(&path).unwrap().real_list::<f64>("a").unwrap_err();
+        assert!(error.to_string().contains("too large"), "{error}");
+    }
+}

@@ -1,0 +1,132 @@
+//! ParaView's index of a time series.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::vtk::{escape, is_printable};
+use super::{atomic::write_atomically, file_error, io_error};
+use crate::error::{Allowed, Error, Result};
+
+/// A `.pvd` file, which lists VTK snapshots and their times so that ParaView opens them as one.
+///
+/// Each change rewrites the file atomically. One that fails leaves the index as it was.
+///
+/// ```
+/// use thermophase::io::SeriesIndex;
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("run.pvd");
+/// let mut index = SeriesIndex::create(&path)?;
+/// index.push(0.0, "fields/0000.vti")?;
+/// index.push(0.1, "fields/0001.vti")?;
+///
+/// // A run that resumes from t = 0.05 forgets what came after.
+/// let mut index = SeriesIndex::open(&path)?;
+/// index.trim_to(0.05)?;
+/// assert_eq!(index.entries().len(), 1);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SeriesIndex {
+    path: PathBuf,
+    entries: Vec<(f64, String)>,
+}
+
+impl SeriesIndex {
+    /// Writes an empty index, in place of any file at `path`.
+    ///
+    /// # Errors
+    /// If the file cannot be written.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        write(path.as_ref(), &[])?;
+        Ok(Self { path: path.as_ref().into(), entries: Vec::new() })
+    }
+
+    /// Reads an index in order to go on with it.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is not a collection with one file for each time, in order.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let bytes = std::fs::read(path).map_err(|source| io_error(path, source))?;
+        let entries = parse(&bytes).map_err(|cause| {
+            let cause = format!("this is not a usable .pvd index ({cause})");
+            file_error(path, cause, "restore it, or start a new index")
+        })?;
+        Ok(Self { path: path.into(), entries })
+    }
+
+    /// The times and files, earliest first.
+    pub fn entries(&self) -> impl ExactSizeIterator<Item = (f64, &Path)> + DoubleEndedIterator {
+        self.entries.iter().map(|(time, file)| (*time, Path::new(file)))
+    }
+
+    /// Lists one more snapshot. A relative `file` starts from the folder of the index.
+    ///
+    /// # Errors
+    /// If `time` is not finite and later than the last entry, if `file` is not printable Unicode,
+    /// or if the index cannot be written.
+    pub fn push(&mut self, time: f64, file: impl AsRef<Path>) -> Result<()> {
+        let (name, file) = ("the time of a snapshot", file.as_ref());
+        Allowed::Finite.check(name, time)?;
+        if let Some((last, _)) = self.entries.last().filter(|(last, _)| time <= *last) {
+            let requirement = format!("later than the last entry, {last:?}; trim the index first");
+            return Err(Error::parameter(name, time, requirement));
+        }
+        let printable = |text: &&str| !text.is_empty() && text.chars().all(is_printable);
+        let Some(text) = file.to_str().filter(printable) else {
+            let cause = format!("the path {file:?} is empty or not printable Unicode");
+            return Err(file_error(&self.path, cause, "rename the snapshot"));
+        };
+        self.entries.push((time, text.replace(std::path::MAIN_SEPARATOR, "/")));
+        write(&self.path, &self.entries).inspect_err(|_| drop(self.entries.pop()))
+    }
+
+    /// Keeps the entries up to and including `time`. The files of the others stay on disk.
+    ///
+    /// # Errors
+    /// If `time` is not finite, or the index cannot be written.
+    pub fn trim_to(&mut self, time: f64) -> Result<()> {
+        Allowed::Finite.check("the time to trim an index to", time)?;
+        let kept = self.entries.partition_point(|(entry, _)| *entry <= time);
+        write(&self.path, &self.entries[..kept])?;
+        self.entries.truncate(kept);
+        Ok(())
+    }
+}
+
+fn write(path: &Path, entries: &[(f64, String)]) -> Result<()> {
+    write_atomically(path, |out| {
+        writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        writeln!(out, "<VTKFile type=\"Collection\" version=\"1.0\">\n  <Collection>")?;
+        for (time, file) in entries {
+            writeln!(
+                out,
+                r#"    <DataSet timestep="{time:?}" part="0" file="{}"/>"#,
+                escape(file)
+            )?;
+        }
+        writeln!(out, "  </Collection>\n</VTKFile>")
+    })
+}
+
+fn parse(bytes: &[u8]) -> Result<Vec<(f64, String)>, Box<dyn std::error::Error>> {
+    let document = roxmltree::Document::parse(std::str::from_utf8(bytes)?)?;
+    if document.root_element().attribute("type") != Some("Collection") {
+        return Err("it holds no collection".into());
+    }
+    let mut entries: Vec<(f64, String)> = Vec::new();
+    for node in document.descendants().filter(|node| node.has_tag_name("DataSet")) {
+        let last = entries.last().map_or(f64::NEG_INFINITY, |(time, _)| *time);
+        let time = node.attribute("timestep").and_then(|time| time.trim().parse::<f64>().ok());
+        let time = time.filter(|time| time.is_finite() && *time > last);
+        let Some((time, file)) = time.zip(node.attribute("file")) else {
+            let entry = entries.len() + 1;
+            return Err(
+                format!("entry {entry} lacks a file, or a time after the one before").into()
+            );
+        };
+        entries.push((time, file.into()));
+    }
+    Ok(entries)
+}

@@ -1,0 +1,166 @@
+//! Named fields at one time.
+
+use std::{collections::HashSet, path::Path};
+
+use super::vtk::{self, CellArray};
+use super::{archive::write_archive, atomic::write_atomically, file_error};
+use crate::error::{Allowed, Result};
+use crate::grid::{Field, Grid, VectorField};
+use crate::real::Real;
+
+const CENTRES: [&str; 3] = ["x", "y", "z"];
+const FACES: [&str; 3] = ["x_faces", "y_faces", "z_faces"];
+
+/// Named fields at one time, to write for ParaView or NumPy at their own precision.
+///
+/// A name may hold any characters but control characters. It must be unique, and differ from the
+/// other arrays of the [`.npz` layout](Self::write_npz), so that a snapshot fits both formats.
+///
+/// ```
+/// use thermophase::grid::{Axis, Field, Grid, VectorField};
+/// use thermophase::io::Snapshot;
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let folder = folder.path();
+/// let grid = Grid::<f32, 2>::new([Axis::periodic(8, 2.0), Axis::walled(4, 1.0)])?;
+/// let heat = Field::from_fn(&grid, |[_, y]| 2.0 - y);
+/// let shear = VectorField::from_fn(&grid, |[_, y]| [y, 0.0]);
+/// let snapshot = Snapshot::new(&grid, 0.5).field("T", &heat).vector("velocity", &shear);
+/// snapshot.write_vtk(folder.join("shear.vti"))?;
+/// snapshot.write_npz(folder.join("shear.npz"))?;
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "a snapshot does nothing until it is written"]
+pub struct Snapshot<'a, T: Real, const D: usize> {
+    grid: Grid<T, D>,
+    time: f64,
+    fields: Vec<(String, &'a Field<T, D>)>,
+    vectors: Vec<(String, &'a VectorField<T, D>)>,
+}
+
+impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
+    /// A snapshot with no fields yet.
+    pub fn new(grid: &Grid<T, D>, time: f64) -> Self {
+        Self { grid: grid.clone(), time, fields: Vec::new(), vectors: Vec::new() }
+    }
+
+    /// Adds a cell field.
+    pub fn field(mut self, name: impl Into<String>, field: &'a Field<T, D>) -> Self {
+        self.fields.push((name.into(), field));
+        self
+    }
+
+    /// Adds a vector field.
+    pub fn vector(mut self, name: impl Into<String>, vector: &'a VectorField<T, D>) -> Self {
+        self.vectors.push((name.into(), vector));
+        self
+    }
+
+    /// Writes binary VTK XML image data, for which ParaView expects the extension `.vti`.
+    ///
+    /// Fields are cell data. Vectors are averaged to the cell centres and have three components,
+    /// the last of them zero in 2D. The time is the field-data array `TimeValue`.
+    ///
+    /// # Errors
+    /// If a name is not allowed, a field is on another grid, the time is not finite, or the file
+    /// cannot be written.
+    pub fn write_vtk(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        self.check(path)?;
+        let fields = self.fields.iter().map(|(name, field)| CellArray {
+            name,
+            components: 1,
+            values: Box::new(field.values()),
+        });
+        let vectors = self.vectors.iter().map(|(name, vector)| CellArray {
+            name,
+            components: 3,
+            values: Box::new(centred_triples(vector)),
+        });
+        let arrays = fields.chain(vectors).collect();
+        write_atomically(path, |out| vtk::write_image(out, self.grid.axes(), self.time, arrays))
+    }
+
+    /// Writes an archive for `numpy.load`, which [`NumpyFile`](super::NumpyFile) loads back exactly.
+    ///
+    /// | array | holds |
+    /// |---|---|
+    /// | `time` | the time |
+    /// | `x`, `y`, `z` | the coordinates of the cell centres |
+    /// | `x_faces`, `y_faces`, `z_faces` | those of the faces: one more on a walled axis |
+    /// | `{name}` | a field, indexed `[x, y, z]` |
+    /// | `{name}_x`, `{name}_y`, `{name}_z` | a vector's components, each on its own faces |
+    ///
+    /// A 2D file has nothing for z. Time and coordinates are always `float64`.
+    ///
+    /// # Errors
+    /// As for [`write_vtk`](Self::write_vtk).
+    pub fn write_npz(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        self.check(path)?;
+        write_archive(path, |out| {
+            out.reals("time", &[], [self.time])?;
+            for (index, axis) in self.grid.axes().iter().enumerate() {
+                let cells = axis.cells();
+                let faces = cells + usize::from(!axis.is_periodic());
+                out.reals(CENTRES[index], &[cells], (0..cells).map(|i| axis.centre(i)))?;
+                out.reals(FACES[index], &[faces], (0..faces).map(|i| axis.face(i)))?;
+            }
+            for (name, field) in &self.fields {
+                out.reals(name, &field.shape(), field.values())?;
+            }
+            for (name, vector) in &self.vectors {
+                for (axis, array) in vector.arrays().enumerate() {
+                    out.reals(&component_name(name, axis), &array.shape(), array.values())?;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn check(&self, path: &Path) -> Result<()> {
+        Allowed::Finite.check("the time of a snapshot", self.time)?;
+        self.fields.iter().try_for_each(|(_, field)| self.grid.check_same(field.grid()))?;
+        self.vectors.iter().try_for_each(|(_, vector)| vector.check_on(&self.grid))?;
+        let mut names: Vec<_> = self.fields.iter().map(|(name, _)| name.clone()).collect();
+        for (name, _) in &self.vectors {
+            names.push(name.clone());
+            names.extend((0..D).map(|axis| component_name(name, axis)));
+        }
+        check_names(path, &names, D)
+    }
+}
+
+pub(super) fn component_name(vector: &str, axis: usize) -> String {
+    format!("{vector}_{}", CENTRES[axis])
+}
+
+/// Averages when the first value is asked for, so that one vector at a time is held in memory.
+fn centred_triples<T: Real, const D: usize>(vector: &VectorField<T, D>) -> impl Iterator<Item = T> {
+    std::iter::once_with(|| vector.at_cells()).flat_map(|centred| {
+        centred[0].indices().flat_map(move |index| {
+            [0, 1, 2].map(|axis| centred.get(axis).map_or(T::of(0.0), |field| field[index]))
+        })
+    })
+}
+
+fn check_names(path: &Path, names: &[String], dimensions: usize) -> Result<()> {
+    let reserved = [&["time"], &CENTRES[..dimensions], &FACES[..dimensions]].concat();
+    let mut seen = HashSet::new();
+    for name in names {
+        // NumPy answers a request for "a.npy" with the array "a".
+        let key = name.trim_end_matches(".npy");
+        let fault = if name.is_empty() || !name.chars().all(vtk::is_printable) {
+            "is empty or holds a control character"
+        } else if reserved.contains(&key) {
+            "is taken by the time or a coordinate"
+        } else if !seen.insert(key) {
+            "is used twice, counting the components _x, _y and _z of vectors"
+        } else {
+            continue;
+        };
+        return Err(file_error(path, format!("the name {name:?} {fault}"), "rename the field"));
+    }
+    Ok(())
+}

@@ -1,0 +1,84 @@
+//! VTK's XML format for image data, with the values appended as raw bytes.
+
+use std::io::{self, Write};
+
+use super::npy::write_reals;
+use crate::grid::Axis;
+use crate::real::Real;
+
+/// Values at cell centres: components fastest, then x.
+pub(super) struct CellArray<'a, T> {
+    pub name: &'a str,
+    pub components: usize,
+    pub values: Box<dyn Iterator<Item = T> + 'a>,
+}
+
+pub(super) fn write_image<T: Real>(
+    out: &mut dyn Write,
+    axes: &[Axis],
+    time: f64,
+    arrays: Vec<CellArray<T>>,
+) -> io::Result<()> {
+    let layout: Vec<_> = arrays.iter().map(|array| (array.name, array.components)).collect();
+    let bytes = write_head(out, axes, time, &layout, size_of::<T>())?;
+    for mut array in arrays {
+        out.write_all(&(bytes * array.components as u64).to_le_bytes())?;
+        write_reals(out, &mut array.values)?;
+    }
+    out.write_all(b"\n  </AppendedData>\n</VTKFile>\n")
+}
+
+/// Writes all that precedes the values, and returns the bytes in one component.
+fn write_head(
+    out: &mut dyn Write,
+    axes: &[Axis],
+    time: f64,
+    arrays: &[(&str, usize)],
+    precision: usize,
+) -> io::Result<u64> {
+    let triple = |flat: &str, entry: fn(&Axis) -> String| {
+        [0, 1, 2].map(|axis| axes.get(axis).map_or(flat.into(), entry)).join(" ")
+    };
+    let extent = triple("0 0", |axis| format!("0 {}", axis.cells()));
+    let origin = triple("0", |axis| format!("{:?}", axis.face(0)));
+    let spacing = triple("1", |axis| format!("{:?}", axis.spacing()));
+    let active = |role: &str, wanted: usize| {
+        let first = arrays.iter().find(|(_, components)| *components == wanted);
+        first.map_or(String::new(), |(name, _)| format!(r#" {role}="{}""#, escape(name)))
+    };
+    let (scalars, vectors) = (active("Scalars", 1), active("Vectors", 3));
+    writeln!(
+        out,
+        r#"<?xml version="1.0" encoding="UTF-8"?>
+<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+  <ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
+    <FieldData>
+      <DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
+    </FieldData>
+    <Piece Extent="{extent}">
+      <CellData{scalars}{vectors}>"#
+    )?;
+    let bytes = (axes.iter().map(Axis::cells).product::<usize>() * precision) as u64;
+    let mut offset = 0;
+    for &(name, components) in arrays {
+        let (bits, name) = (8 * precision, escape(name));
+        writeln!(
+            out,
+            r#"        <DataArray type="Float{bits}" Name="{name}" NumberOfComponents="{components}" format="appended" offset="{offset}"/>"#
+        )?;
+        offset += 8 + bytes * components as u64;
+    }
+    out.write_all(b"      </CellData>\n    </Piece>\n  </ImageData>\n")?;
+    out.write_all(b"  <AppendedData encoding=\"raw\">\n_")?;
+    Ok(bytes)
+}
+
+/// Whether XML keeps this character as it is.
+pub(super) fn is_printable(letter: char) -> bool {
+    !letter.is_control() && !matches!(letter, '\u{fffe}' | '\u{ffff}')
+}
+
+/// Makes printable text safe inside a double-quoted XML attribute.
+pub(super) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
