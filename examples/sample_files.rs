@@ -1,0 +1,89 @@
+//! Writes small files for `.ci/read_files.py` to check with NumPy and VTK, and with `--load`
+//! checks the arrays that the script saved.
+
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+use thermophase::grid::{Axis, Field, Grid, VectorField};
+use thermophase::io::{NumpyFile, SeriesIndex, Snapshot};
+use thermophase::{Error, Real, Result};
+
+const AWKWARD: &str = "φ \"é\", 'a' <b> & c/d";
+
+#[derive(Parser)]
+struct Options {
+    /// The folder for the files.
+    folder: PathBuf,
+    /// Check the arrays that NumPy saved there.
+    #[arg(long)]
+    load: bool,
+}
+
+fn main() -> Result<()> {
+    let Options { folder, load } = Options::parse();
+    let x = Axis::periodic(6, 3.0).starting_at(-1.0);
+    let y = Axis::walled(4, 1.0).starting_at(2.0);
+    let z = Axis::walled(3, 0.375).starting_at(0.5);
+    let plane = Grid::<f64, 2>::new([x.clone(), y.clone()])?;
+    let space = Grid::<f32, 3>::new([x, y, z])?;
+    if load {
+        return check(&folder, &plane).and_then(|()| check(&folder, &space));
+    }
+    std::fs::create_dir_all(&folder).map_err(Error::other)?;
+    write(&folder, &plane).and_then(|()| write(&folder, &space))
+}
+
+/// x + 10y + 100z, which is exact on these grids at either precision.
+fn linear<T: Real, const D: usize>(position: [T; D]) -> T {
+    position.into_iter().zip([1.0, 10.0, 100.0]).map(|(x, slope)| x * T::of(slope)).sum()
+}
+
+/// (y, x + 10y, x + 10y + 100z), whose first component is periodic.
+fn flow<T: Real, const D: usize>(p: [T; D]) -> [T; D] {
+    std::array::from_fn(|axis| match axis {
+        0 => p[1],
+        1 => linear([p[0], p[1]]),
+        _ => linear(p),
+    })
+}
+
+fn write<T: Real, const D: usize>(folder: &Path, grid: &Grid<T, D>) -> Result<()> {
+    let (field, velocity) = (Field::from_fn(grid, linear), VectorField::from_fn(grid, flow));
+    let negated = field.map(|value| -value);
+    let at = |time| {
+        Snapshot::new(grid, time)
+            .field(AWKWARD, &negated)
+            .field("linear", &field)
+            .vector("velocity", &velocity)
+    };
+    at(0.1).write_npz(folder.join(format!("{D}d.npz")))?;
+    let mut index = SeriesIndex::create(folder.join(format!("{D}d.pvd")))?;
+    for (number, time) in [0.0, 0.1, 0.1 + 0.2].into_iter().enumerate() {
+        let file = format!("{D}d é, 'a' & {number}.vti");
+        at(time).write_vtk(folder.join(&file))?;
+        index.push(time, file)?;
+    }
+    Ok(())
+}
+
+fn check<T: Real, const D: usize>(folder: &Path, grid: &Grid<T, D>) -> Result<()> {
+    let mut count = 0;
+    for entry in std::fs::read_dir(folder.join(format!("numpy-{D}d"))).map_err(Error::other)? {
+        let path = entry.map_err(Error::other)?.path();
+        let mut file = NumpyFile::open(&path)?;
+        let field: Field<T, D> = file.field(AWKWARD, grid)?;
+        assert_eq!(field, Field::from_fn(grid, linear), "{path:?}");
+        if path.extension().is_some_and(|extension| extension == "npz") {
+            assert_eq!(
+                file.vector("velocity", grid)?,
+                VectorField::from_fn(grid, flow),
+                "{path:?}"
+            );
+            assert_eq!(file.time()?, 2.0, "{path:?}");
+        }
+        count += 1;
+    }
+    assert!(count > 0, "run .ci/read_files.py first");
+    println!("{D}D: loaded {count} files saved by NumPy");
+    Ok(())
+}
