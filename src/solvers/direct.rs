@@ -12,6 +12,10 @@ use crate::real::Real;
 /// It inverts exactly [`laplacian`] with the same boundary. A Robin condition is free on the last
 /// axis. On another axis of n cells it costs O(n) for each point, and O(n³) once.
 ///
+/// The residual is round-off. A stiff equation is solved a slower way, so that the solution keeps
+/// at least half its digits. A Robin condition on the last axis rules that way out: the error then
+/// grows with the condition number, and a fourth-order equation on a fine grid needs `f64`.
+///
 /// ```
 /// # use thermophase::{boundary::*, grid::*, operators::laplacian, solvers::*};
 /// let grid = Grid::<f64, 2>::new([Axis::periodic(30, 2.0), Axis::walled(17, 1.0)])?;
@@ -72,7 +76,7 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
         Ok(Self {
             grid: grid.clone(),
             equation: equation.check()?,
-            plan: workspace.plan(zero.array.staggered(), boundary.closures()),
+            plan: workspace.plan(zero.array.staggered(), boundary.closures()).exacting(),
             workspace,
             lift,
         })

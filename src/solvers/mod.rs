@@ -12,15 +12,16 @@
 
 mod anderson;
 mod banded;
-mod cyclic;
 mod direct;
 mod equation;
 mod krylov;
+mod last_axis;
 mod line;
 mod plan;
 mod projection;
 mod slab;
 mod space;
+mod spectral;
 mod transform;
 
 pub use anderson::Anderson;

@@ -6,9 +6,10 @@ use rustfft::FftPlanner;
 
 use super::Equation;
 use super::banded::{Bands, Systems, strip};
-use super::cyclic::Cyclic;
+use super::last_axis::{LastAxis, Route};
 use super::line::Line;
 use super::slab::{BLOCK, Direction, Scratch, SlabTransform};
+use super::spectral::Spectral;
 use super::transform::Transform;
 use crate::boundary::Closure;
 use crate::grid::{Array, Grid, parallel::Threads};
@@ -26,12 +27,6 @@ pub(crate) struct Plan<T, const D: usize> {
     zeros: Vec<T>,
     /// The mode of a slab that is constant, if constants meet every boundary condition.
     constant_mode: Option<usize>,
-}
-
-#[derive(Clone)]
-enum LastAxis<T> {
-    Walled(Bands),
-    Periodic(Transform<T>),
 }
 
 /// Scratch for the plans of one grid.
@@ -62,13 +57,10 @@ impl<T: Real, const D: usize> Workspace<T, D> {
             pitch: layout.strides[1],
             stride: layout.slab(),
         };
-        let last = match grid.is_periodic(D - 1) {
-            true => LastAxis::Periodic(Transform::new(lines[D - 1], &mut planner)),
-            false => LastAxis::Walled(Bands::new(lines[D - 1])),
-        };
+        let last = LastAxis::new(lines[D - 1], &slab.eigenvalues(), &mut planner);
         for scratch in &mut self.scratch {
             slab.fit(scratch);
-            if let LastAxis::Periodic(transform) = &last {
+            if let Some(transform) = last.transform() {
                 scratch.fit(transform, BLOCK);
             }
         }
@@ -91,6 +83,13 @@ impl<T: Real, const D: usize> Plan<T, D> {
     /// within a batch, so the pairs are the same however batches are shared among threads.
     const BATCH: usize = if D == 2 { 8 } else { 1 };
 
+    /// Keeps at least half the digits of every solution, at some cost in speed. Without this a
+    /// stiff problem is sure only of a small residual, which is all that a correction needs.
+    pub fn exacting(mut self) -> Self {
+        self.last.allowed_loss = T::epsilon().as_f64().sqrt();
+        self
+    }
+
     pub fn is_singular(&self, equation: Equation) -> bool {
         self.constant_mode.is_some() && equation.coefficients[0] == 0.0
     }
@@ -112,26 +111,28 @@ impl<T: Real, const D: usize> Plan<T, D> {
         let data = &mut array.data_mut()[origin..][..self.slabs * stride];
         data[..self.unknowns.start * stride].fill(T::zero());
         data[self.unknowns.end * stride..].fill(T::zero());
-        let data = &mut data[self.unknowns.start * stride..self.unknowns.end * stride];
+        let unknowns = self.unknowns.start * stride..self.unknowns.end * stride;
 
-        match &self.last {
-            LastAxis::Walled(bands) if parts == 1 => {
+        match self.last.route(equation) {
+            Route::Banded(bands) if parts == 1 => {
+                let data = &mut data[unknowns];
                 self.solve_in_batches(bands, equation, data, &mut workspace.upper, &mut scratch[0]);
             }
-            last => threads.enter(|| {
-                self.transform(Direction::Forward, data, scratch, threads);
-                match last {
-                    LastAxis::Walled(bands) => {
+            route => threads.enter(|| {
+                self.transform(Direction::Forward, &mut data[unknowns.clone()], scratch, threads);
+                match route {
+                    Route::Banded(bands) => {
+                        let data = &mut data[unknowns.clone()];
                         let systems = self.systems(bands, equation, data, &mut workspace.upper);
                         systems.solve(threads, parts);
                     }
-                    LastAxis::Periodic(transform) => {
+                    Route::Transformed(transform) => {
                         let values = strip(data, self.eigenvalues.len(), [self.slabs, stride]);
-                        let cyclic = Cyclic { transform, equation, threads };
-                        cyclic.solve(values, &self.eigenvalues, scratch);
+                        let spectral = Spectral { transform, equation, threads };
+                        spectral.solve(values, &self.eigenvalues, scratch);
                     }
                 }
-                self.transform(Direction::Backward, data, scratch, threads);
+                self.transform(Direction::Backward, &mut data[unknowns], scratch, threads);
             }),
         }
     }

@@ -1,6 +1,6 @@
 //! The direct solvers and the projection.
 
-use std::array::from_fn;
+use std::{array::from_fn, f64::consts::PI};
 
 use proptest::prelude::*;
 use thermophase::boundary::{Boundary, Condition};
@@ -103,6 +103,38 @@ fn round_off_stays_small_on_long_lines() -> Result<()> {
         let faces: Field<f32, 2, FaceX> = draw(fields_meeting(&grid, &walls, 0.0..=1.0));
         let residuals = [worst_residual(&cells, &walls)?, worst_residual(&faces, &walls)?];
         assert!(residuals.iter().all(|&r| r <= ROUND_OFFS), "{residuals:?} with {walls:?}");
+    }
+    Ok(())
+}
+
+/// A small residual proves little here, so the solution itself is compared.
+#[test]
+fn stiff_equations_keep_half_their_digits() -> Result<()> {
+    fn check<T: Real, L: Location>(ends: [Condition; 2], [a, b, c]: [f64; 3]) -> Result<()> {
+        let grid = Grid::<T, 2>::new([Axis::periodic(6, 1.0), Axis::walled(1000, 1.0)])?;
+        let walls = Boundary::uniform(&grid, ends[0]).with(Side::Top, ends[1]);
+        // The lowest eigenvector, whose eigenvalue is known.
+        let [lower, upper] =
+            ends.map(|end| if end == Condition::Dirichlet(0.0) { 0.5 } else { 0.0 });
+        let wavenumber = PI * (lower + upper);
+        let mode = |[_, y]: [T; 2]| T::of((wavenumber * y.as_f64() - PI * lower).cos());
+        let lambda = (2000.0 * (wavenumber / 2000.0).sin()).powi(2);
+        let u = Field::<T, 2, L>::from_fn(&grid, mode);
+        let mut solver = DirectSolver::new(&grid, &walls, Equation::fourth_order(a, b, c))?;
+        let error = distance(&solver.solve(&(&u * T::of(a + lambda * (b + c * lambda))))?, &u);
+        assert!(error < T::epsilon().as_f64().sqrt(), "{error:e} for {:?}", (ends, a, b, c));
+        Ok(())
+    }
+    let kinds = [Condition::Dirichlet(0.0), Condition::Neumann(0.0)];
+    for ends in (0..4).map(|k| [kinds[k / 2], kinds[k % 2]]) {
+        for coefficients in
+            [[1.0, 100.0, 0.0], [1e-14, 1.0, 0.0], [1.0, 0.0, 1e-4], [1.0, 1.0, 1.0]]
+        {
+            check::<f32, Cell>(ends, coefficients)?;
+            check::<f32, FaceY>(ends, coefficients)?;
+            check::<f64, Cell>(ends, coefficients)?;
+            check::<f64, FaceY>(ends, coefficients)?;
+        }
     }
     Ok(())
 }

@@ -19,6 +19,8 @@ fn results<const D: usize>(u: &Field<f64, D>) -> Result<Vec<u64>> {
     let wide = Equation::fourth_order(1.0, 1e-2, 1e-5);
     values.extend(DirectSolver::new(grid, &fixed, wide)?.solve(u)?.values());
     values.extend(DirectSolver::new(grid, &fixed, wide)?.solve(flow.y())?.values());
+    let stiff = Equation::fourth_order(1.0, 0.0, 1e3);
+    values.extend(DirectSolver::new(grid, &fixed, stiff)?.solve(flow.y())?.values());
     Projection::new(grid).project(&mut flow)?;
     values.extend(flow.values());
     assert!(values.iter().all(|value| value.is_finite()));

@@ -1,4 +1,4 @@
-//! Solves along a periodic last axis, which is transformed like the others.
+//! Solves along the last axis by transforming it like the others.
 
 use super::Equation;
 use super::banded::Strip;
@@ -8,13 +8,13 @@ use crate::grid::{parallel::Threads, vectorised};
 use crate::real::Real;
 
 #[derive(Clone, Copy)]
-pub(super) struct Cyclic<'a, T> {
+pub(super) struct Spectral<'a, T> {
     pub transform: &'a Transform<T>,
     pub equation: Equation,
     pub threads: Threads,
 }
 
-impl<T: Real> Cyclic<'_, T> {
+impl<T: Real> Spectral<'_, T> {
     /// Solves for the modes of a strip, whose eigenvalues within a slab are given.
     pub fn solve(self, mut values: Strip<'_, T>, eigenvalues: &[T], scratch: &mut [Scratch<T>]) {
         let (modes, parts) = (eigenvalues.len(), scratch.len());
@@ -55,7 +55,8 @@ impl<T: Real> Cyclic<'_, T> {
         vectorised(
             #[inline(always)]
             || {
-                for (row, &within) in rows.chunks_exact_mut(along.len()).zip(within_slab) {
+                for (row, &within) in rows.chunks_exact_mut(self.transform.points).zip(within_slab)
+                {
                     for (value, &along) in row.iter_mut().zip(along) {
                         let lambda = within + T::of(along);
                         let symbol = sign * (a + lambda * (b + c * lambda));
