@@ -110,6 +110,12 @@ pub(crate) fn inverse_logmean<T: Real>(x: T, y: T) -> T {
     if octaves == T::zero() { close } else { far }
 }
 
+/// The root of a·x² + b·x + c that is −c/b for small a, in the form that does not cancel. b > 0.
+#[inline(always)]
+pub(crate) fn root_near_zero<T: Real>(a: T, b: T, c: T) -> T {
+    -(c + c) / (b + (b * b - T::of(4.0) * a * c).sqrt())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -38,6 +38,10 @@ impl<T: Real, const D: usize> Array<T, D> {
         Self::zeros(grid, from_fn(|other| other == axis))
     }
 
+    pub fn at_edges(grid: &Grid<T, D>, (a, b): (usize, usize)) -> Self {
+        Self::zeros(grid, from_fn(|axis| axis == a || axis == b))
+    }
+
     pub fn grid(&self) -> &Grid<T, D> {
         &self.grid
     }
@@ -112,6 +116,11 @@ impl<T: Real, const D: usize> Array<T, D> {
     /// Copies the values and ghosts of an array on the same grid.
     pub fn copy_from(&mut self, other: &Self) {
         self.data_mut().copy_from_slice(other.data());
+    }
+
+    /// Zeroes the values and ghosts.
+    pub fn clear(&mut self) {
+        self.data_mut().fill(T::zero());
     }
 
     /// Names the first value outside `allowed`, if there is one.

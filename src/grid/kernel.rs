@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::lazy::{Formula, Lazy, lazy};
 use super::parallel::{Division, Threads};
 use super::{Array, End, Grid, Layout, indices};
+use crate::error::{Allowed, Result};
 use crate::real::Real;
 
 /// Points in a piece of work.
@@ -251,6 +252,14 @@ impl<T: Real, const D: usize> Array<T, D> {
     #[inline(never)]
     pub fn max_abs(&self) -> f64 {
         self.region().reduce::<_, _, Largest>(self.lazy().abs())
+    }
+
+    /// [`Self::check`], at the speed of a reduction when all is well.
+    #[inline(never)]
+    pub fn check_quickly(&self, name: &'static str, allowed: Allowed) -> Result<()> {
+        let is_sound = self.max_abs().is_finite()
+            && (allowed == Allowed::Finite || allowed.contains(self.min()));
+        if is_sound { Ok(()) } else { self.check(name, allowed) }
     }
 
     /// The L² norm, scaled so that the squares neither overflow nor vanish.

@@ -55,15 +55,6 @@ impl<T: Real, F: Formula<T>> Lazy<T, F> {
         self.map(|value| value.abs())
     }
 
-    /// Combines two formulas at each point.
-    pub fn zip(
-        self,
-        other: lazy!(T),
-        function: impl Fn(T, T) -> T + Copy + Send + Sync,
-    ) -> lazy!(T) {
-        Lazy::new(Zip(self.0, other.0, function))
-    }
-
     /// Combines the values at two offsets from each point.
     pub fn pair(
         self,
@@ -136,21 +127,6 @@ impl<T, A: Formula<T>, G: Fn(T) -> T + Copy + Send + Sync> Formula<T> for Map<A,
         let (inner, function) = (self.0.row(start, len), self.1);
         #[inline(always)]
         move |i| function(inner(i))
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Zip<A, B, G>(A, B, G);
-
-impl<T, A: Formula<T>, B: Formula<T>, G> Formula<T> for Zip<A, B, G>
-where
-    G: Fn(T, T) -> T + Copy + Send + Sync,
-{
-    #[inline(always)]
-    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
-        let (left, right, function) = (self.0.row(start, len), self.1.row(start, len), self.2);
-        #[inline(always)]
-        move |i| function(left(i), right(i))
     }
 }
 

@@ -27,7 +27,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
 
 /// The two operations on a pair of neighbours.
 #[inline(always)]
-pub(super) fn average<T: Real>(lower: T, upper: T) -> T {
+pub(crate) fn average<T: Real>(lower: T, upper: T) -> T {
     (lower + upper) * T::of(0.5)
 }
 

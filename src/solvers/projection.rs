@@ -32,7 +32,16 @@ impl<T: Real, const D: usize> Projector<T, D> {
         vector.seal();
         potential.assign(s.div(|axis| vector.at(axis).lazy()));
         self.potential(potential, workspace);
-        for (axis, component) in vector.arrays_mut().enumerate() {
+        vector.subtract_gradient(potential);
+    }
+}
+
+impl<T: Real, const D: usize> VectorField<T, D> {
+    /// Subtracts the gradient of a wrapped field, and seals the walls.
+    #[inline(never)]
+    pub(crate) fn subtract_gradient(&mut self, potential: &Array<T, D>) {
+        let s = potential.grid().stencils();
+        for (axis, component) in self.arrays_mut().enumerate() {
             component.update(s.D(axis, potential.lazy()), |old, slope| old - slope);
             component.seal();
         }

@@ -1,0 +1,103 @@
+//! The choices on which the built-in schemes differ. One sweep serves them all.
+//!
+//! With x^½ = (xⁿ + xⁿ⁺¹)/2, and x̄ extrapolated to the same time, every scheme is
+//!
+//! ```text
+//! (ṽ − vⁿ)/Δt + N(w)ṽ^½ = force + νΔṽ^½ − Dp* + buoyancy        vⁿ⁺¹ = ṽ − Dχ,  Δχ = div ṽ
+//! (φⁿ⁺¹ − φⁿ)/Δt + div(Aφ̂ u) = −MΔψ
+//! C_A((Tⁿ⁺¹ − Tⁿ)/Δt + div(T_f u)) = T*·W(u) + Φ(u) + C_AκΔT*
+//! ```
+
+use super::Iteration;
+use crate::model::Forms;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Recipe {
+    pub pressure: Pressure,
+    /// w, which advects momentum.
+    pub advecting: Level,
+    /// φ̂.
+    pub carried_phase: Level,
+    /// The T in T_f.
+    pub carried_temperature: Level,
+    /// T*.
+    pub temperature: Mean,
+    pub bulk: BulkSlope,
+    pub forms: Forms,
+    pub passes: Passes,
+    pub iteration: Iteration,
+    /// The depth of acceleration unless the user sets one.
+    pub acceleration: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Pressure {
+    /// p* is whatever makes χ = 0, and u = v^½.
+    Coupled,
+    /// p* = pⁿ, then pⁿ⁺¹ = pⁿ + 2χ/Δt, and u = v^½.
+    Incremental,
+    /// p* = T*·r^½ with χ = (2ε/Δt)(rⁿ⁺¹ − rⁿ), and u = ṽ^½.
+    Compressible { epsilon: f64 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Level {
+    Midpoint,
+    Extrapolated,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Mean {
+    Arithmetic,
+    Logarithmic,
+}
+
+/// What stands for F′ in ψ.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum BulkSlope {
+    /// (F(φⁿ⁺¹) − F(φⁿ))/(φⁿ⁺¹ − φⁿ).
+    Secant,
+    /// 2q^½·q̄_φ + 2γ₂φ^½, with q_e taken at the given level.
+    Quadratised { q_e: Level },
+    /// F′(φ̄) + 2γ₂(φ^½ − φ̄).
+    Linearised,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Passes {
+    UntilConverged,
+    /// Except on a first step, which has no good guess to start from.
+    One,
+}
+
+/// Implements `Scheme` for a type with `kind`, `COURANT_NUMBER` and `recipe`.
+macro_rules! scheme_from_recipe {
+    ($scheme:ty) => {
+        impl<T: $crate::Real, const D: usize> $crate::schemes::Scheme<T, D> for $scheme {
+            fn name(&self) -> &str {
+                self.kind().name()
+            }
+
+            fn courant_number(&self) -> f64 {
+                Self::COURANT_NUMBER
+            }
+
+            fn stepper(
+                &self,
+                problem: &$crate::model::Problem<T, D>,
+            ) -> $crate::Result<Box<dyn $crate::schemes::Stepper<T, D>>> {
+                $crate::schemes::sweep::stepper(self.recipe(), problem)
+            }
+        }
+
+        impl $scheme {
+            /// Sets when the sweeps of a step stop.
+            #[must_use]
+            pub fn iteration(mut self, iteration: $crate::schemes::Iteration) -> Self {
+                self.iteration = iteration;
+                self
+            }
+        }
+    };
+}
+pub(super) use scheme_from_recipe;

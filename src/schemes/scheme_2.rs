@@ -1,0 +1,50 @@
+//! Scheme II: a pressure correction, with the entropy quadratised.
+
+use super::recipe::{BulkSlope, Level, Mean, Passes, Pressure, Recipe, scheme_from_recipe};
+use super::{Iteration, SchemeKind};
+use crate::model::{FaceTemperature, Forms, Stress};
+
+/// The paper's main scheme. It keeps the [quadratised](crate::model::quadratisation) entropy and
+/// the volume exactly. The [crate's front page](crate) shows it at work.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SchemeII {
+    iteration: Iteration,
+    as_printed: bool,
+}
+
+impl SchemeII {
+    const COURANT_NUMBER: f64 = 0.5;
+
+    /// The formulas as the paper prints them, for comparison. They do not keep the entropy law.
+    pub fn as_printed() -> Self {
+        Self { as_printed: true, ..Self::default() }
+    }
+
+    fn kind(&self) -> SchemeKind {
+        if self.as_printed { SchemeKind::IIAsPrinted } else { SchemeKind::II }
+    }
+
+    pub(super) fn recipe(&self) -> Recipe {
+        let exact = Recipe {
+            pressure: Pressure::Incremental,
+            advecting: Level::Extrapolated,
+            carried_phase: Level::Extrapolated,
+            carried_temperature: Level::Midpoint,
+            temperature: Mean::Arithmetic,
+            bulk: BulkSlope::Quadratised { q_e: Level::Midpoint },
+            forms: Forms::EXACT,
+            passes: Passes::UntilConverged,
+            iteration: self.iteration,
+            acceleration: 2,
+        };
+        let printed = Recipe {
+            carried_temperature: Level::Extrapolated,
+            bulk: BulkSlope::Quadratised { q_e: Level::Extrapolated },
+            forms: Forms { stress: Stress::Printed, face_temperature: FaceTemperature::Average },
+            ..exact
+        };
+        if self.as_printed { printed } else { exact }
+    }
+}
+
+scheme_from_recipe!(SchemeII);

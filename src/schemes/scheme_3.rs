@@ -1,0 +1,50 @@
+//! Scheme III: Scheme II with a weakly compressible pressure.
+
+use super::recipe::{Level, Pressure, Recipe, scheme_from_recipe};
+use super::{Iteration, SchemeII, SchemeKind};
+
+/// The weakly compressible scheme, with div ṽ = ε·Δ(∂r/∂t) and r = p/T.
+///
+/// It keeps the volume, and the quadratised entropy less (ε/2)‖∇r‖², exactly. Where T is not
+/// absolute, r is p and the entropy needs no such term.
+///
+/// ```
+/// # use thermophase::prelude::*;
+/// # let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+/// # let problem = Problem::builder(grid).build()?;
+/// # let state = State::builder(&problem).temperature(|[x, _]| 1.0 + x).build()?;
+/// let dt: f64 = 0.01;
+/// let scheme = SchemeIII::new(dt.powi(4));
+/// let report = Simulation::new(problem, state, scheme, FixedStep::new(dt))?.step()?;
+/// assert!(report.entropy_defect().abs() < 1e-8 * report.entropy_production());
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SchemeIII {
+    iteration: Iteration,
+    epsilon: f64,
+}
+
+impl SchemeIII {
+    const COURANT_NUMBER: f64 = 0.5;
+
+    /// The scheme with the compressibility ε > 0. For second order, keep ε near Δt⁴ or below.
+    pub fn new(epsilon: f64) -> Self {
+        Self { iteration: Iteration::default(), epsilon }
+    }
+
+    fn kind(&self) -> SchemeKind {
+        SchemeKind::III
+    }
+
+    fn recipe(&self) -> Recipe {
+        Recipe {
+            pressure: Pressure::Compressible { epsilon: self.epsilon },
+            carried_phase: Level::Midpoint,
+            acceleration: 6,
+            ..SchemeII::default().iteration(self.iteration).recipe()
+        }
+    }
+}
+
+scheme_from_recipe!(SchemeIII);

@@ -1,0 +1,237 @@
+//! Keeping the stage in step with the unknowns: midpoints, extrapolations and ψ.
+
+use super::Sweep;
+use crate::error::{Allowed, Result};
+use crate::grid::Array;
+use crate::grid::lazy::{lazy, pointwise};
+use crate::model::quadratisation::{self, Formulas};
+use crate::model::{Flow, State, Well, names, wetting, with_well};
+use crate::real::{Real, inverse_logmean};
+use crate::schemes::Step;
+use crate::schemes::recipe::{BulkSlope, Mean};
+
+pub(super) fn midpoint<T: Real, const D: usize>(old: &Array<T, D>, new: &Array<T, D>) -> lazy!(T) {
+    (old.lazy() + new.lazy()) * T::of(0.5)
+}
+
+impl<T: Real, const D: usize> Sweep<T, D> {
+    /// Extrapolates the unknowns. Their midpoints are then the paper's x̄, which some schemes keep.
+    pub(super) fn guess(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+        let (problem, current, (previous, ratio)) = (step.problem, step.current, step.previous());
+        let ratio = T::of(ratio);
+        // Only a temperature has a floor: a share of the current value that the guess must keep.
+        let extrapolate = |out: &mut Array<T, D>, levels: [&Array<T, D>; 2], has_floor: bool| {
+            out.assign(pointwise(levels, move |[now, before]| {
+                let (guess, floor) = (now + ratio * (now - before), now * T::of(0.01));
+                if has_floor && guess < floor { floor } else { guess }
+            }));
+        };
+        self.stage.set_time(problem, current.time + step.dt / 2.0)?;
+
+        if problem.two_fluids {
+            extrapolate(
+                &mut next.phase.array,
+                [&current.phase.array, &previous.phase.array],
+                false,
+            );
+            self.update_phase(step, next)?;
+            self.stage
+                .carried_phase
+                .iter_mut()
+                .for_each(|carried| carried.copy_from(&self.stage.phase));
+        }
+        if problem.has_heat() {
+            let levels = [&current.temperature.array, &previous.temperature.array];
+            extrapolate(&mut next.temperature.array, levels, problem.is_full());
+        }
+        self.update_temperature(step, next);
+        self.stage
+            .carried_temperature
+            .iter_mut()
+            .for_each(|carried| carried.copy_from(&self.stage.temperature));
+
+        if problem.flow == Flow::Prescribed {
+            problem.sample_velocity(next.time, &mut next.velocity)?;
+            self.stiff.project(&mut next.velocity, &mut self.scalar.array);
+            self.update_velocity(step, next);
+        } else if problem.flow == Flow::Solved {
+            for (a, component) in next.velocity.arrays_mut().enumerate() {
+                extrapolate(component, [current.velocity.at(a), previous.velocity.at(a)], false);
+            }
+            if let Some(advecting) = &mut self.advecting {
+                for (a, component) in advecting.arrays_mut().enumerate() {
+                    component.assign(midpoint(current.velocity.at(a), next.velocity.at(a)));
+                    component.seal();
+                }
+            }
+            if self.iterates_pressure() {
+                extrapolate(
+                    &mut next.pressure.array,
+                    [&current.pressure.array, &previous.pressure.array],
+                    false,
+                );
+            }
+        }
+        self.freeze_slopes_of_q(step);
+        self.update_potential(step, next)
+    }
+
+    /// Rebuilds the stage after something other than a sweep has changed the unknowns.
+    pub(super) fn refresh(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+        if step.problem.two_fluids {
+            self.update_phase(step, next)?;
+        }
+        self.update_temperature(step, next);
+        self.update_potential(step, next)
+    }
+
+    pub(super) fn update_phase(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &mut State<T, D>,
+    ) -> Result<()> {
+        wetting::advance(step.problem, step.current, next, step.dt)?;
+        wetting::midpoint([step.current, next], &mut self.stage.wall_phase);
+        self.stage.phase.assign(midpoint(&step.current.phase.array, &next.phase.array));
+        self.stage.phase_changed(step.problem)
+    }
+
+    pub(super) fn update_temperature(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) {
+        let (old, new) = (&step.current.temperature.array, &next.temperature.array);
+        if self.recipe.temperature == Mean::Logarithmic && step.problem.is_full() {
+            self.stage.temperature.assign(pointwise(
+                [old, new],
+                #[inline(always)]
+                |[old, new]| inverse_logmean(old, new).recip(),
+            ));
+        } else {
+            self.stage.temperature.assign(midpoint(old, new));
+        }
+        self.stage.temperature_changed(step.problem);
+    }
+
+    pub(super) fn update_velocity(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) {
+        for (a, component) in self.stage.velocity.arrays_mut().enumerate() {
+            component.assign(midpoint(step.current.velocity.at(a), next.velocity.at(a)));
+        }
+        self.stage.velocity_changed(step.problem);
+    }
+
+    pub(super) fn update_potential(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &State<T, D>,
+    ) -> Result<()> {
+        let problem = step.problem;
+        if !problem.two_fluids {
+            return Ok(());
+        }
+        let (old, new) = (&step.current.phase.array, &next.phase.array);
+        let slope = &mut self.stage.potential;
+        match (self.recipe.bulk, &self.stage.carried_phase, &step.current.quadratised, &self.q_phi)
+        {
+            (BulkSlope::Quadratised { .. }, _, Some(q), Some(q_phi)) => {
+                let formulas = Formulas::new(problem, q.offset);
+                advance_q(
+                    formulas,
+                    step,
+                    next,
+                    [Some(q_phi), self.q_e.as_ref()],
+                    &mut self.scalar.array,
+                );
+                let inputs = [&q.deviation.array, &self.scalar.array, q_phi, &self.stage.phase];
+                slope.assign(pointwise(inputs, move |[old, new, q_phi, phase]| {
+                    formulas.bulk_slope([old, new], q_phi, phase)
+                }));
+            }
+            (BulkSlope::Linearised, Some(extrapolated), ..) => {
+                let curvature = T::of(problem.bulk.curvature);
+                with_well!(problem.bulk, T, |well| {
+                    slope.assign(pointwise(
+                        [extrapolated, &self.stage.phase],
+                        move |[about, phase]| well.slope(about) + curvature * (phase - about),
+                    ));
+                });
+            }
+            _ => with_well!(problem.bulk, T, |well| {
+                slope.assign(pointwise([old, new], move |[old, new]| well.secant(old, new)));
+            }),
+        }
+        if problem.bulk.is_custom() {
+            new.check_quickly(names::PHASE, Allowed::Finite)?;
+            slope.check_quickly(names::POTENTIAL, Allowed::Finite)?;
+        }
+        self.stage.complete_potential(problem);
+        Ok(())
+    }
+
+    /// q̄_φ and q̄_e, from a stage that holds the extrapolated fields.
+    fn freeze_slopes_of_q(&mut self, step: &Step<'_, T, D>) {
+        let (Some(q), Some(q_phi)) = (&step.current.quadratised, &mut self.q_phi) else { return };
+        let (formulas, fields) =
+            (Formulas::new(step.problem, q.offset), [&self.stage.phase, &self.stage.temperature]);
+        with_well!(step.problem.bulk, T, |well| {
+            if step.problem.two_fluids {
+                q_phi.assign(pointwise(
+                    fields,
+                    #[inline(always)]
+                    move |[phase, t]| formulas.q_phi(well, phase, t),
+                ));
+            }
+            if let Some(q_e) = &mut self.q_e {
+                q_e.assign(pointwise(fields, move |[phase, t]| formulas.q_e(well, phase, t)));
+            }
+        });
+    }
+
+    pub(super) fn finish_quadratisation(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &mut State<T, D>,
+    ) -> Result<()> {
+        let (Some(old), Some(mut new)) = (&step.current.quadratised, next.quadratised.take())
+        else {
+            return Ok(());
+        };
+        let slopes = [self.q_phi.as_ref(), self.q_e.as_ref()];
+        advance_q(
+            Formulas::new(step.problem, old.offset),
+            step,
+            next,
+            slopes,
+            &mut new.deviation.array,
+        );
+        new.offset = old.offset;
+        quadratisation::refit(step.problem, next.quadratised.insert(new))
+    }
+}
+
+/// Writes qⁿ⁺¹ − √C₀, given q̄_φ and, as printed, q̄_e.
+#[inline(never)]
+fn advance_q<T: Real, const D: usize>(
+    formulas: Formulas<T>,
+    step: &Step<'_, T, D>,
+    next: &State<T, D>,
+    [q_phi, q_e]: [Option<&Array<T, D>>; 2],
+    out: &mut Array<T, D>,
+) {
+    let (Some(q), Some(q_phi)) = (&step.current.quadratised, q_phi) else { return };
+    let [phase0, phase1] = [step.current, next].map(|state| &state.phase.array);
+    let [t0, t1] = [step.current, next].map(|state| &state.temperature.array);
+    let q = &q.deviation.array;
+    match q_e {
+        None => out.assign(pointwise(
+            [q, q_phi, phase0, phase1, t0, t1],
+            #[inline(always)]
+            move |[q, q_phi, phase0, phase1, t0, t1]| {
+                formulas.advance(q, q_phi * (phase1 - phase0), [t0, t1])
+            },
+        )),
+        Some(q_e) => out.assign(pointwise(
+            [q, q_phi, phase0, phase1, q_e, t0, t1],
+            move |[q, q_phi, phase0, phase1, q_e, t0, t1]| {
+                formulas.advance_linearly(q, q_phi * (phase1 - phase0), q_e, [t0, t1])
+            },
+        )),
+    }
+}

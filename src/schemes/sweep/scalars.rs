@@ -1,0 +1,64 @@
+//! The phase and temperature lines of a sweep.
+
+use super::Sweep;
+use crate::error::Result;
+use crate::grid::Array;
+use crate::model::State;
+use crate::real::Real;
+use crate::schemes::Step;
+use crate::schemes::recipe::BulkSlope;
+
+/// Turns a rate into the residual xⁿ − xⁿ⁺¹ + `weight`·rate.
+#[inline(never)]
+pub(super) fn residual<T: Real, const D: usize>(
+    rate: &mut Array<T, D>,
+    weight: f64,
+    [old, new]: [&Array<T, D>; 2],
+) {
+    let weight = T::of(weight);
+    rate.update(old.lazy() - new.lazy(), move |rate, gap| gap + weight * rate);
+}
+
+impl<T: Real, const D: usize> Sweep<T, D> {
+    pub(super) fn correct_phase(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &mut State<T, D>,
+    ) -> Result<()> {
+        let problem = step.problem;
+        // A secant sees F″ go from 2γ₂ in the wells to −γ₂ between them. Aim for the middle.
+        let share = if self.recipe.bulk == BulkSlope::Secant { 0.25 } else { 1.0 };
+        self.stage.phase_rate(problem, &mut self.scalar.array);
+        residual(&mut self.scalar.array, step.dt, [&step.current.phase.array, &next.phase.array]);
+        let curvature = share * problem.bulk.curvature;
+        self.stiff.solve_phase(
+            (problem, &self.stage),
+            [step.dt / 2.0, curvature],
+            &mut self.scalar,
+        )?;
+        next.phase.array.add(self.scalar.array.lazy());
+        Ok(())
+    }
+
+    /// An iterate that another sweep will follow is kept positive. A final one is left to be judged.
+    pub(super) fn correct_temperature(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &mut State<T, D>,
+        is_iterate: bool,
+    ) -> Result<()> {
+        let problem = step.problem;
+        self.stage.heating(problem, &mut self.scalar.array);
+        self.add_compression_heating(problem, next);
+        let levels = [&step.current.temperature.array, &next.temperature.array];
+        residual(&mut self.scalar.array, step.dt / problem.heat_capacity(), levels);
+        self.stiff.solve_heat((problem, &self.stage), step.dt / 2.0, &mut self.scalar)?;
+        let has_floor = is_iterate && problem.is_full();
+        next.temperature.array.update(self.scalar.array.lazy(), move |old, change| {
+            let (new, floor) = (old + change, old * T::of(0.25));
+            if has_floor && new < floor { floor } else { new }
+        });
+        self.update_temperature(step, next);
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+//! What a simulation asks of a scheme.
+
+use crate::error::Result;
+use crate::model::{Budgets, Problem, State};
+use crate::real::Real;
+
+/// A way to advance a state. `examples/bdf2.rs` implements one from [`Rates`](crate::model::Rates).
+pub trait Scheme<T: Real, const D: usize> {
+    /// Names the scheme in checkpoints, which only a scheme of the same name will open.
+    fn name(&self) -> &str;
+
+    /// The Courant number Δt·max Σ|v_a|/h_a that adaptive step control keeps to by default.
+    fn courant_number(&self) -> f64 {
+        0.35
+    }
+
+    /// Checks the scheme's settings, and allocates all that it needs for a problem.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the scheme cannot serve the problem.
+    fn stepper(&self, problem: &Problem<T, D>) -> Result<Box<dyn Stepper<T, D>>>;
+}
+
+impl<T: Real, const D: usize, S: Scheme<T, D> + ?Sized> Scheme<T, D> for Box<S> {
+    fn name(&self) -> &str {
+        (**self).name()
+    }
+
+    fn courant_number(&self) -> f64 {
+        (**self).courant_number()
+    }
+
+    fn stepper(&self, problem: &Problem<T, D>) -> Result<Box<dyn Stepper<T, D>>> {
+        (**self).stepper(problem)
+    }
+}
+
+/// A scheme at work on one problem.
+///
+/// A stepper holds scratch only. What must outlive a step goes into the state, as an
+/// [auxiliary field](State::auxiliary_mut). That is what makes retries and restarts exact.
+pub trait Stepper<T: Real, const D: usize>: Send + Sync {
+    /// Completes a new or edited state with its pressure and auxiliary fields.
+    ///
+    /// # Errors
+    /// If the scheme cannot start from this state.
+    fn start(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()>;
+
+    /// Writes the state after `step` to `next`, which arrives with its time set and with the fields
+    /// of some earlier state. The simulation checks the result for NaN and for T ≤ 0.
+    ///
+    /// # Errors
+    /// [`Error::NotConverged`](crate::Error::NotConverged) asks for a retry with a smaller step.
+    fn advance(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<Effort>;
+
+    /// The budgets of the step that was just advanced. Not called when budgets are off.
+    ///
+    /// # Errors
+    /// If a term cannot be evaluated.
+    fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets>;
+}
+
+/// One attempt at a step.
+#[derive(Clone, Copy, Debug)]
+pub struct Step<'a, T: Real, const D: usize> {
+    pub(crate) problem: &'a Problem<T, D>,
+    pub(crate) current: &'a State<T, D>,
+    pub(crate) previous: Option<(&'a State<T, D>, f64)>,
+    pub(crate) dt: f64,
+}
+
+impl<'a, T: Real, const D: usize> Step<'a, T, D> {
+    /// The problem.
+    pub fn problem(&self) -> &'a Problem<T, D> {
+        self.problem
+    }
+
+    /// The state to advance: xⁿ.
+    pub fn current(&self) -> &'a State<T, D> {
+        self.current
+    }
+
+    /// An earlier state xⁿ⁻¹, and the ratio ω of this step to the time since then.
+    ///
+    /// On the first step, and on the first after an edit, this is the current state with ω = 0.
+    pub fn previous(&self) -> (&'a State<T, D>, f64) {
+        self.previous.map_or((self.current, 0.0), |(state, span)| (state, self.dt / span))
+    }
+
+    /// The step size: Δt.
+    pub fn dt(&self) -> f64 {
+        self.dt
+    }
+}
+
+/// The work that a step took.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Effort {
+    pub(crate) sweeps: usize,
+    pub(crate) krylov_iterations: usize,
+}
+
+impl Effort {
+    /// A step that went over its equations this many times.
+    pub fn sweeps(sweeps: usize) -> Self {
+        Self { sweeps, krylov_iterations: 0 }
+    }
+}

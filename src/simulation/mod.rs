@@ -1,0 +1,163 @@
+//! The loop: step control, rejection, schedules and observers.
+
+mod adaptive;
+mod clock;
+mod control;
+mod editing;
+mod observers;
+mod report;
+mod schedule;
+mod stepping;
+
+pub use adaptive::{EntropyRateStep, ErrorControlledStep};
+pub use control::{FixedStep, StepControl, Trial, Verdict};
+pub use observers::{Ending, Next, Observer, Observers, SteadyState};
+pub use report::Report;
+pub use schedule::Schedule;
+
+pub(crate) use clock::Clock;
+
+use std::fmt;
+
+use crate::error::{Allowed, Result};
+use crate::model::{Diagnostics, Problem, State};
+use crate::real::Real;
+use crate::schemes::{Scheme, Stepper};
+
+/// Whether steps compute their [`Budgets`](crate::model::Budgets). The fields are the same either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Accounting {
+    /// Every step reports its budgets.
+    #[default]
+    EveryStep,
+    /// No step pays for them.
+    Off,
+}
+
+/// A problem on its way through time. The [crate's front page](crate) shows one at work.
+///
+/// Whatever fails, the state is left as it was after the last good step.
+pub struct Simulation<T: Real, const D: usize> {
+    pub(crate) problem: Problem<T, D>,
+    pub(crate) current: State<T, D>,
+    /// Meaningful only while the clock has a history.
+    pub(crate) previous: State<T, D>,
+    /// Where attempts are made.
+    pub(crate) next: State<T, D>,
+    pub(crate) clock: Clock,
+    pub(crate) control: Box<dyn StepControl>,
+    pub(crate) report: Option<Report>,
+    /// The step whose observers ran before a checkpoint was taken and restored.
+    pub(crate) restored_step: Option<u64>,
+    stepper: Box<dyn Stepper<T, D>>,
+    scheme_name: String,
+    courant_number: f64,
+    accounting: Accounting,
+}
+
+impl<T: Real, const D: usize> Simulation<T, D> {
+    /// Allocates all that the run needs, and finds the initial pressure.
+    ///
+    /// # Errors
+    /// If the state does not fit the problem, a setting of the scheme or the control is out of
+    /// range, a profile gives a bad value at the start, or the run does not fit in memory.
+    pub fn new(
+        problem: Problem<T, D>,
+        state: State<T, D>,
+        scheme: impl Scheme<T, D>,
+        control: impl StepControl + 'static,
+    ) -> Result<Self> {
+        Self::assemble(problem, state, &scheme, Box::new(control))
+    }
+
+    #[inline(never)]
+    pub(crate) fn assemble(
+        problem: Problem<T, D>,
+        mut state: State<T, D>,
+        scheme: &dyn Scheme<T, D>,
+        control: Box<dyn StepControl>,
+    ) -> Result<Self> {
+        let planned = Allowed::Positive.check("the first step", control.first_step(None)?)?;
+        let mut stepper = scheme.stepper(&problem)?;
+        editing::start(&problem, &mut *stepper, &mut state)?;
+        Ok(Self {
+            problem,
+            previous: state.clone(),
+            next: state.clone(),
+            current: state,
+            clock: Clock::new(planned),
+            control,
+            report: None,
+            restored_step: None,
+            stepper,
+            scheme_name: scheme.name().to_owned(),
+            courant_number: scheme.courant_number(),
+            accounting: Accounting::default(),
+        })
+    }
+
+    /// The problem.
+    pub fn problem(&self) -> &Problem<T, D> {
+        &self.problem
+    }
+
+    /// The state after the last good step.
+    pub fn state(&self) -> &State<T, D> {
+        &self.current
+    }
+
+    /// Ends the run and keeps its state.
+    pub fn into_state(self) -> State<T, D> {
+        self.current
+    }
+
+    /// The state's time. It is an `f64` at either precision, and does not drift.
+    pub fn time(&self) -> f64 {
+        self.current.time
+    }
+
+    /// The number of steps taken.
+    pub fn steps(&self) -> u64 {
+        self.clock.steps
+    }
+
+    /// The [name](Scheme::name) of the scheme.
+    pub fn scheme_name(&self) -> &str {
+        &self.scheme_name
+    }
+
+    /// The report of the last step, unless there has been none since the start or a restore.
+    pub fn report(&self) -> Option<&Report> {
+        self.report.as_ref()
+    }
+
+    /// ½∫|v|².
+    pub fn kinetic_energy(&self) -> f64 {
+        self.current.kinetic_energy()
+    }
+
+    /// Measurements of the state: Nusselt numbers, pressure, vorticity and more.
+    ///
+    /// # Errors
+    /// If a user's closure gives a bad value at this time.
+    pub fn diagnostics(&self) -> Result<Diagnostics<'_, T, D>> {
+        Diagnostics::new(&self.problem, &self.current)
+    }
+
+    /// Turns the budgets on or off.
+    pub fn set_accounting(&mut self, accounting: Accounting) {
+        self.accounting = accounting;
+    }
+}
+
+impl<T: Real, const D: usize> fmt::Debug for Simulation<T, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Simulation")
+            .field("problem", &self.problem)
+            .field("scheme", &self.scheme_name)
+            .field("time", &self.time())
+            .field("steps", &self.steps())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,213 @@
+//! Watching a run: callbacks, writers and stop conditions.
+
+use std::{fmt, time::Instant};
+
+use super::clock::coincide;
+use super::{Schedule, Simulation};
+use crate::error::{Allowed, Result};
+use crate::real::Real;
+
+/// What an observer wants of the run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Next {
+    /// Go on.
+    Continue,
+    /// Stop, once the other observers have seen this step.
+    Stop,
+}
+
+/// Why [`Simulation::run`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The run reached its end time.
+    Reached,
+    /// An observer stopped it sooner.
+    Stopped,
+}
+
+/// Something that looks at a run on a [`Schedule`]. For a closure, use [`Observers::call`].
+///
+/// An error from any method ends the run with the state intact.
+pub trait Observer<T: Real, const D: usize> {
+    /// Looks at the simulation when the schedule is due.
+    ///
+    /// # Errors
+    /// Any. If the run is taken up again, the observer is first shown this step once more.
+    fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next>;
+
+    /// Runs at the start of each [`Simulation::run`] toward `end`.
+    ///
+    /// # Errors
+    /// Any.
+    fn begin(&mut self, simulation: &Simulation<T, D>, end: f64) -> Result<()> {
+        let _ = (simulation, end);
+        Ok(())
+    }
+
+    /// Runs when a run has reached its end or been stopped, but not when it has failed.
+    ///
+    /// # Errors
+    /// Any.
+    fn finish(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+        let _ = simulation;
+        Ok(())
+    }
+
+    /// Whether to run after all other observers. A checkpoint must: a run restored from it takes
+    /// its step as seen by them.
+    fn runs_last(&self) -> bool {
+        false
+    }
+}
+
+/// The observers of a run, each with its schedule. They run in the order in which they were added.
+///
+/// ```
+/// # use thermophase::prelude::*;
+/// # let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+/// # let problem = Problem::builder(grid).build()?;
+/// # let state = State::builder(&problem).temperature(|[x, _]| 1.0 + x).build()?;
+/// # let mut simulation = Simulation::new(problem, state, SchemeII::default(), FixedStep::new(0.03))?;
+/// let mut energies = Vec::new();
+/// simulation.run(
+///     1.0,
+///     Observers::new()
+///         .add(Schedule::every_steps(10), SteadyState::new(1e-6))
+///         .call(Schedule::every_time(0.25), |simulation| {
+///             energies.push(simulation.kinetic_energy());
+///             Ok(Next::Continue)
+///         }),
+/// )?;
+/// assert_eq!(energies.len(), 5);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+pub struct Observers<'a, T: Real, const D: usize>(Vec<Entry<'a, T, D>>);
+
+struct Entry<'a, T: Real, const D: usize> {
+    schedule: Schedule,
+    observer: Box<dyn Observer<T, D> + 'a>,
+    /// The step and the moment at which it last ran.
+    seen: Option<u64>,
+    since: Instant,
+}
+
+struct Callback<F>(F);
+
+impl<T: Real, const D: usize, F: FnMut(&Simulation<T, D>) -> Result<Next>> Observer<T, D>
+    for Callback<F>
+{
+    fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
+        self.0(simulation)
+    }
+}
+
+impl<'a, T: Real, const D: usize> Observers<'a, T, D> {
+    /// None yet.
+    pub fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    /// Adds an observer.
+    pub fn add(&mut self, schedule: Schedule, observer: impl Observer<T, D> + 'a) -> &mut Self {
+        self.0.push(Entry {
+            schedule,
+            observer: Box::new(observer),
+            seen: None,
+            since: Instant::now(),
+        });
+        self.0.sort_by_key(|entry| entry.observer.runs_last());
+        self
+    }
+
+    /// Adds a closure, which may borrow from its surroundings.
+    pub fn call(
+        &mut self,
+        schedule: Schedule,
+        callback: impl FnMut(&Simulation<T, D>) -> Result<Next> + 'a,
+    ) -> &mut Self {
+        self.add(schedule, Callback(callback))
+    }
+
+    /// Runs those that are due and have not yet seen this step.
+    fn notify(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
+        let (step, mut next) = (simulation.steps(), Next::Continue);
+        for entry in &mut self.0 {
+            let is_new = entry.seen != Some(step) && simulation.restored_step != Some(step);
+            if is_new && entry.schedule.is_due(step, simulation.time(), || entry.since.elapsed()) {
+                if entry.observer.observe(simulation)? == Next::Stop {
+                    next = Next::Stop;
+                }
+                entry.since = Instant::now();
+            }
+            entry.seen = Some(step);
+        }
+        Ok(next)
+    }
+}
+
+impl<T: Real, const D: usize> Default for Observers<'_, T, D> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Real, const D: usize> fmt::Debug for Observers<'_, T, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.0.iter().map(|entry| &entry.schedule)).finish()
+    }
+}
+
+impl<T: Real, const D: usize> Simulation<T, D> {
+    /// Steps until `end` as [`run_until`](Self::run_until) does, with observers. See [`Observers`]
+    /// for an example.
+    ///
+    /// # Errors
+    /// If `end` or a schedule is out of range, or a step or an observer fails. Calling this again
+    /// goes on from the last good step.
+    pub fn run(&mut self, end: f64, observers: &mut Observers<'_, T, D>) -> Result<Ending> {
+        self.check_end(end)?;
+        observers
+            .0
+            .iter()
+            .try_for_each(|entry| entry.schedule.check(end.abs().max(self.time().abs())))?;
+        observers.0.iter_mut().try_for_each(|entry| entry.observer.begin(self, end))?;
+        let ending = loop {
+            let next = observers.notify(self)?;
+            if coincide(self.time(), end) {
+                break Ending::Reached;
+            }
+            if next == Next::Stop {
+                break Ending::Stopped;
+            }
+            let scheduled = observers.0.iter().map(|entry| entry.schedule.next_time(self.time()));
+            let target = scheduled.fold(end, f64::min);
+            self.step_toward(Some(if coincide(target, end) { end } else { target }))?;
+        };
+        observers.0.iter_mut().try_for_each(|entry| entry.observer.finish(self))?;
+        Ok(ending)
+    }
+}
+
+/// Stops a run once its [rate of change](Simulation::rate_of_change) is under a tolerance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SteadyState(f64);
+
+impl SteadyState {
+    /// Stops when no value of φ, T or v changes faster than `tolerance`.
+    pub fn new(tolerance: f64) -> Self {
+        Self(tolerance)
+    }
+}
+
+impl<T: Real, const D: usize> Observer<T, D> for SteadyState {
+    fn begin(&mut self, _: &Simulation<T, D>, _: f64) -> Result<()> {
+        Allowed::Positive.check("the tolerance of a steady state", self.0).map(drop)
+    }
+
+    fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
+        let is_steady = simulation.rate_of_change().is_some_and(|rate| rate < self.0);
+        Ok(if is_steady { Next::Stop } else { Next::Continue })
+    }
+}
