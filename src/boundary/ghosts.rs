@@ -64,8 +64,16 @@ impl<T: Real, const D: usize> Array<T, D> {
     /// Fills the ghosts of a cell field whose normal derivative vanishes on the walls.
     #[inline(never)]
     pub(crate) fn mirror(&mut self) {
-        for (axis, end) in self.grid().wall_ends() {
-            self.fill_wall(axis, end, |_, inner| inner);
+        let layout = self.layout();
+        for axis in 0..D {
+            if !self.grid().is_periodic(axis) {
+                let (step, data) = (layout.strides[axis], self.data_mut());
+                let span = (layout.cells[axis] - 1) * step;
+                layout.layer(axis, 0, 1, |first| {
+                    data[first - step] = data[first];
+                    data[first + span + step] = data[first + span];
+                });
+            }
         }
         self.wrap();
     }

@@ -1,6 +1,7 @@
 //! The storage behind every field, with its location known only at run time so that the crate's
 //! formulas can loop over axes.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::{array::from_fn, fmt, ops};
 
 use super::Grid;
@@ -20,12 +21,16 @@ pub(crate) struct Array<T: Real, const D: usize> {
 impl<T: Real, const D: usize> Array<T, D> {
     pub fn zeros(grid: &Grid<T, D>, staggered: [bool; D]) -> Self {
         let layout = Layout::new::<T>(grid.cells());
-        let buffer = vec![T::zero(); layout.len() + LINE / size_of::<T>()];
+        // Large allocations all start alike within a page, and would fight over the same cache sets.
+        static ALLOCATED: AtomicUsize = AtomicUsize::new(0);
+        let lines = if layout.len() < 1 << 12 { 0 } else { ALLOCATED.fetch_add(11, Relaxed) % 64 };
+        let stagger = lines * LINE / size_of::<T>();
+        let buffer = vec![T::zero(); stagger + layout.len() + LINE / size_of::<T>()];
         Self {
             grid: grid.clone(),
             layout,
             staggered,
-            skip: buffer.as_ptr().addr().wrapping_neg() % LINE / size_of::<T>(),
+            skip: stagger + buffer.as_ptr().addr().wrapping_neg() % LINE / size_of::<T>(),
             buffer,
         }
     }
@@ -52,11 +57,6 @@ impl<T: Real, const D: usize> Array<T, D> {
 
     pub fn staggered(&self) -> [bool; D] {
         self.staggered
-    }
-
-    /// Moves scratch storage to another location.
-    pub fn relocate(&mut self, staggered: [bool; D]) {
-        self.staggered = staggered;
     }
 
     /// Whether the first and last points along `axis` lie on walls.
@@ -116,11 +116,6 @@ impl<T: Real, const D: usize> Array<T, D> {
     /// Copies the values and ghosts of an array on the same grid.
     pub fn copy_from(&mut self, other: &Self) {
         self.data_mut().copy_from_slice(other.data());
-    }
-
-    /// Zeroes the values and ghosts.
-    pub fn clear(&mut self) {
-        self.data_mut().fill(T::zero());
     }
 
     /// Names the first value outside `allowed`, if there is one.

@@ -8,7 +8,10 @@ use super::{Array, End, Grid, Layout, indices};
 use crate::error::{Allowed, Result};
 use crate::real::Real;
 
-/// Points in a piece of work.
+/// Points in a block. A dozen arrays' blocks fit in a core's own cache.
+const BLOCK: usize = 1 << 12;
+
+/// Points in one piece of a reduction.
 const PIECE: usize = 1 << 15;
 
 /// Partial results that a reduction keeps side by side, so that its loop vectorises.
@@ -27,6 +30,47 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
     if b > a || b.is_nan() { b } else { a }
 }
 
+/// A few slabs of an array, as one run of memory with the ghosts and padding between its rows.
+///
+/// Several formulas applied to a block in turn find it, and their inputs, still in cache.
+pub(crate) struct Block<'a, T> {
+    start: usize,
+    values: &'a mut [T],
+}
+
+impl<T: Real> Block<'_, T> {
+    /// Replaces each value by `combine(value, formula)`.
+    pub fn update(&mut self, formula: lazy!(T), combine: impl Fn(T, T) -> T + Copy) {
+        let (start, values) = (self.start, &mut *self.values);
+        vectorised(
+            #[inline(always)]
+            move || {
+                let value = formula.row(start, values.len());
+                #[expect(clippy::needless_range_loop, reason = "one bound for all slices")]
+                for i in 0..values.len() {
+                    values[i] = combine(values[i], value(i));
+                }
+            },
+        );
+    }
+
+    pub fn assign(&mut self, formula: lazy!(T)) {
+        self.update(formula, |_, new| new);
+    }
+
+    pub fn add(&mut self, formula: lazy!(T)) {
+        self.update(formula, |old, new| old + new);
+    }
+
+    pub fn subtract(&mut self, formula: lazy!(T)) {
+        self.update(formula, |old, new| old - new);
+    }
+
+    pub fn clear(&mut self) {
+        self.values.fill(T::zero());
+    }
+}
+
 /// A box of points that starts at index zero.
 #[derive(Clone, Copy)]
 struct Region<const D: usize> {
@@ -39,42 +83,26 @@ impl<const D: usize> Region<D> {
         Self { layout, extent: layout.cells }
     }
 
-    fn division(self, stride: usize, merge: fn(f64, f64) -> f64) -> Division {
+    fn division(self, points: usize, stride: usize, merge: fn(f64, f64) -> f64) -> Division {
         let per_slab: usize = self.extent[..D - 1].iter().product();
         Division {
             threads: Threads::for_cells(self.layout.cells.iter().product()),
-            grain: PIECE.div_ceil(per_slab),
+            grain: points.div_ceil(per_slab),
             stride,
             merge,
         }
     }
 
-    fn store<T: Real, F: Formula<T>>(
-        self,
-        target: &mut [T],
-        formula: Lazy<T, F>,
-        combine: impl Fn(T, T) -> T + Copy + Sync,
-    ) {
+    fn in_blocks<T: Real>(self, target: &mut [T], work: &(dyn Fn(&mut Block<'_, T>) + Sync)) {
         let Self { layout, extent } = self;
         let piece = |slabs: Range<usize>, target: &mut [T]| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    let (formula, combine, width) = (formula, combine, extent[0]);
-                    let first = layout.origin + slabs.start * layout.slab();
-                    for row in layout.rows(extent, slabs.len()) {
-                        let value = formula.row(first + row, width);
-                        let target = &mut target[row..][..width];
-                        #[expect(clippy::needless_range_loop, reason = "one bound for all slices")]
-                        for i in 0..width {
-                            target[i] = combine(target[i], value(i));
-                        }
-                    }
-                },
-            );
+            let mut last = extent.map(|count| count - 1);
+            last[D - 1] = slabs.len() - 1;
+            let values = &mut target[..=layout.offset(last) - layout.origin];
+            work(&mut Block { start: layout.origin + slabs.start * layout.slab(), values });
             0.0
         };
-        let division = self.division(layout.slab(), larger);
+        let division = self.division(BLOCK, layout.slab(), larger);
         division.run(0..extent[D - 1], &mut target[layout.origin..], &piece);
     }
 
@@ -90,7 +118,10 @@ impl<const D: usize> Region<D> {
                         for start in (0..extent[0]).step_by(LANES) {
                             let width = LANES.min(extent[0] - start);
                             let value = formula.row(first + row + start, width);
-                            #[expect(clippy::needless_range_loop, reason = "as above")]
+                            #[expect(
+                                clippy::needless_range_loop,
+                                reason = "one bound for all slices"
+                            )]
                             for i in 0..width {
                                 lanes[i] = R::merge(lanes[i], value(i).as_f64());
                             }
@@ -101,7 +132,7 @@ impl<const D: usize> Region<D> {
             );
             lanes.into_iter().take(extent[0]).fold(R::EMPTY, R::merge)
         };
-        self.division(0, R::merge).run(0..extent[D - 1], &mut [], &piece)
+        self.division(PIECE, 0, R::merge).run(0..extent[D - 1], &mut [], &piece)
     }
 }
 
@@ -146,12 +177,16 @@ impl<T: Real, const D: usize> Grid<T, D> {
     }
 }
 
-/// Kernels with one point for each cell. They leave ghosts and upper wall faces stale, and write
-/// nonsense on lower wall faces: filling the ghosts mends all three.
+/// Kernels with one point for each cell. They leave nonsense in the ghosts and on wall faces, which
+/// filling the ghosts mends.
 impl<T: Real, const D: usize> Array<T, D> {
+    pub fn in_blocks(&mut self, work: impl Fn(&mut Block<'_, T>) + Sync) {
+        Region::cells(self.layout()).in_blocks(self.data_mut(), &work);
+    }
+
     /// Replaces each value by `combine(value, formula)`.
     pub fn update(&mut self, formula: lazy!(T), combine: impl Fn(T, T) -> T + Copy + Sync) {
-        Region::cells(self.layout()).store(self.data_mut(), formula, combine);
+        self.in_blocks(|block| block.update(formula, combine));
     }
 
     pub fn assign(&mut self, formula: lazy!(T)) {
@@ -170,7 +205,7 @@ impl<T: Real, const D: usize> Array<T, D> {
     }
 
     pub fn update_all(&mut self, formula: lazy!(T), combine: impl Fn(T, T) -> T + Copy + Sync) {
-        self.region().store(self.data_mut(), formula, combine);
+        self.region().in_blocks(self.data_mut(), &|block| block.update(formula, combine));
     }
 
     /// `self = keep·self + add·other`, where `keep = 0` forgets even a NaN.
@@ -257,8 +292,10 @@ impl<T: Real, const D: usize> Array<T, D> {
     /// [`Self::check`], at the speed of a reduction when all is well.
     #[inline(never)]
     pub fn check_quickly(&self, name: &'static str, allowed: Allowed) -> Result<()> {
-        let is_sound = self.max_abs().is_finite()
-            && (allowed == Allowed::Finite || allowed.contains(self.min()));
+        // x − x turns an infinity into NaN, which the minimum then keeps.
+        #[expect(clippy::eq_op, reason = "it is not zero for every float")]
+        let negated = self.lazy().map(|value| (value - value) - value);
+        let is_sound = allowed.contains(-self.region().reduce::<_, _, Largest>(negated));
         if is_sound { Ok(()) } else { self.check(name, allowed) }
     }
 

@@ -44,5 +44,5 @@ pub use vector::VectorField;
 
 pub(crate) use array::Array;
 pub(crate) use axis::End;
-pub(crate) use kernel::{larger, vectorised};
+pub(crate) use kernel::{Block, larger, vectorised};
 pub(crate) use layout::{Layout, indices};

@@ -64,10 +64,10 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
 
     /// The area of the interfaces, or their length in 2D: ∫|∇φ| over the gap between the wells.
     pub fn interface_area(&self) -> f64 {
-        let (problem, square) =
-            (self.problem, entropy::gradient_density(self.problem, &self.stage.phase));
-        let integral = problem.grid().integrate(square.map(T::sqrt));
-        integral * (2.0 / problem.gradient_coefficient).sqrt() / problem.bulk.gap()
+        let (grid, phase) = (self.problem.grid(), self.stage.phase.lazy());
+        let s = grid.stencils();
+        grid.integrate(s.sum(|a| s.a(a, s.D(a, phase)).squared()).map(T::sqrt))
+            / self.problem.bulk.gap()
     }
 
     /// The centre of a fluid's volume, or NaN if there is none of it. On a periodic axis, the fluid
@@ -127,10 +127,8 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     /// If that side is not a wall, or the two walls are equally warm.
     pub fn nusselt(&self, side: Side) -> Result<f64> {
         let ((axis, end), grid) = (self.wall(side)?, self.problem.grid());
-        let [lower, upper] = End::BOTH.map(|end| {
-            let on_wall = |_, inner, slope| inner + slope * grid.spacing(axis) / 2.0;
-            self.stage.temperature.over_wall((axis, end), on_wall) / self.area(axis)
-        });
+        let [lower, upper] = End::BOTH
+            .map(|end| self.stage.wall_temperature(self.problem, (axis, end)) / self.area(axis));
         let drop = if end == End::Lower { lower - upper } else { upper - lower };
         if drop.abs() <= 16.0 * T::epsilon().as_f64() * lower.abs() {
             return Err(Error::setting(
@@ -199,19 +197,23 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
 
     /// The heat that viscosity and slip release: Φ.
     pub fn viscous_heating(&self) -> Field<T, D> {
-        self.in_cells(|out| self.stage.add_friction(self.problem, out))
+        self.in_cells(|out| out.in_blocks(|out| self.stage.add_friction(self.problem, out)))
     }
 
     /// The heat that interfaces release, T·W. It sums to minus the work of the capillary force.
     pub fn capillary_heating(&self) -> Field<T, D> {
-        self.in_cells(|out| self.stage.add_capillary_heating(self.problem, out))
+        self.in_cells(|out| {
+            out.in_blocks(|out| self.stage.add_capillary_heating(self.problem, out))
+        })
     }
 
     /// The force of the interfaces, Marangoni force included, less a gradient. It vanishes for a
     /// drop in equilibrium.
     pub fn capillary_force(&self) -> VectorField<T, D> {
         let mut force = VectorField::zeros(self.problem.grid());
-        (0..D).for_each(|a| self.stage.add_capillary_force(self.problem, a, force.at_mut(a)));
+        for (a, out) in force.arrays_mut().enumerate() {
+            out.in_blocks(|out| self.stage.add_capillary_force(self.problem, a, out));
+        }
         force.seal();
         force
     }

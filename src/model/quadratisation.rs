@@ -26,7 +26,7 @@
 
 use super::state::Quadratised;
 use super::{EntropyChange, Problem, State, Thermal, Well, entropy, with_well};
-use crate::error::{Error, Result};
+use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::pointwise;
 use crate::grid::{Array, Field};
 use crate::real::{Real, root_near_zero};
@@ -72,7 +72,11 @@ impl<'a, T: Real, const D: usize> Quadratisation<'a, T, D> {
 
     /// The field q of the state.
     pub fn field(&self) -> Field<T, D> {
-        &self.carried.deviation + T::of(self.offset().sqrt())
+        let (formulas, mut q) =
+            (Formulas::new(self.problem, self.offset()), Field::zeros(self.problem.grid()));
+        let inputs = [&self.carried.excess.array, &self.state.temperature.array];
+        q.array.assign(pointwise(inputs, move |[excess, t]| formulas.q_of(excess, t)));
+        q
     }
 
     /// The entropy of the state's φ and T.
@@ -94,8 +98,8 @@ impl<'a, T: Real, const D: usize> Quadratisation<'a, T, D> {
 /// The formulas at one point.
 #[derive(Clone, Copy)]
 pub(crate) struct Formulas<T> {
-    /// √C₀.
-    root: T,
+    /// C₀.
+    offset: T,
     /// γ₂ for the double well.
     phase_weight: T,
     /// γ₃.
@@ -109,7 +113,7 @@ impl<T: Real> Formulas<T> {
     pub fn new<U: Real, const D: usize>(problem: &Problem<U, D>, offset: f64) -> Self {
         let heat_capacity = if problem.is_full() { problem.heat_capacity } else { 0.0 };
         Self {
-            root: T::of(offset.sqrt()),
+            offset: T::of(offset),
             phase_weight: T::of(problem.bulk.curvature / 2.0),
             energy_weight: T::of(problem.energy_coefficient),
             thermal: [heat_capacity, problem.reference_temperature].map(T::of),
@@ -123,35 +127,27 @@ impl<T: Real> Formulas<T> {
         if self.is_absolute { temperature } else { T::one() }
     }
 
-    /// γ₂φ² + γ₃e².
+    /// γ₃e².
     #[inline(always)]
-    fn squares(self, phase: T, temperature: T) -> T {
-        self.phase_weight * phase * phase
-            + self.energy_weight * (self.thermal[0] * temperature).powi(2)
+    fn energy_square(self, temperature: T) -> T {
+        self.energy_weight * (self.thermal[0] * temperature).powi(2)
     }
 
-    /// q² − C₀ by the definition.
+    /// The excess q² + γ₃e² − C₀ by q's definition.
     #[inline(always)]
     fn excess(self, well: impl Well<T>, phase: T, temperature: T) -> T {
         let thermal = entropy::thermal_density(self.thermal, self.usable(temperature));
-        well.value(phase) - thermal - self.squares(phase, temperature)
+        well.value(phase) - thermal - self.phase_weight * phase * phase
     }
 
-    /// q² − C₀ from q − √C₀.
     #[inline(always)]
-    fn excess_of(self, deviation: T) -> T {
-        deviation * (deviation + self.root + self.root)
-    }
-
-    /// q − √C₀ from q² − C₀.
-    #[inline(always)]
-    fn deviation_of(self, excess: T) -> T {
-        root_near_zero(T::one(), self.root + self.root, -excess)
+    fn q_of(self, excess: T, temperature: T) -> T {
+        (self.offset + excess - self.energy_square(temperature)).sqrt()
     }
 
     #[inline(always)]
     fn q(self, well: impl Well<T>, phase: T, temperature: T) -> T {
-        (self.root * self.root + self.excess(well, phase, temperature)).sqrt()
+        self.q_of(self.excess(well, phase, temperature), temperature)
     }
 
     #[inline(always)]
@@ -173,43 +169,48 @@ impl<T: Real> Formulas<T> {
         slope * T::of(-0.5) / self.q(well, phase, temperature)
     }
 
-    /// The new q − √C₀, with q_e at the midpoint, so that δS/δe is exactly 1/T^½.
+    /// Advances q by `by_phase` = q̄_φ·δφ, and by q_e·δe with q_e at the midpoint, so that δS/δe is
+    /// exactly 1/T^½.
     #[inline(always)]
-    pub fn advance(self, deviation: T, by_phase: T, [old, new]: [T; 2]) -> T {
-        let by_heat = self.heat_slope((old + new) * T::of(0.5)) * self.thermal[0] * (new - old);
-        let twice = (self.root + deviation) * T::of(2.0);
-        deviation + root_near_zero(T::one(), twice - by_phase, by_heat - twice * by_phase)
+    pub fn advance(self, excess: T, by_phase: T, [old, new]: [T; 2]) -> Advance<T> {
+        let (middle, heat) = ((old + new) * T::of(0.5), self.thermal[0] * (new - old));
+        let twice = self.q_of(excess, old) * T::of(2.0);
+        let constant = self.heat_slope(middle) * heat - twice * by_phase;
+        let sum = twice + root_near_zero(T::one(), twice - by_phase, constant);
+        Advance { sum, excess: excess + (sum * by_phase - heat / self.usable(middle)) }
     }
 
-    /// The new q − √C₀ with a given q_e, as the paper prints it.
+    /// Advances q with a given q_e, as the paper prints it.
     #[inline(always)]
-    pub fn advance_linearly(self, deviation: T, by_phase: T, q_e: T, [old, new]: [T; 2]) -> T {
-        deviation + by_phase + q_e * self.thermal[0] * (new - old)
+    pub fn advance_linearly(
+        self,
+        excess: T,
+        by_phase: T,
+        q_e: T,
+        [old, new]: [T; 2],
+    ) -> Advance<T> {
+        let change = by_phase + q_e * self.thermal[0] * (new - old);
+        let sum = self.q_of(excess, old) * T::of(2.0) + change;
+        Advance {
+            sum,
+            excess: excess + (sum * change + (self.energy_square(new) - self.energy_square(old))),
+        }
     }
 
     /// 2q^½·q_φ + 2γ₂φ^½, which stands for F′.
     #[inline(always)]
-    pub fn bulk_slope(self, [old, new]: [T; 2], q_phi: T, phase: T) -> T {
-        (self.root + self.root + old + new) * q_phi + T::of(2.0) * self.phase_weight * phase
+    pub fn bulk_slope(self, advance: Advance<T>, q_phi: T, phase: T) -> T {
+        advance.sum * q_phi + T::of(2.0) * self.phase_weight * phase
     }
 }
 
-/// The C₀ for a state whose least q² − C₀ is `least`: the `current` one, if that will do.
-fn fitting_offset<T: Real, const D: usize>(
-    problem: &Problem<T, D>,
-    current: f64,
-    least: f64,
-) -> Result<f64> {
-    match problem.quadratisation_offset {
-        Some(fixed) if fixed + least > 0.0 => Ok(fixed),
-        Some(fixed) => Err(Error::parameter(
-            "the quadratisation offset C₀",
-            fixed,
-            format!("above {:.3e} for this state; leave it unset, and it grows to fit", -least),
-        )),
-        None if -least > current / 4.0 => Ok(-16.0 * least),
-        None => Ok(current),
-    }
+/// A step of q at one point.
+#[derive(Clone, Copy)]
+pub(crate) struct Advance<T> {
+    /// qⁿ + qⁿ⁺¹.
+    sum: T,
+    /// The new q² + γ₃e² − C₀.
+    pub excess: T,
 }
 
 /// q by its definition.
@@ -224,28 +225,33 @@ pub(crate) fn define<T: Real, const D: usize>(
     let excess = with_well!(problem.bulk, T, |well| {
         state.phase.zip_map(&state.temperature, |phase, t| formulas.excess(well, phase, t))?
     });
-    excess.array.check("the bulk entropy", crate::error::Allowed::Finite)?;
-    let offset = fitting_offset(problem, OFFSET, excess.min())?;
-    let formulas = Formulas::<T>::new(problem, offset);
-    Ok(Quadratised { offset, deviation: excess.map(|excess| formulas.deviation_of(excess)) })
+    excess.array.check("the bulk entropy", Allowed::Finite)?;
+    let mut q = Quadratised { offset: OFFSET, excess };
+    refit(problem, &state.temperature.array, &mut q).map(|()| q)
 }
 
-/// Raises C₀ if q has come near zero. q² − C₀ stays as it is, and so does the entropy.
+/// Raises C₀ if q has come near zero. The excess stays as it is, and so does the entropy.
 #[inline(never)]
 pub(crate) fn refit<T: Real, const D: usize>(
     problem: &Problem<T, D>,
+    temperature: &Array<T, D>,
     q: &mut Quadratised<T, D>,
 ) -> Result<()> {
-    let old = Formulas::<T>::new(problem, q.offset);
-    let least = old.excess_of(T::of(q.deviation.min())).as_f64();
-    let offset = fitting_offset(problem, q.offset, least)?;
-    if offset != q.offset {
-        let new = Formulas::<T>::new(problem, offset);
-        for index in q.deviation.indices() {
-            q.deviation[index] = new.deviation_of(old.excess_of(q.deviation[index]));
+    let formulas = Formulas::<T>::new(problem, q.offset);
+    let shortfall = pointwise([&q.excess.array, temperature], move |[excess, t]| {
+        formulas.energy_square(t) - excess
+    });
+    let needed = problem.grid().maximum(shortfall);
+    q.offset = match problem.quadratisation_offset {
+        Some(fixed) if fixed <= needed => {
+            let range =
+                format!("above {needed:.3e} for this state; leave it unset, and it grows to fit");
+            return Err(Error::parameter("the quadratisation offset C₀", fixed, range));
         }
-        q.offset = offset;
-    }
+        Some(fixed) => fixed,
+        None if needed > q.offset / 4.0 => 16.0 * needed,
+        None => q.offset,
+    };
     Ok(())
 }
 
@@ -253,7 +259,7 @@ fn arrays<'a, T: Real, const D: usize>(
     state: &'a State<T, D>,
     q: &'a Quadratised<T, D>,
 ) -> [&'a Array<T, D>; 3] {
-    [&q.deviation.array, &state.phase.array, &state.temperature.array]
+    [&q.excess.array, &state.phase.array, &state.temperature.array]
 }
 
 /// The Boussinesq variance is quadratic already, and stands beside q.
@@ -267,8 +273,8 @@ fn volume_part<T: Real, const D: usize>(
     q: &Quadratised<T, D>,
 ) -> f64 {
     let (formulas, variance) = (Formulas::<T>::new(problem, q.offset), variance_weight(problem));
-    -problem.grid().integrate(pointwise(arrays(state, q), move |[deviation, phase, t]| {
-        formulas.excess_of(deviation) + formulas.squares(phase, t) + variance * t * t
+    -problem.grid().integrate(pointwise(arrays(state, q), move |[excess, phase, t]| {
+        excess + formulas.phase_weight * phase * phase + variance * t * t
     }))
 }
 
@@ -284,15 +290,15 @@ pub(crate) fn entropy_change<T: Real, const D: usize>(
         let change = entropy::change(problem, states);
         return EntropyChange { value: true_value, true_value, drift: 0.0, change };
     };
-    let [before, after] = [old_q, new_q].map(|q| Formulas::<T>::new(problem, q.offset));
+    let phase_weight = Formulas::<T>::new(problem, new_q.offset).phase_weight;
     let ([q0, phase0, t0], [q1, phase1, t1]) = (arrays(old, old_q), arrays(new, new_q));
     let variance = variance_weight(problem);
     let loss = problem.grid().integrate(pointwise(
         [q0, q1, phase0, phase1, t0, t1],
         #[inline(always)]
         move |[q0, q1, phase0, phase1, t0, t1]| {
-            (after.excess_of(q1) - before.excess_of(q0))
-                + (after.squares(phase1, t1) - before.squares(phase0, t0))
+            (q1 - q0)
+                + phase_weight * (phase1 - phase0) * (phase1 + phase0)
                 + variance * (t1 - t0) * (t1 + t0)
         },
     ));

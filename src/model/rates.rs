@@ -70,10 +70,10 @@ impl<T: Real, const D: usize> Rates<T, D> {
         self.check(problem, state)?;
         self.stage.load(problem, state)?;
         if problem.two_fluids {
-            self.stage.phase_rate(problem, &mut self.phase.array);
+            self.stage.phase_rate(problem, &mut self.phase.array, &|_| ());
         }
         if problem.has_heat() {
-            self.stage.heating(problem, &mut self.temperature.array);
+            self.stage.heating(problem, &mut self.temperature.array, &|_| ());
             self.temperature /= T::of(problem.heat_capacity);
         }
         if problem.flow == Flow::Solved {
@@ -81,10 +81,9 @@ impl<T: Real, const D: usize> Rates<T, D> {
             pressure.copy_from(&state.pressure.array);
             pressure.wrap();
             for (a, rate) in self.velocity.arrays_mut().enumerate() {
-                self.stage.force(problem, &self.stage.velocity, a, rate);
-                rate.update(problem.grid().stencils().D(a, pressure.lazy()), |force, slope| {
-                    force - slope
-                });
+                let slope = problem.grid().stencils().D(a, pressure.lazy());
+                self.stage
+                    .force(problem, &self.stage.velocity, a, rate, &|out| out.subtract(slope));
                 rate.seal();
             }
         }

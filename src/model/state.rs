@@ -48,8 +48,9 @@ pub(crate) mod names {
 pub(crate) struct Quadratised<T: Real, const D: usize> {
     /// C₀.
     pub offset: f64,
-    /// q − √C₀. Stored whole, q would lose its changes to round-off.
-    pub deviation: Field<T, D>,
+    /// q² + γ₃e² − C₀, which is about −s₀ − γ₂φ². Stored as itself, q would lose the entropy's
+    /// digits to C₀ and to γ₃e², which can be larger by many orders.
+    pub excess: Field<T, D>,
 }
 
 impl<T: Real, const D: usize> State<T, D> {

@@ -118,17 +118,19 @@ impl<T: Real, const D: usize> Stiff<T, D> {
                 plan.solve(equation, component, &mut self.workspace);
             }
         };
+        values.seal();
         let Some(Krylov { solver, data, closed }) = &mut self.momentum_krylov else {
             direct(values);
             return Ok(());
         };
-        values.seal();
         std::mem::swap(values, data);
-        values.arrays_mut().for_each(Array::clear);
+        values.combine(0.0, 0.0, data);
         let mut operator = |x: &VectorField<T, D>, out: &mut VectorField<T, D>| {
             closed.copy_from(x)?;
             close_velocity(problem, Data::Zero, closed);
-            (0..D).for_each(|a| stage.materials.viscous_force(closed, a, out.at_mut(a)));
+            for (a, out) in out.arrays_mut().enumerate() {
+                out.in_blocks(|out| stage.materials.viscous_force(closed, a, out));
+            }
             out.combine(-tau, 1.0, x);
             out.seal();
             Ok(())
@@ -173,7 +175,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
             let laplacian = problem.grid().stencils().laplacian(out.lazy());
             closed.assign(laplacian * T::of(stiffness) - x.lazy() * T::of(curvature));
             close_potential(problem, materials, Data::Zero, closed);
-            materials.mobility.diffuse(tau, closed, out);
+            out.in_blocks(|out| materials.mobility.diffuse(tau, closed, out));
             out.add(x.lazy());
             Ok(())
         };
@@ -206,7 +208,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         let mut operator = |x: &Field<T, D>, out: &mut Field<T, D>| {
             closed.copy_from(x)?;
             close_temperature(problem, materials, Data::Zero, &mut closed.array);
-            materials.conductivity.diffuse(-tau, &closed.array, &mut out.array);
+            out.array.in_blocks(|out| materials.conductivity.diffuse(-tau, &closed.array, out));
             out.array.add(x.array.lazy());
             Ok(())
         };
@@ -229,7 +231,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         forces: &mut VectorField<T, D>,
         pressure: &mut Array<T, D>,
     ) {
-        (0..D).for_each(|a| stage.force(problem, &stage.velocity, a, forces.at_mut(a)));
+        (0..D).for_each(|a| stage.force(problem, &stage.velocity, a, forces.at_mut(a), &|_| ()));
         self.project(forces, pressure);
     }
 }

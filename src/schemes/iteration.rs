@@ -20,12 +20,12 @@ pub struct Iteration {
 
 impl Default for Iteration {
     fn default() -> Self {
-        Self { tolerance: 1e-8, max_sweeps: 200, acceleration: None }
+        Self { tolerance: 1e-9, max_sweeps: 200, acceleration: None }
     }
 }
 
 impl Iteration {
-    /// A step is solved when a sweep changes no field by more than this share of its size: 10⁻⁸ by
+    /// A step is solved when a sweep changes no field by more than this share of its size: 10⁻⁹ by
     /// default. Nothing tighter than 16 units of round-off is asked for, which is 2·10⁻⁶ in `f32`.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }

@@ -1,6 +1,6 @@
 //! One-pass: a single sweep of Scheme II, made linear.
 
-use super::recipe::{BulkSlope, Passes, Recipe, scheme_from_recipe};
+use super::recipe::{BulkSlope, Level, Passes, Recipe, scheme_from_recipe};
 use super::{Iteration, SchemeII, SchemeKind};
 use crate::model::{FaceTemperature, Forms};
 
@@ -36,7 +36,8 @@ impl OnePass {
         Recipe {
             passes: Passes::One,
             bulk: BulkSlope::Linearised,
-            // In a single sweep the midpoint is still the extrapolated guess, so this is A T̄.
+            // In a single sweep a midpoint is still the extrapolated guess: these are v̄ and A T̄.
+            advecting: Level::Midpoint,
             forms: Forms { face_temperature: FaceTemperature::Average, ..Forms::EXACT },
             acceleration: 0,
             ..SchemeII::default().iteration(self.iteration).recipe()

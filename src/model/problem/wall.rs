@@ -133,6 +133,11 @@ impl<const D: usize> Wall<D> {
         Closure(self.slip_length.abs().recip())
     }
 
+    /// Whether the fluid slides along this wall against a force.
+    pub(crate) fn has_friction(&self) -> bool {
+        self.slip_length > 0.0 && self.slip_length.is_finite()
+    }
+
     /// Whether φ on this wall is an unknown of its own.
     pub(crate) fn is_wetting(&self) -> bool {
         self.contact_angle != FRAC_PI_2 || self.relaxation_rate.is_finite()

@@ -95,15 +95,14 @@ impl<T: Real, const D: usize> Stage<T, D> {
         }
     }
 
-    /// Writes the entropy production in each cell.
+    /// Writes the entropy production in each cell of an array of zeros.
     pub(in crate::model) fn local_production(
         &mut self,
         problem: &Problem<T, D>,
         out: &mut Array<T, D>,
     ) {
-        out.clear();
         if problem.is_full() && problem.has_flow() {
-            self.add_friction(problem, out);
+            out.in_blocks(|out| self.add_friction(problem, out));
             out.update(self.temperature.lazy(), |heating, t| heating / t);
         }
         self.without_wall_faces(problem, |stage| {
@@ -172,8 +171,11 @@ impl<T: Real, const D: usize> Stage<T, D> {
                 let gain =
                     grid.integrate(pointwise(components, |[old, new]| (new - old) * (new + old)));
                 budgets.energy.rate += gain / (2.0 * dt);
-                scratch.clear();
-                self.add_body_forces(problem, a, scratch);
+                let body_forces = self.body_forces(problem, a);
+                scratch.in_blocks(|out| {
+                    out.clear();
+                    body_forces(out);
+                });
                 budgets.energy.work += scratch.dot(self.velocity.at(a));
             }
         }
@@ -236,8 +238,10 @@ impl<T: Real, const D: usize> Stage<T, D> {
         heating: &mut Array<T, D>,
     ) {
         let grid = problem.grid();
-        heating.clear();
-        self.add_friction(problem, heating);
+        heating.in_blocks(|out| {
+            out.clear();
+            self.add_friction(problem, out);
+        });
         if problem.is_full() {
             entropy.friction = grid.integrate(heating.lazy() / self.temperature.lazy());
             if problem.flow == Flow::Solved {
@@ -248,7 +252,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
         }
         let by_friction = heating.integral();
         if problem.two_fluids {
-            self.add_capillary_heating(problem, heating);
+            heating.in_blocks(|out| self.add_capillary_heating(problem, out));
         }
         let by_both = heating.integral();
         energy.dissipation = match problem.thermal {

@@ -1,8 +1,8 @@
 //! What interfaces do to flow and heat. The force and the work are adjoint: [force, v] = −(T, W(v)).
 
 use super::{Stage, Stress};
-use crate::grid::Array;
 use crate::grid::lazy::{Formula, Lazy, lazy};
+use crate::grid::{Array, Block};
 use crate::model::{Problem, Well, entropy, with_well};
 use crate::operators::stencil::{axis_pairs, pair_rank};
 use crate::real::Real;
@@ -63,7 +63,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
         &self,
         problem: &Problem<T, D>,
         a: usize,
-        out: &mut Array<T, D>,
+        out: &mut Block<'_, T>,
     ) {
         if self.forms.stress == Stress::Printed {
             return self.add_printed_force(problem, a, out);
@@ -80,7 +80,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
     pub(in crate::model) fn add_capillary_heating(
         &self,
         problem: &Problem<T, D>,
-        out: &mut Array<T, D>,
+        out: &mut Block<'_, T>,
     ) {
         if self.forms.stress == Stress::Printed {
             return self.add_printed_heating(problem, out);

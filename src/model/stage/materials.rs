@@ -2,7 +2,7 @@
 
 use crate::error::{Allowed, Result};
 use crate::grid::lazy::constant;
-use crate::grid::{Array, Grid, VectorField};
+use crate::grid::{Array, Block, Grid, VectorField};
 use crate::model::{Problem, Property, names};
 use crate::operators::stencil::{average, axis_pairs};
 use crate::real::Real;
@@ -149,7 +149,7 @@ impl<T: Real, const D: usize> Materials<T, D> {
 impl<T: Real, const D: usize> Coefficient<T, D, VectorField<T, D>> {
     /// Writes `factor`·div(k·Du), with k this coefficient.
     #[inline(never)]
-    pub fn diffuse(&self, factor: f64, values: &Array<T, D>, out: &mut Array<T, D>) {
+    pub fn diffuse(&self, factor: f64, values: &Array<T, D>, out: &mut Block<'_, T>) {
         let (s, values) = (values.grid().stencils(), values.lazy());
         match self {
             Self::Uniform(k) => out.assign(s.laplacian(values) * T::of(factor * k)),

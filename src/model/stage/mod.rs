@@ -18,9 +18,12 @@ pub(super) use walls::{Data, close_potential, close_temperature, close_velocity,
 use super::problem::WallSamples;
 use super::{Problem, Profile, State, Well, names, wetting, with_well};
 use crate::error::{Allowed, Result};
-use crate::grid::{Array, Field, VectorField};
+use crate::grid::{Array, Block, Field, VectorField};
 use crate::operators::stencil::axis_pairs;
 use crate::real::Real;
+
+/// What a caller does to each block of a rate while it is still in cache.
+pub(crate) type Finish<'a, T> = &'a (dyn Fn(&mut Block<'_, T>) + Sync);
 
 /// The discrete forms on which schemes differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,8 +71,10 @@ pub(crate) struct Stage<T: Real, const D: usize> {
     shear: Vec<Array<T, D>>,
     /// ∇φ in the cells, for the printed stress.
     centred_gradient: Vec<Array<T, D>>,
-    /// One component of a flux at a time.
-    flux: Option<Array<T, D>>,
+    /// A flux that is too costly to compute twice for each face.
+    flux: Option<VectorField<T, D>>,
+    /// Zero but in the cells along walls with Navier slip.
+    slip_heating: Option<Array<T, D>>,
     pub(super) materials: Materials<T, D>,
     pub(super) walls: Vec<WallSamples<D>>,
     /// The problem's profiles, sampled.
@@ -100,7 +105,8 @@ impl<T: Real, const D: usize> Stage<T, D> {
                 .filter(|_| forms.stress == Stress::Printed)
                 .map(|_| cells())
                 .collect(),
-            flux: needs_flux.then(cells),
+            flux: needs_flux.then(|| VectorField::zeros(grid)),
+            slip_heating: problem.walls().any(|(.., wall)| wall.has_friction()).then(cells),
             materials: Materials::new(problem),
             walls: WallSamples::of(problem),
             heat_source: problem.heat_source.profile.as_ref().map(|_| Field::zeros(grid)),
@@ -148,19 +154,24 @@ impl<T: Real, const D: usize> Stage<T, D> {
         self.velocity_changed(problem);
         if problem.two_fluids {
             let phase = state.phase.array.lazy();
-            with_well!(problem.bulk, T, |well| self
-                .potential
-                .assign(phase.map(move |x| well.slope(x))));
+            self.set_potential(problem, &|out| {
+                with_well!(problem.bulk, T, |well| out.assign(phase.map(move |x| well.slope(x))));
+            });
             self.potential.check_quickly(names::POTENTIAL, Allowed::Finite)?;
-            self.complete_potential(problem);
         }
-        for (carried, own) in [
-            (&mut self.carried_phase, &self.phase),
-            (&mut self.carried_temperature, &self.temperature),
-        ] {
-            carried.iter_mut().for_each(|carried| carried.copy_from(own));
-        }
+        self.carry_own_phase();
+        self.carry_own_temperature();
         Ok(())
+    }
+
+    /// Freezes the φ that the flow carries at the stage's present one, if the scheme freezes it.
+    pub fn carry_own_phase(&mut self) {
+        freeze(&mut self.carried_phase, &self.phase);
+    }
+
+    /// The same for T.
+    pub fn carry_own_temperature(&mut self) {
+        freeze(&mut self.carried_temperature, &self.temperature);
     }
 
     /// Brings all that depends on φ up to date, except ψ.
@@ -174,7 +185,9 @@ impl<T: Real, const D: usize> Stage<T, D> {
                 Stress::Adjoint => {}
             }
         }
-        self.materials.update(problem, &self.phase)
+        self.materials.update(problem, &self.phase)?;
+        self.update_slip_heating(problem);
+        Ok(())
     }
 
     pub fn temperature_changed(&mut self, problem: &Problem<T, D>) {
@@ -183,6 +196,15 @@ impl<T: Real, const D: usize> Stage<T, D> {
 
     pub fn velocity_changed(&mut self, problem: &Problem<T, D>) {
         close_velocity(problem, Data::Of(&self.walls), &mut self.velocity);
+        self.update_slip_heating(problem);
+    }
+}
+
+fn freeze<T: Real, const D: usize>(carried: &mut Option<Array<T, D>>, own: &Array<T, D>) {
+    if let Some(carried) = carried {
+        carried.assign(own.lazy());
+        // Nothing flows through a wall, so any finite ghost will do there.
+        carried.mirror();
     }
 }
 

@@ -1,9 +1,9 @@
 //! The terms of the momentum equation, and the heat that viscosity makes.
 
 use super::materials::Coefficient;
-use super::{Materials, Stage};
-use crate::grid::lazy::{lazy, pointwise};
-use crate::grid::{Array, End, VectorField};
+use super::{Finish, Materials, Stage};
+use crate::grid::lazy::lazy;
+use crate::grid::{Array, Block, End, VectorField};
 use crate::model::Problem;
 use crate::operators::stencil::{axis_pairs, pair_rank};
 use crate::real::Real;
@@ -23,7 +23,7 @@ impl<T: Real, const D: usize> Materials<T, D> {
         &self,
         v: &VectorField<T, D>,
         a: usize,
-        out: &mut Array<T, D>,
+        out: &mut Block<'_, T>,
     ) {
         let (s, along) = (v.grid().stencils(), v.at(a).lazy());
         match &self.viscosity {
@@ -40,59 +40,62 @@ impl<T: Real, const D: usize> Materials<T, D> {
 
 impl<T: Real, const D: usize> Stage<T, D> {
     /// Writes every force along `a` but the pressure's, on the stage's velocity advected by `w`.
+    #[inline(never)]
     pub fn force(
         &self,
         problem: &Problem<T, D>,
         w: &VectorField<T, D>,
         a: usize,
         out: &mut Array<T, D>,
+        finish: Finish<'_, T>,
     ) {
-        self.materials.viscous_force(&self.velocity, a, out);
-        self.subtract_advection(w, a, out);
-        if problem.two_fluids {
-            self.add_capillary_force(problem, a, out);
-        }
-        self.add_body_forces(problem, a, out);
+        let body_forces = self.body_forces(problem, a);
+        out.in_blocks(|out| {
+            self.materials.viscous_force(&self.velocity, a, out);
+            self.subtract_advection(w, a, out);
+            if problem.two_fluids {
+                self.add_capillary_force(problem, a, out);
+            }
+            body_forces(out);
+            finish(out);
+        });
     }
 
     /// The skew form N(w)v, which does no work. Its terms in v at the point itself cancel, which
     /// leaves each neighbour weighted by the flow through the face between the two.
     #[inline(never)]
-    pub(in crate::model) fn subtract_advection(
-        &self,
-        w: &VectorField<T, D>,
-        a: usize,
-        out: &mut Array<T, D>,
-    ) {
+    fn subtract_advection(&self, w: &VectorField<T, D>, a: usize, out: &mut Block<'_, T>) {
         let (s, v) = (w.grid().stencils(), self.velocity.at(a).lazy());
         let advection = s.sum(|b| {
             let flow = s.A(a, w.at(b).lazy());
             (s.above(b, flow) * s.above(b, v) - flow * s.below(b, v))
                 * (s.inverse_spacing(b) * T::of(0.5))
         });
-        out.update(advection, |force, advection| force - advection);
+        out.subtract(advection);
     }
 
-    /// Adds buoyancy and the user's force along `a`.
-    #[inline(never)]
-    pub(super) fn add_body_forces(&self, problem: &Problem<T, D>, a: usize, out: &mut Array<T, D>) {
+    /// What adds buoyancy and the user's force along `a` to a block.
+    pub(super) fn body_forces(
+        &self,
+        problem: &Problem<T, D>,
+        a: usize,
+    ) -> impl Fn(&mut Block<'_, T>) + Sync {
         // A uniform T has only a gradient to add, which the pressure would take straight back.
         let weights = [f64::from(problem.has_heat()), -problem.density_contrast];
-        let [by_heat, by_phase] = weights.map(|weight| -problem.gravity[a] * weight);
-        if by_heat != 0.0 || by_phase != 0.0 {
+        let drivers = [0, 1].map(|i| {
+            let (field, weight) =
+                ([&self.temperature, &self.phase][i], -problem.gravity[a] * weights[i]);
             // No pressure can balance a mean force along a periodic axis.
-            let mean = match problem.grid().is_periodic(a) {
-                true => by_heat * self.temperature.mean() + by_phase * self.phase.mean(),
-                false => 0.0,
-            };
-            let [by_heat, by_phase, mean] = [by_heat, by_phase, mean].map(T::of);
-            let lift = pointwise([&self.temperature, &self.phase], move |[t, phase]| {
-                by_heat * t + by_phase * phase
-            });
-            out.add(problem.grid().stencils().A(a, lift) - mean);
-        }
-        for force in self.body_force.iter().chain(&problem.body_force.field) {
-            out.add(force.at(a).lazy());
+            let mean = || if problem.grid().is_periodic(a) { field.mean() } else { 0.0 };
+            (weight != 0.0).then(|| (field, T::of(weight), T::of(mean())))
+        });
+        move |out| {
+            for (field, weight, mean) in drivers.into_iter().flatten() {
+                out.add((problem.grid().stencils().A(a, field.lazy()) - mean) * weight);
+            }
+            for force in self.body_force.iter().chain(&problem.body_force.field) {
+                out.add(force.at(a).lazy());
+            }
         }
     }
 
@@ -109,7 +112,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
 
     /// Adds the viscous heating Φ, which sums to the kinetic energy that friction removes.
     #[inline(never)]
-    pub(in crate::model) fn add_friction(&self, problem: &Problem<T, D>, out: &mut Array<T, D>) {
+    pub(in crate::model) fn add_friction(&self, problem: &Problem<T, D>, out: &mut Block<'_, T>) {
         let (s, u) = (problem.grid().stencils(), &self.velocity);
         let stretching = s.sum(|a| s.d(a, u.at(a).lazy()).squared()) * T::of(2.0);
         match &self.materials.viscosity {
@@ -124,9 +127,19 @@ impl<T: Real, const D: usize> Stage<T, D> {
                 }
             }
         }
-        // Slip of length b releases b·ν(∂u/∂n)² on each unit of area.
-        for (axis, end, wall) in problem.walls().filter(|(.., wall)| wall.slip_length.is_normal()) {
-            let (grid, out) = (problem.grid(), out.data_mut());
+        self.slip_heating.iter().for_each(|heating| out.add(heating.lazy()));
+    }
+
+    /// Slip of length b releases b·ν(∂u/∂n)² on each unit of area, into the adjacent cell.
+    #[inline(never)]
+    pub(super) fn update_slip_heating(&mut self, problem: &Problem<T, D>) {
+        let Some(mut heating) = self.slip_heating.take() else { return };
+        let (grid, u, out) = (problem.grid(), &self.velocity, heating.data_mut());
+        let slipping = || problem.walls().filter(|(.., wall)| wall.has_friction());
+        for (axis, end, _) in slipping() {
+            grid.along_wall(axis, end, |point| out[point.inner] = T::zero());
+        }
+        for (axis, end, wall) in slipping() {
             let spacing = grid.spacing(axis);
             for along in (0..D).filter(|&along| along != axis) {
                 let (u, step) = (u.at(along).data(), grid.layout().strides[along]);
@@ -141,6 +154,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
                 });
             }
         }
+        self.slip_heating = Some(heating);
     }
 
     /// ν on the edge where a wall meets the face at `offset`, which is normal to `along`.

@@ -1,18 +1,21 @@
 //! The terms of the phase equation.
 
-use super::{Data, Stage, close_potential};
-use crate::grid::Array;
+use super::{Data, Finish, Stage, close_potential};
 use crate::grid::lazy::lazy;
+use crate::grid::{Array, Block};
 use crate::model::Problem;
 use crate::real::Real;
 
 impl<T: Real, const D: usize> Stage<T, D> {
-    /// Turns `potential` from the scheme's stand-in for F′ into ψ = γ₁Δφ − F′.
+    /// ψ = γ₁Δφ − F′, where `bulk` writes the scheme's stand-in for F′.
     #[inline(never)]
-    pub fn complete_potential(&mut self, problem: &Problem<T, D>) {
+    pub fn set_potential(&mut self, problem: &Problem<T, D>, bulk: Finish<'_, T>) {
         let laplacian = problem.grid().stencils().laplacian(self.phase.lazy());
-        self.potential.update(laplacian * T::of(problem.gradient_coefficient), |bulk, gradient| {
-            gradient - bulk
+        self.potential.in_blocks(|out| {
+            bulk(out);
+            out.update(laplacian * T::of(problem.gradient_coefficient), |bulk, gradient| {
+                gradient - bulk
+            });
         });
         self.potential_changed(problem);
     }
@@ -23,13 +26,32 @@ impl<T: Real, const D: usize> Stage<T, D> {
 
     /// Writes ∂φ/∂t = −div(Aφ̂ u) − div(M Dψ + L D(1/T)) + sources.
     #[inline(never)]
-    pub fn phase_rate(&mut self, problem: &Problem<T, D>, out: &mut Array<T, D>) {
-        self.materials.mobility.diffuse(-1.0, &self.potential, out);
-        if problem.has_flow() {
-            out.update(self.transport(), |rate, transport| rate - transport);
+    pub fn phase_rate(
+        &mut self,
+        problem: &Problem<T, D>,
+        out: &mut Array<T, D>,
+        finish: Finish<'_, T>,
+    ) {
+        let is_coupled = problem.coupling != 0.0;
+        if is_coupled {
+            self.store_flux(|stage, a, flux| {
+                stage
+                    .cross_coefficient(problem, a)
+                    .into_iter()
+                    .for_each(|cross| flux.assign(cross * stage.coldness_slope(a)));
+            });
         }
-        self.subtract_coupled_flux(problem, Driver::Temperature, out);
-        self.phase_sources(problem).for_each(|source| out.add(source.lazy()));
+        out.in_blocks(|out| {
+            self.materials.mobility.diffuse(-1.0, &self.potential, out);
+            if problem.has_flow() {
+                out.subtract(self.transport());
+            }
+            if is_coupled {
+                self.subtract_stored_flux(out);
+            }
+            self.phase_sources(problem).for_each(|source| out.add(source.lazy()));
+            finish(out);
+        });
     }
 
     pub(super) fn phase_sources<'a>(
@@ -53,50 +75,22 @@ impl<T: Real, const D: usize> Stage<T, D> {
         self.temperature.grid().stencils().D(a, self.temperature.lazy().map(T::recip))
     }
 
-    /// Subtracts the divergence of the flux that one field drives in the other. None crosses a wall.
-    #[inline(never)]
-    pub(super) fn subtract_coupled_flux(
+    /// Computes a flux that crosses no wall, once for each face.
+    pub(super) fn store_flux(
         &mut self,
-        problem: &Problem<T, D>,
-        driver: Driver,
-        out: &mut Array<T, D>,
+        component: impl Fn(&Self, usize, &mut Block<'_, T>) + Sync,
     ) {
-        if problem.coupling == 0.0 {
-            return;
-        }
-        let s = problem.grid().stencils();
-        self.subtract_divergence(out, |stage, a, flux| {
-            match (stage.cross_coefficient(problem, a), driver) {
-                (Some(cross), Driver::Temperature) => flux.assign(cross * stage.coldness_slope(a)),
-                (Some(cross), Driver::Potential) => {
-                    flux.assign(cross * s.D(a, stage.potential.lazy()))
-                }
-                (None, _) => unreachable!("coupled materials are stored on the faces"),
-            }
-        });
-    }
-
-    /// Subtracts the divergence of a sealed flux that is too costly to compute twice for each face.
-    pub(super) fn subtract_divergence(
-        &mut self,
-        out: &mut Array<T, D>,
-        component: impl Fn(&Self, usize, &mut Array<T, D>),
-    ) {
-        let s = out.grid().stencils();
         let mut flux = self.flux.take().expect("a stage with such fluxes has room for one");
-        for a in 0..D {
-            flux.relocate(std::array::from_fn(|axis| axis == a));
-            component(self, a, &mut flux);
+        for (a, flux) in flux.arrays_mut().enumerate() {
+            flux.in_blocks(|flux| component(self, a, flux));
             flux.seal();
-            out.update(s.d(a, flux.lazy()), |rate, outflow| rate - outflow);
         }
         self.flux = Some(flux);
     }
-}
 
-/// The field whose slope drives a cross-coupled flux.
-#[derive(Clone, Copy)]
-pub(super) enum Driver {
-    Temperature,
-    Potential,
+    #[inline(never)]
+    pub(super) fn subtract_stored_flux(&self, out: &mut Block<'_, T>) {
+        let s = self.phase.grid().stencils();
+        self.flux.iter().for_each(|flux| out.subtract(s.div(|a| flux.at(a).lazy())));
+    }
 }

@@ -1,7 +1,7 @@
 //! The capillary stress τ = −γ₁∇φ⊗∇φ at cell centres, as the paper prints it.
 
 use super::Stage;
-use crate::grid::Array;
+use crate::grid::Block;
 use crate::grid::lazy::lazy;
 use crate::model::Problem;
 use crate::operators::stencil::axis_pairs;
@@ -28,7 +28,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
         &self,
         problem: &Problem<T, D>,
         a: usize,
-        out: &mut Array<T, D>,
+        out: &mut Block<'_, T>,
     ) {
         let s = problem.grid().stencils();
         out.add(s.D(a, self.printed_stress(problem, a, a)));
@@ -38,7 +38,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
     }
 
     #[inline(never)]
-    pub(super) fn add_printed_heating(&self, problem: &Problem<T, D>, out: &mut Array<T, D>) {
+    pub(super) fn add_printed_heating(&self, problem: &Problem<T, D>, out: &mut Block<'_, T>) {
         let (s, u) = (problem.grid().stencils(), &self.velocity);
         for a in 0..D {
             out.add(self.printed_stress(problem, a, a) * s.d(a, u.at(a).lazy()));

@@ -50,10 +50,18 @@ fn heat_resistance<T: Real, const D: usize>(
     (axis, wall): (usize, &Wall<D>),
     conductivity: f64,
 ) -> f64 {
-    // With no flux of phase through it, the half cell at a wall conducts only 1 − ℓ² as well.
-    let share = if wall.reservoir.is_none() { 1.0 - problem.coupling.powi(2) } else { 1.0 };
     let own = wall.heat.as_ref().map_or(f64::INFINITY, |heat| heat.kind.thickness(conductivity));
-    own + problem.grid().spacing(axis) / 2.0 * (share.recip() - 1.0)
+    own + (half_cell(problem, (axis, wall)) - problem.grid().spacing(axis) / 2.0)
+}
+
+/// The resistance to heat between a wall and the adjacent cell's centre, as a thickness of fluid.
+pub(super) fn half_cell<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    (axis, wall): (usize, &Wall<D>),
+) -> f64 {
+    // With no flux of phase through it, the half cell conducts only 1 − ℓ² as well.
+    let share = if wall.reservoir.is_none() { 1.0 - problem.coupling.powi(2) } else { 1.0 };
+    problem.grid().spacing(axis) / (2.0 * share)
 }
 
 /// What a wall is to a correction of T in a fluid of uniform conductivity.

@@ -77,9 +77,10 @@ impl<T: Real, const D: usize> Sweep<T, D> {
             if self.iterates_pressure() { &next.pressure } else { &step.current.pressure };
         let advecting = self.advecting.as_ref().unwrap_or(&self.stage.velocity);
         for (a, force) in self.vector.arrays_mut().enumerate() {
-            self.stage.force(problem, advecting, a, force);
-            force.update(s.D(a, pressure.array.lazy()), |force, slope| force - slope);
-            residual(force, step.dt, [step.current.velocity.at(a), next.velocity.at(a)]);
+            self.stage.force(problem, advecting, a, force, &|force| {
+                force.subtract(s.D(a, pressure.array.lazy()));
+                residual(force, step.dt, [step.current.velocity.at(a), next.velocity.at(a)]);
+            });
         }
         self.stiff.solve_momentum((problem, &self.stage), step.dt / 2.0, &mut self.vector)?;
         for (a, component) in next.velocity.arrays_mut().enumerate() {
@@ -154,9 +155,14 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         chi.wrap();
     }
 
-    /// What keeps the entropy law when u is not divergence-free: −(p* + C_A·T*·ln T*)·div u, or
+    /// Adds `weight` times what keeps the entropy law when u is not divergence-free: −(p* + C_A·T*·ln T*)·div u, or
     /// C_A·T*·div u/2 for the Boussinesq variance.
-    pub(super) fn add_compression_heating(&mut self, problem: &Problem<T, D>, next: &State<T, D>) {
+    pub(super) fn add_compression_heating(
+        &mut self,
+        problem: &Problem<T, D>,
+        next: &State<T, D>,
+        weight: f64,
+    ) {
         if self.compressibility(problem).is_none() {
             return;
         }
@@ -170,7 +176,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
                 if is_absolute { absolute } else { capacity * t * T::of(0.5) }
             },
         );
-        self.scalar.array.add(release * s.div(|a| stage.velocity.at(a).lazy()));
+        self.scalar.array.add(release * s.div(|a| stage.velocity.at(a).lazy()) * T::of(weight));
     }
 
     /// Turns the unknowns ṽ and p* into vⁿ⁺¹ and what the next step needs of the pressure.

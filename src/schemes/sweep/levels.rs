@@ -2,10 +2,11 @@
 
 use super::Sweep;
 use crate::error::{Allowed, Result};
-use crate::grid::Array;
 use crate::grid::lazy::{lazy, pointwise};
-use crate::model::quadratisation::{self, Formulas};
+use crate::grid::{Array, Block};
+use crate::model::quadratisation::{self, Advance, Formulas};
 use crate::model::{Flow, State, Well, names, wetting, with_well};
+use crate::operators::stencil::average;
 use crate::real::{Real, inverse_logmean};
 use crate::schemes::Step;
 use crate::schemes::recipe::{BulkSlope, Mean};
@@ -35,20 +36,14 @@ impl<T: Real, const D: usize> Sweep<T, D> {
                 false,
             );
             self.update_phase(step, next)?;
-            self.stage
-                .carried_phase
-                .iter_mut()
-                .for_each(|carried| carried.copy_from(&self.stage.phase));
+            self.stage.carry_own_phase();
         }
         if problem.has_heat() {
             let levels = [&current.temperature.array, &previous.temperature.array];
             extrapolate(&mut next.temperature.array, levels, problem.is_full());
         }
         self.update_temperature(step, next);
-        self.stage
-            .carried_temperature
-            .iter_mut()
-            .for_each(|carried| carried.copy_from(&self.stage.temperature));
+        self.stage.carry_own_temperature();
 
         if problem.flow == Flow::Prescribed {
             problem.sample_velocity(next.time, &mut next.velocity)?;
@@ -127,41 +122,37 @@ impl<T: Real, const D: usize> Sweep<T, D> {
             return Ok(());
         }
         let (old, new) = (&step.current.phase.array, &next.phase.array);
-        let slope = &mut self.stage.potential;
-        match (self.recipe.bulk, &self.stage.carried_phase, &step.current.quadratised, &self.q_phi)
-        {
-            (BulkSlope::Quadratised { .. }, _, Some(q), Some(q_phi)) => {
+        let (current, slopes) = (step.current, [self.q_phi.as_ref(), self.q_e.as_ref()]);
+        // The stage is borrowed whole below, so φ̄ steps outside it.
+        let carried = self.stage.carried_phase.take();
+        self.stage.set_potential(problem, &|out| match (
+            self.recipe.bulk,
+            &carried,
+            &current.quadratised,
+        ) {
+            (BulkSlope::Quadratised { .. }, _, Some(q)) => {
                 let formulas = Formulas::new(problem, q.offset);
-                advance_q(
-                    formulas,
-                    step,
-                    next,
-                    [Some(q_phi), self.q_e.as_ref()],
-                    &mut self.scalar.array,
-                );
-                let inputs = [&q.deviation.array, &self.scalar.array, q_phi, &self.stage.phase];
-                slope.assign(pointwise(inputs, move |[old, new, q_phi, phase]| {
-                    formulas.bulk_slope([old, new], q_phi, phase)
-                }));
+                advance_q(formulas, [current, next], slopes, out, move |q, q_phi, phase| {
+                    formulas.bulk_slope(q, q_phi, phase)
+                });
             }
-            (BulkSlope::Linearised, Some(extrapolated), ..) => {
+            (BulkSlope::Linearised, Some(extrapolated), _) => {
                 let curvature = T::of(problem.bulk.curvature);
                 with_well!(problem.bulk, T, |well| {
-                    slope.assign(pointwise(
-                        [extrapolated, &self.stage.phase],
-                        move |[about, phase]| well.slope(about) + curvature * (phase - about),
-                    ));
+                    out.assign(pointwise([extrapolated, old, new], move |[about, old, new]| {
+                        well.slope(about) + curvature * (average(old, new) - about)
+                    }));
                 });
             }
             _ => with_well!(problem.bulk, T, |well| {
-                slope.assign(pointwise([old, new], move |[old, new]| well.secant(old, new)));
+                out.assign(pointwise([old, new], move |[old, new]| well.secant(old, new)));
             }),
-        }
+        });
+        self.stage.carried_phase = carried;
         if problem.bulk.is_custom() {
             new.check_quickly(names::PHASE, Allowed::Finite)?;
-            slope.check_quickly(names::POTENTIAL, Allowed::Finite)?;
+            self.stage.potential.check_quickly(names::POTENTIAL, Allowed::Finite)?;
         }
-        self.stage.complete_potential(problem);
         Ok(())
     }
 
@@ -194,43 +185,41 @@ impl<T: Real, const D: usize> Sweep<T, D> {
             return Ok(());
         };
         let slopes = [self.q_phi.as_ref(), self.q_e.as_ref()];
-        advance_q(
-            Formulas::new(step.problem, old.offset),
-            step,
-            next,
-            slopes,
-            &mut new.deviation.array,
-        );
+        let formulas = Formulas::new(step.problem, old.offset);
+        new.excess.array.in_blocks(|out| {
+            advance_q(formulas, [step.current, next], slopes, out, |advance, _, _| advance.excess)
+        });
         new.offset = old.offset;
-        quadratisation::refit(step.problem, next.quadratised.insert(new))
+        quadratisation::refit(step.problem, &next.temperature.array, next.quadratised.insert(new))
     }
 }
 
-/// Writes qⁿ⁺¹ − √C₀, given q̄_φ and, as printed, q̄_e.
-#[inline(never)]
+/// Advances q with q̄_φ and, as printed, q̄_e. Writes the `result` of that, q̄_φ and φ^½.
 fn advance_q<T: Real, const D: usize>(
     formulas: Formulas<T>,
-    step: &Step<'_, T, D>,
-    next: &State<T, D>,
+    states: [&State<T, D>; 2],
     [q_phi, q_e]: [Option<&Array<T, D>>; 2],
-    out: &mut Array<T, D>,
+    out: &mut Block<'_, T>,
+    result: impl Fn(Advance<T>, T, T) -> T + Copy + Send + Sync,
 ) {
-    let (Some(q), Some(q_phi)) = (&step.current.quadratised, q_phi) else { return };
-    let [phase0, phase1] = [step.current, next].map(|state| &state.phase.array);
-    let [t0, t1] = [step.current, next].map(|state| &state.temperature.array);
-    let q = &q.deviation.array;
+    let (Some(q), Some(q_phi)) = (&states[0].quadratised, q_phi) else { return };
+    let [phase0, phase1] = states.map(|state| &state.phase.array);
+    let [t0, t1] = states.map(|state| &state.temperature.array);
+    let q = &q.excess.array;
     match q_e {
         None => out.assign(pointwise(
             [q, q_phi, phase0, phase1, t0, t1],
             #[inline(always)]
             move |[q, q_phi, phase0, phase1, t0, t1]| {
-                formulas.advance(q, q_phi * (phase1 - phase0), [t0, t1])
+                let new = formulas.advance(q, q_phi * (phase1 - phase0), [t0, t1]);
+                result(new, q_phi, average(phase0, phase1))
             },
         )),
         Some(q_e) => out.assign(pointwise(
             [q, q_phi, phase0, phase1, q_e, t0, t1],
             move |[q, q_phi, phase0, phase1, q_e, t0, t1]| {
-                formulas.advance_linearly(q, q_phi * (phase1 - phase0), q_e, [t0, t1])
+                let new = formulas.advance_linearly(q, q_phi * (phase1 - phase0), q_e, [t0, t1]);
+                result(new, q_phi, average(phase0, phase1))
             },
         )),
     }

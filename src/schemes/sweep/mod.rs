@@ -108,7 +108,10 @@ impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
 
     fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets> {
         Threads::for_cells(step.problem.grid().cell_count()).enter(|| {
-            // The last sweep left ψ one temperature behind.
+            // The last sweep left ψ one temperature behind, and a lone sweep T* too.
+            if self.recipe.passes == Passes::One {
+                self.update_temperature(step, next);
+            }
             self.update_potential(step, next)?;
             let states = [step.current, next];
             let mut change = quadratisation::entropy_change(step.problem, states);

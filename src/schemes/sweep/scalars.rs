@@ -2,7 +2,7 @@
 
 use super::Sweep;
 use crate::error::Result;
-use crate::grid::Array;
+use crate::grid::{Array, Block};
 use crate::model::State;
 use crate::real::Real;
 use crate::schemes::Step;
@@ -11,7 +11,7 @@ use crate::schemes::recipe::BulkSlope;
 /// Turns a rate into the residual xⁿ − xⁿ⁺¹ + `weight`·rate.
 #[inline(never)]
 pub(super) fn residual<T: Real, const D: usize>(
-    rate: &mut Array<T, D>,
+    rate: &mut Block<'_, T>,
     weight: f64,
     [old, new]: [&Array<T, D>; 2],
 ) {
@@ -28,8 +28,9 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         let problem = step.problem;
         // A secant sees F″ go from 2γ₂ in the wells to −γ₂ between them. Aim for the middle.
         let share = if self.recipe.bulk == BulkSlope::Secant { 0.25 } else { 1.0 };
-        self.stage.phase_rate(problem, &mut self.scalar.array);
-        residual(&mut self.scalar.array, step.dt, [&step.current.phase.array, &next.phase.array]);
+        let levels = [&step.current.phase.array, &next.phase.array];
+        self.stage
+            .phase_rate(problem, &mut self.scalar.array, &|rate| residual(rate, step.dt, levels));
         let curvature = share * problem.bulk.curvature;
         self.stiff.solve_phase(
             (problem, &self.stage),
@@ -48,17 +49,20 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         is_iterate: bool,
     ) -> Result<()> {
         let problem = step.problem;
-        self.stage.heating(problem, &mut self.scalar.array);
-        self.add_compression_heating(problem, next);
         let levels = [&step.current.temperature.array, &next.temperature.array];
-        residual(&mut self.scalar.array, step.dt / problem.heat_capacity(), levels);
+        let weight = step.dt / problem.heat_capacity();
+        self.stage
+            .heating(problem, &mut self.scalar.array, &|heating| residual(heating, weight, levels));
+        self.add_compression_heating(problem, next, weight);
         self.stiff.solve_heat((problem, &self.stage), step.dt / 2.0, &mut self.scalar)?;
         let has_floor = is_iterate && problem.is_full();
         next.temperature.array.update(self.scalar.array.lazy(), move |old, change| {
             let (new, floor) = (old + change, old * T::of(0.25));
             if has_floor && new < floor { floor } else { new }
         });
-        self.update_temperature(step, next);
+        if is_iterate {
+            self.update_temperature(step, next);
+        }
         Ok(())
     }
 }

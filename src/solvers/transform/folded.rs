@@ -37,7 +37,7 @@ pub(super) struct Folded<T> {
 impl<T: Real> Folded<T> {
     pub fn new(line: Line, fold: Fold, planner: &mut FftPlanner<T>) -> (Self, Vec<f64>) {
         let (n, half) = (line.cells, line.cells / 2);
-        let twiddle = |k: usize| match fold == Fold::Periodic || 2 * k == n {
+        let twiddle = |k: usize| match fold == Fold::Periodic {
             true => rotation::<T>(1.0, 0.0),
             false => rotation(1.0, -(k as f64) / (2 * n) as f64),
         };
@@ -109,19 +109,18 @@ impl<T: Real> Folded<T> {
         let (n, half) = (signal.len(), signal.len() / 2);
         let (a, b) = (&a[..n], &b[..n]);
         if self.fold == Fold::Periodic {
-            for i in 0..n {
-                signal[i] = Complex::new(a[i], b[i]);
-            }
-            return;
+            return interleave(a, b, signal);
         }
         let (up, down) = signal.split_at_mut(n - half);
         up[n - half - 1] = Complex::new(a[n - 1], b[n - 1]);
-        let (sign, pairs) =
-            (self.odd_sign(), a.as_chunks::<2>().0.iter().zip(b.as_chunks::<2>().0));
-        for ((up, down), (a, b)) in up.iter_mut().zip(down.iter_mut().rev()).zip(pairs) {
-            *up = Complex::new(a[0], b[0]);
-            *down = Complex::new(sign * a[1], sign * b[1]);
+        let (a, b, sign) = (a.as_chunks::<2>().0, b.as_chunks::<2>().0, self.odd_sign());
+        let (a, b, up, down) = (&a[..half], &b[..half], &mut up[..half], &mut down[..half]);
+        for i in 0..half {
+            let ([a_even, a_odd], [b_even, b_odd]) = (a[i], b[i]);
+            up[i] = Complex::new(a_even, b_even);
+            down[i] = Complex::new(sign * a_odd, sign * b_odd);
         }
+        down.reverse();
     }
 
     #[inline(always)]
@@ -146,16 +145,23 @@ impl<T: Real> Folded<T> {
 
     /// Takes the spectrum of a + ib apart into twice those of a and b, and twiddles them.
     #[inline(always)]
-    fn separate(&self, spectrum: &[Complex<T>], a: &mut [T], b: &mut [T]) {
+    fn separate(&self, spectrum: &mut [Complex<T>], a: &mut [T], b: &mut [T]) {
         let (n, half) = (spectrum.len(), spectrum.len() / 2);
+        // Loops that run forward vectorise whole, so turn the upper half around. For even n that
+        // moves frequency h, which is its own mirror, to the end.
+        spectrum[n - half..].reverse();
         let (up, down) = (&spectrum[1..][..half], &spectrum[n - half..][..half]);
         let (cos, sin) = (&self.twiddles[0][..half], &self.twiddles[1][..half]);
         let ([a_re, a_im], [b_re, b_im]) = (halves(a, half), halves(b, half));
-        for (k, mirror) in (0..half).zip(down.iter().rev()) {
-            let (z, twiddle) = (up[k], Complex::new(cos[k], sin[k]));
+        for k in 0..half {
+            let (z, mirror, twiddle) = (up[k], down[k], Complex::new(cos[k], sin[k]));
             let of_a = twiddle * Complex::new(z.re + mirror.re, z.im - mirror.im);
             let of_b = twiddle * Complex::new(z.im + mirror.im, mirror.re - z.re);
             (a_re[k], a_im[k], b_re[k], b_im[k]) = (of_a.re, of_a.im, of_b.re, of_b.im);
+        }
+        if n.is_multiple_of(2) {
+            let nyquist = spectrum[n - 1] + spectrum[n - 1];
+            (a[half - 1], b[half - 1]) = (nyquist.re, nyquist.im);
         }
         let mean = spectrum[0] + spectrum[0];
         (a[n - 1], b[n - 1]) = (mean.re, mean.im);
@@ -165,23 +171,33 @@ impl<T: Real> Folded<T> {
     #[inline(always)]
     fn merge(&self, a: &mut [T], b: &mut [T], spectrum: &mut [Complex<T>]) {
         let (n, half) = (spectrum.len(), spectrum.len() / 2);
-        // The frequencies below n/2, each of which has a mirror of its own.
-        let paired = (n - 1) / 2;
-        spectrum[half] = Complex::new(a[half - 1], b[half - 1]) * self.scales[half - 1];
-        spectrum[0] = Complex::new(a[n - 1], b[n - 1]) * self.scales[n - 1];
-        let (up, down) = spectrum[1..].split_at_mut(n - 1 - paired);
-        let (cos, sin) = (&self.twiddles[0][..paired], &self.twiddles[1][..paired]);
-        let (a_re, a_im) = (&a[..paired], &a[half..][..paired]);
-        let (b_re, b_im) = (&b[..paired], &b[half..][..paired]);
-        let (re_scale, im_scale) = (&self.scales[..paired], &self.scales[half..][..paired]);
-        let up = &mut up[..paired];
-        for (k, mirror) in (0..paired).zip(down.iter_mut().rev()) {
+        let (cos, sin) = (&self.twiddles[0][..half], &self.twiddles[1][..half]);
+        let (re_scale, im_scale) = (&self.scales[..half], &self.scales[half..][..half]);
+        let (nyquist, mean) =
+            (Complex::new(a[half - 1], b[half - 1]), Complex::new(a[n - 1], b[n - 1]));
+        // Three simple loops vectorise; one loop with both outputs does not.
+        let ([a_re, a_im], [b_re, b_im]) = (halves(a, half), halves(b, half));
+        for k in 0..half {
             let twiddle = Complex::new(cos[k], -sin[k]);
             let of_a = twiddle * Complex::new(a_re[k] * re_scale[k], a_im[k] * im_scale[k]);
             let of_b = twiddle * Complex::new(b_re[k] * re_scale[k], b_im[k] * im_scale[k]);
-            up[k] = Complex::new(of_a.re - of_b.im, of_a.im + of_b.re);
-            *mirror = Complex::new(of_a.re + of_b.im, of_b.re - of_a.im);
+            (a_re[k], a_im[k]) = (of_a.re - of_b.im, of_a.im + of_b.re);
+            (b_re[k], b_im[k]) = (of_a.re + of_b.im, of_b.re - of_a.im);
         }
+        interleave(a_re, a_im, &mut spectrum[1..][..half]);
+        interleave(b_re, b_im, &mut spectrum[n - half..]);
+        spectrum[n - half..].reverse();
+        if n.is_multiple_of(2) {
+            spectrum[half] = nyquist * self.scales[half - 1];
+        }
+        spectrum[0] = mean * self.scales[n - 1];
+    }
+}
+
+#[inline(always)]
+fn interleave<T: Real>(re: &[T], im: &[T], out: &mut [Complex<T>]) {
+    for (out, (&re, &im)) in out.iter_mut().zip(re.iter().zip(im)) {
+        *out = Complex::new(re, im);
     }
 }
 
