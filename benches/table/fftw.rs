@@ -60,7 +60,8 @@ impl Peer {
             inverse_pivots[row * width + mode] =
                 if is_pinned { 0.0 } else { (along_x - neighbours - below).recip() };
         }
-        let mut peer = Self { width, data, solution, inverse_pivots, plans, execute, _library: library };
+        let mut peer =
+            Self { width, data, solution, inverse_pivots, plans, execute, _library: library };
         peer.solve();
         match peer.residual() {
             residual if residual < 1e-8 => Ok(peer),
@@ -76,7 +77,10 @@ impl Peer {
         pulp::Arch::new().dispatch(
             #[inline(always)]
             || {
-                let mut rows = self.solution.chunks_exact_mut(width).zip(self.inverse_pivots.chunks_exact(width));
+                let mut rows = self
+                    .solution
+                    .chunks_exact_mut(width)
+                    .zip(self.inverse_pivots.chunks_exact(width));
                 let Some((mut done, first)) = rows.next() else { return };
                 done.iter_mut().zip(first).for_each(|(value, inverse)| *value *= scale * inverse);
                 for (row, inverse) in rows {
@@ -85,7 +89,10 @@ impl Peer {
                     }
                     done = row;
                 }
-                let rows = self.solution.chunks_exact_mut(width).zip(self.inverse_pivots.chunks_exact(width));
+                let rows = self
+                    .solution
+                    .chunks_exact_mut(width)
+                    .zip(self.inverse_pivots.chunks_exact(width));
                 let mut rows = rows.rev();
                 let Some((mut done, _)) = rows.next() else { return };
                 for (row, inverse) in rows {
@@ -109,7 +116,8 @@ impl Peer {
                 i.checked_sub(width),
                 Some(i + width).filter(|&above| above < u.len()),
             ];
-            (neighbours.into_iter().flatten().map(|j| u[j] - u[i]).sum::<f64>() - self.data[i]).abs()
+            (neighbours.into_iter().flatten().map(|j| u[j] - u[i]).sum::<f64>() - self.data[i])
+                .abs()
         };
         (0..u.len()).map(miss).max_by(f64::total_cmp).unwrap_or(0.0)
     }

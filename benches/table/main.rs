@@ -30,7 +30,8 @@ fn main() -> Outcome {
         ("memory", memory),
         ("job", job),
     ];
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     println!("| f64, one thread unless said | measured | target |\n|---|---|---|");
     for (name, part) in parts {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
@@ -77,7 +78,9 @@ fn poisson() -> Outcome {
     for (cells, target) in [(BASE, 0.5), ([512; 2], 0.5), ([2048; 2], 0.5), ([250, 127], 0.75)] {
         let [ours, unit] = poisson_times(cells)?;
         let (cells, ratio) = (label(cells), ours / unit);
-        println!("| Poisson solve, {cells} | {ratio:.2} u ({ours:.1} ns, u = {unit:.1} ns) | ≤ {target} u |");
+        println!(
+            "| Poisson solve, {cells} | {ratio:.2} u ({ours:.1} ns, u = {unit:.1} ns) | ≤ {target} u |"
+        );
     }
     Ok(())
 }
@@ -99,7 +102,10 @@ fn step_time<T: Real, const D: usize>(simulation: &mut Simulation<T, D>) -> Outc
 
 /// The layered case past its first steps, with Δt = 0.01 or less in proportion on a finer grid.
 /// Scheme II keeps its budgets; one-pass, which is for speed, does not.
-fn started<T: Real, const D: usize>(cells: [usize; D], scheme: SchemeKind) -> Outcome<Simulation<T, D>> {
+fn started<T: Real, const D: usize>(
+    cells: [usize; D],
+    scheme: SchemeKind,
+) -> Outcome<Simulation<T, D>> {
     let dt = 0.01 * (128.0 / cells[D - 1] as f64).min(1.0);
     let mut simulation = common::layers(cells, scheme, FixedStep::new(dt))?;
     if scheme == SchemeKind::OnePass {
@@ -126,7 +132,9 @@ fn steps() -> Outcome {
         simulation.run_until(20.0)?;
         let ((time, sweeps), unit) = (step_time(&mut simulation)?, poisson_times(BASE)?[1]);
         let (cells, ratio) = (label(BASE), time / unit);
-        println!("| {scheme} step, {cells}, {budgets} | {ratio:.1} u ({time:.0} ns, sweeps: {sweeps}) | {target} |");
+        println!(
+            "| {scheme} step, {cells}, {budgets} | {ratio:.1} u ({time:.0} ns, sweeps: {sweeps}) | {target} |"
+        );
     }
     Ok(())
 }
@@ -134,10 +142,17 @@ fn steps() -> Outcome {
 fn sizes() -> Outcome {
     for scheme in BOTH {
         let (base, base_sweeps) = cost::<f64, 2>(BASE, scheme)?;
-        let larger = [("2048×2048", cost::<f64, 2>([2048; 2], scheme)?), ("64×64×64", cost::<f64, 3>([64; 3], scheme)?)];
+        let larger = [
+            ("2048×2048", cost::<f64, 2>([2048; 2], scheme)?),
+            ("64×64×64", cost::<f64, 3>([64; 3], scheme)?),
+        ];
         for (cells, (time, sweeps)) in larger {
-            let detail = format!("{time:.0} against {base:.0} ns, sweeps: {sweeps} against {base_sweeps}");
-            println!("| {scheme}, cost for each cell at {cells} | {:.2}× ({detail}) | ≤ 2× |", time / base);
+            let detail =
+                format!("{time:.0} against {base:.0} ns, sweeps: {sweeps} against {base_sweeps}");
+            println!(
+                "| {scheme}, cost for each cell at {cells} | {:.2}× ({detail}) | ≤ 2× |",
+                time / base
+            );
         }
     }
     Ok(())
@@ -147,7 +162,10 @@ fn threads() -> Outcome {
     fn row<const D: usize>(cells: [usize; D], scheme: SchemeKind, target: f64) -> Outcome {
         let on = |count| on_threads(count, || cost::<f64, D>(cells, scheme));
         let gain = on(1)?.0 / on(2)?.0;
-        println!("| {scheme}, two threads against one, {} | {gain:.2}× | ≥ {target}× |", label(cells));
+        println!(
+            "| {scheme}, two threads against one, {} | {gain:.2}× | ≥ {target}× |",
+            label(cells)
+        );
         Ok(())
     }
     for scheme in BOTH {
@@ -162,7 +180,8 @@ fn threads() -> Outcome {
 fn precision() -> Outcome {
     for scheme in BOTH {
         let (double, single) = (cost::<f64, 2>(BASE, scheme)?, cost::<f32, 2>(BASE, scheme)?);
-        let (gain, detail) = (double.0 / single.0, format!("sweeps: {} against {}", single.1, double.1));
+        let (gain, detail) =
+            (double.0 / single.0, format!("sweeps: {} against {}", single.1, double.1));
         println!("| {scheme}, f32 against f64, {} | {gain:.2}× ({detail}) | ≥ 1.5× |", label(BASE));
     }
     Ok(())
@@ -171,12 +190,16 @@ fn precision() -> Outcome {
 /// A run only grows until its last allocation, so what it then holds is its peak.
 fn memory() -> Outcome {
     const CELLS: [usize; 2] = [1024; 2];
-    let held = || ALLOCATOR.stats().bytes_allocated as f64 - ALLOCATOR.stats().bytes_deallocated as f64;
+    let held =
+        || ALLOCATOR.stats().bytes_allocated as f64 - ALLOCATOR.stats().bytes_deallocated as f64;
     for (scheme, target) in BOTH.into_iter().zip([250, 500]) {
         let before = held();
         let mut simulation = started::<f64, 2>(CELLS, scheme)?;
         let bytes = (held() - before) / simulation.problem().grid().cell_count() as f64;
-        println!("| {scheme}, memory for each cell, {} | {bytes:.0} B | ≤ {target} B |", label(CELLS));
+        println!(
+            "| {scheme}, memory for each cell, {} | {bytes:.0} B | ≤ {target} B |",
+            label(CELLS)
+        );
         let count = || ALLOCATOR.stats().allocations + ALLOCATOR.stats().reallocations;
         let before = count();
         simulation.step()?;
@@ -187,12 +210,17 @@ fn memory() -> Outcome {
 }
 
 fn job() -> Outcome {
-    for (scheme, largest, target) in [(SchemeKind::II, 0.04, ""), (SchemeKind::I, 0.1, "no slower than II")] {
-        let mut simulation = common::layers::<f64, 2>([128; 2], scheme, EntropyRateStep::new(0.01, largest))?;
+    for (scheme, largest, target) in
+        [(SchemeKind::II, 0.04, ""), (SchemeKind::I, 0.1, "no slower than II")]
+    {
+        let mut simulation =
+            common::layers::<f64, 2>([128; 2], scheme, EntropyRateStep::new(0.01, largest))?;
         let start = Instant::now();
         simulation.run_until(240.0)?;
         let (seconds, steps) = (start.elapsed().as_secs_f64(), simulation.steps());
-        println!("| {scheme}, the layered run to t = 240 | {seconds:.1} s ({steps} steps) | {target} |");
+        println!(
+            "| {scheme}, the layered run to t = 240 | {seconds:.1} s ({steps} steps) | {target} |"
+        );
     }
     Ok(())
 }
