@@ -5,6 +5,12 @@ mod error;
 pub mod grid;
 #[cfg(feature = "io")]
 pub mod io;
+/// The progress bar. Files need the feature `io`.
+#[cfg(all(feature = "progress", not(feature = "io")))]
+pub mod io {
+    mod progress;
+    pub use progress::Progress;
+}
 pub mod model;
 pub mod operators;
 mod precompiled;

@@ -8,8 +8,9 @@ use zip::{CompressionMethod, DateTime, ZipArchive, ZipWriter, write::SimpleFileO
 
 use super::atomic::write_atomically;
 use super::npy::{Header, MAGIC, invalid, write_reals};
-use super::{file_error, io_error};
+use super::{file_error, io_error, snapshot::component_name};
 use crate::error::{Error, Result};
+use crate::grid::{Field, VectorField};
 use crate::real::Real;
 
 const REPLACE: &str = "use an intact copy, or save it again";
@@ -77,13 +78,30 @@ impl ArchiveWriter<'_, '_> {
         write_reals(&mut self.0, &mut values.into_iter())
     }
 
-    #[allow(dead_code, reason = "for checkpoints")]
+    pub fn field<T: Real, const D: usize>(
+        &mut self,
+        name: &str,
+        field: &Field<T, D>,
+    ) -> io::Result<()> {
+        self.reals(name, &field.shape(), field.values())
+    }
+
+    /// Adds each component, on its own faces.
+    pub fn vector<T: Real, const D: usize>(
+        &mut self,
+        name: &str,
+        vector: &VectorField<T, D>,
+    ) -> io::Result<()> {
+        vector.arrays().enumerate().try_for_each(|(axis, array)| {
+            self.reals(&component_name(name, axis), &array.shape(), array.values())
+        })
+    }
+
     pub fn integers(&mut self, name: &str, values: &[u64]) -> io::Result<()> {
         self.start(name, "<u8".into(), &[values.len()])?;
         values.iter().try_for_each(|value| self.0.write_all(&value.to_le_bytes()))
     }
 
-    #[allow(dead_code, reason = "for checkpoints")]
     pub fn text(&mut self, name: &str, text: &str) -> io::Result<()> {
         // NumPy has no strings of length 0, and drops trailing NULs.
         let text = if text.is_empty() { "\0" } else { text };
@@ -151,18 +169,16 @@ impl Archive {
         &self.names
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.names.iter().any(|present| present == name)
+    }
+
     pub fn is_lone_array(&self) -> bool {
         matches!(self.source, Source::Lone(_))
     }
 
     pub fn shape(&mut self, name: &str) -> Result<Vec<usize>> {
         self.read(name, |header, _| Ok(header.shape))
-    }
-
-    /// NumPy's name for the element type, such as `<f8`.
-    #[allow(dead_code, reason = "for checkpoints")]
-    pub fn dtype(&mut self, name: &str) -> Result<String> {
-        self.read(name, |header, _| Ok(header.dtype))
     }
 
     /// Reads numbers of any real type. `shape` sizes the result, so it must not come from the file.
@@ -175,12 +191,10 @@ impl Archive {
     }
 
     /// Reads numbers of any shape, as far as the file's size accounts for them.
-    #[allow(dead_code, reason = "for checkpoints")]
     pub fn real_list<T: Real>(&mut self, name: &str) -> Result<Vec<T>> {
         self.real_values(name, self.room_for(size_of::<T>()))
     }
 
-    #[allow(dead_code, reason = "for checkpoints")]
     pub fn integers(&mut self, name: &str) -> Result<Vec<u64>> {
         let most = self.room_for(8);
         self.read(name, |header, input| match header.dtype.as_str() {
@@ -189,7 +203,6 @@ impl Archive {
         })
     }
 
-    #[allow(dead_code, reason = "for checkpoints")]
     pub fn text(&mut self, name: &str) -> Result<String> {
         let most = self.room_for(4);
         self.read(name, |header, input| {
@@ -293,7 +306,6 @@ mod tests {
         })
         .unwrap();
         let mut archive = Archive::open(&path).unwrap();
-        assert_eq!(archive.dtype("reals").unwrap(), "<f4");
         assert_eq!(archive.real_list::<f32>("reals").unwrap(), [0.1, -3.0]);
         assert_eq!(archive.integers("integers").unwrap(), [u64::MAX, 7]);
         assert_eq!(archive.text("text").unwrap(), "φ = ½");

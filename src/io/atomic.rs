@@ -1,6 +1,7 @@
 //! Replacing a file all at once or not at all.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, BufWriter};
 use std::path::Path;
 
@@ -13,26 +14,52 @@ pub(crate) fn write_atomically(
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<()> {
     let write = || {
-        let folder = path.parent().filter(|folder| *folder != Path::new(""));
-        let folder = folder.unwrap_or(Path::new("."));
+        let folder = folder_of(path);
         let (file, temporary) = create_beside(path, folder)?;
         let mut writer = BufWriter::with_capacity(1 << 16, file);
         fill(&mut writer)?;
-        writer.into_inner()?.sync_all()?;
+        let file = writer.into_inner()?;
+        file.sync_all()?;
         temporary.persist(path)?;
         sync_folder(folder)
     };
     write().map_err(|source| io_error(path, source))
 }
 
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
+}
+
+/// How the names of the temporary files for one target start. The target's own may be too long.
+fn partial_prefix(path: &Path) -> String {
+    let mut hasher = DefaultHasher::new();
+    path.file_name().hash(&mut hasher);
+    format!(".partial-{:016x}-", hasher.finish())
+}
+
+/// Removes what killed writers left. A live one holds a lock. Failing to tidy up is no error.
+fn remove_abandoned(folder: &Path, prefix: &str) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let is_live = |file: File| matches!(file.try_lock(), Err(TryLockError::WouldBlock));
+        if entry.file_name().as_encoded_bytes().starts_with(prefix.as_bytes())
+            && !File::open(entry.path()).is_ok_and(is_live)
+        {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
 fn create_beside(path: &Path, folder: &Path) -> io::Result<(File, tempfile::TempPath)> {
+    let prefix = partial_prefix(path);
+    remove_abandoned(folder, &prefix);
     // Opened here because tempfile's own files are readable by their owner alone.
     let (file, temporary) = tempfile::Builder::new()
-        .prefix(".partial-")
+        .prefix(&prefix)
         .make_in(folder, |name| File::create_new(name))?
         .into_parts();
+    // Some file systems have no locks or no permissions, which is no reason to lose the data.
+    let _ = file.try_lock();
     if let Ok(old) = fs::metadata(path) {
-        // Some file systems have no permissions, which is no reason to lose the data.
         let _ = file.set_permissions(old.permissions());
     }
     Ok((file, temporary))
@@ -69,5 +96,16 @@ mod tests {
         assert!(failure.is_err());
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_write_clears_what_a_killed_one_left_but_spares_a_live_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        let (_file, live) = create_beside(&path, folder.path()).unwrap();
+        let abandoned = folder.path().join(partial_prefix(&path) + "killed");
+        fs::write(&abandoned, "half").unwrap();
+        write_atomically(&path, |out| out.write_all(b"new")).unwrap();
+        assert!(live.exists() && !abandoned.exists());
     }
 }

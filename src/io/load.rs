@@ -5,6 +5,7 @@ use std::path::Path;
 use super::{archive::Archive, file_error, snapshot::component_name};
 use crate::error::Result;
 use crate::grid::{Array, Field, Grid, Location, VectorField};
+use crate::model::{Problem, State, StateBuilder};
 use crate::real::Real;
 
 /// An `.npz` or `.npy` file to load fields from: a [`Snapshot`](super::Snapshot), or arrays that
@@ -41,6 +42,10 @@ impl NumpyFile {
     /// If it cannot be read, is in another format, or is damaged.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Ok(Self { archive: Archive::open(path.as_ref())? })
+    }
+
+    pub(super) fn archive(&mut self) -> &mut Archive {
+        &mut self.archive
     }
 
     /// The names of the arrays. An `.npy` file has none.
@@ -87,6 +92,48 @@ impl NumpyFile {
         self.require_names("time")?;
         let shape: &[usize] = if self.archive.shape("time")? == [1] { &[1] } else { &[] };
         Ok(self.archive.reals("time", shape)?[0])
+    }
+
+    /// Starts a state from the arrays `phase`, `temperature`, `velocity_x` and so on, and `time`.
+    ///
+    /// The velocity and the time may be missing. Fields that the model lacks are not read. The
+    /// problem may differ from the one that made the file, in all but its grid.
+    ///
+    /// ```
+    /// use thermophase::{io::NumpyFile, prelude::*};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("end.npz");
+    /// # let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+    /// # let problem = Problem::builder(grid.clone()).build()?;
+    /// # let state = State::builder(&problem).phase(shapes::layer(0.5, 0.1)).build()?;
+    /// # let simulation = Simulation::new(problem, state, SchemeII::default(), FixedStep::new(0.01))?;
+    /// simulation.snapshot()?.write_npz(&path)?;
+    ///
+    /// let hotter = Problem::builder(grid).rayleigh(1e6).build()?;
+    /// let start = NumpyFile::open(&path)?.state(&hotter)?.time(0.0).build()?;
+    /// assert_eq!(start.phase(), simulation.state().phase());
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`vector`](Self::vector).
+    pub fn state<'a, T: Real, const D: usize>(
+        &mut self,
+        problem: &'a Problem<T, D>,
+    ) -> Result<StateBuilder<'a, T, D>> {
+        self.require_names("state")?;
+        let (grid, mut state) = (problem.grid(), State::builder(problem));
+        if problem.two_fluids {
+            state = state.phase_field(self.field("phase", grid)?);
+        }
+        if problem.has_heat() {
+            state = state.temperature_field(self.field("temperature", grid)?);
+        }
+        if problem.has_flow() && self.names().any(|name| name.starts_with("velocity")) {
+            state = state.velocity_field(self.vector("velocity", grid)?);
+        }
+        Ok(if self.archive.has("time") { state.time(self.time()?) } else { state })
     }
 
     fn fill<T: Real, const D: usize>(&mut self, name: &str, array: &mut Array<T, D>) -> Result<()> {

@@ -1,12 +1,13 @@
 //! Named fields at one time.
 
-use std::{collections::HashSet, path::Path};
+use std::{borrow::Cow, collections::HashSet, path::Path};
 
 use super::vtk::{self, CellArray};
 use super::{archive::write_archive, atomic::write_atomically, file_error};
 use crate::error::{Allowed, Result};
 use crate::grid::{Field, Grid, VectorField};
 use crate::real::Real;
+use crate::simulation::Simulation;
 
 const CENTRES: [&str; 3] = ["x", "y", "z"];
 const FACES: [&str; 3] = ["x_faces", "y_faces", "z_faces"];
@@ -35,7 +36,7 @@ const FACES: [&str; 3] = ["x_faces", "y_faces", "z_faces"];
 pub struct Snapshot<'a, T: Real, const D: usize> {
     grid: Grid<T, D>,
     time: f64,
-    fields: Vec<(String, &'a Field<T, D>)>,
+    fields: Vec<(String, Cow<'a, Field<T, D>>)>,
     vectors: Vec<(String, &'a VectorField<T, D>)>,
 }
 
@@ -47,7 +48,12 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
 
     /// Adds a cell field.
     pub fn field(mut self, name: impl Into<String>, field: &'a Field<T, D>) -> Self {
-        self.fields.push((name.into(), field));
+        self.fields.push((name.into(), Cow::Borrowed(field)));
+        self
+    }
+
+    pub(super) fn owned_field(mut self, name: &str, field: Field<T, D>) -> Self {
+        self.fields.push((name.into(), Cow::Owned(field)));
         self
     }
 
@@ -107,15 +113,8 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
                 out.reals(CENTRES[index], &[cells], (0..cells).map(|i| axis.centre(i)))?;
                 out.reals(FACES[index], &[faces], (0..faces).map(|i| axis.face(i)))?;
             }
-            for (name, field) in &self.fields {
-                out.reals(name, &field.shape(), field.values())?;
-            }
-            for (name, vector) in &self.vectors {
-                for (axis, array) in vector.arrays().enumerate() {
-                    out.reals(&component_name(name, axis), &array.shape(), array.values())?;
-                }
-            }
-            Ok(())
+            self.fields.iter().try_for_each(|(name, field)| out.field(name, field))?;
+            self.vectors.iter().try_for_each(|(name, vector)| out.vector(name, vector))
         })
     }
 
@@ -129,6 +128,23 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
             names.extend((0..D).map(|axis| component_name(name, axis)));
         }
         check_names(path, &names, D)
+    }
+}
+
+impl<T: Real, const D: usize> Simulation<T, D> {
+    /// The fields `phase`, `temperature`, [`pressure`](crate::model::Diagnostics::pressure) and
+    /// `velocity`, to add to or to write. [`NumpyFile::state`](super::NumpyFile::state) has an
+    /// example.
+    ///
+    /// # Errors
+    /// If a user's closure gives a bad value at this time.
+    pub fn snapshot(&self) -> Result<Snapshot<'_, T, D>> {
+        let state = self.state();
+        Ok(Snapshot::new(state.grid(), state.time())
+            .field("phase", state.phase())
+            .field("temperature", state.temperature())
+            .owned_field("pressure", self.diagnostics()?.pressure())
+            .vector("velocity", state.velocity()))
     }
 }
 

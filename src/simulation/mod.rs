@@ -48,7 +48,7 @@ pub struct Simulation<T: Real, const D: usize> {
     pub(crate) clock: Clock,
     pub(crate) control: Box<dyn StepControl>,
     pub(crate) report: Option<Report>,
-    /// The step whose observers ran before a checkpoint was taken and restored.
+    /// The step of the last checkpoint that was loaded.
     pub(crate) restored_step: Option<u64>,
     stepper: Box<dyn Stepper<T, D>>,
     scheme_name: String,

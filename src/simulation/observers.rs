@@ -133,8 +133,10 @@ impl<'a, T: Real, const D: usize> Observers<'a, T, D> {
     /// Runs those that are due and have not yet seen this step.
     fn notify(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
         let (step, mut next) = (simulation.steps(), Next::Continue);
+        // A checkpoint of the start may have been saved before any observer ran.
+        let was_seen = step > 0 && simulation.restored_step == Some(step);
         for entry in &mut self.0 {
-            let is_new = entry.seen != Some(step) && simulation.restored_step != Some(step);
+            let is_new = entry.seen != Some(step) && !was_seen;
             if is_new && entry.schedule.is_due(step, simulation.time(), || entry.since.elapsed()) {
                 if entry.observer.observe(simulation)? == Next::Stop {
                     next = Next::Stop;

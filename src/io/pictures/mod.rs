@@ -9,6 +9,7 @@ mod overlay;
 mod picture;
 mod plane;
 mod plot;
+mod series;
 mod ticks;
 
 pub use animation::Animation;
@@ -17,6 +18,7 @@ pub use curve::Curve;
 pub use picture::Picture;
 pub use plane::Plane;
 pub use plot::Plot;
+pub use series::PictureSeries;
 
 /// Puts a space for each character that has no place in a line of text.
 fn one_line(text: &str) -> String {

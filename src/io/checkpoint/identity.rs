@@ -1,0 +1,133 @@
+//! What a checkpoint must share with the simulation that loads it.
+
+use std::{fmt::Display, io};
+
+use super::{FORMAT, VERSION};
+use crate::error::{Error, Result};
+use crate::grid::{Axis, Side};
+use crate::io::archive::{Archive, ArchiveWriter};
+use crate::io::file_error;
+use crate::model::{Flow, Thermal};
+use crate::real::Real;
+use crate::simulation::Simulation;
+
+pub(super) struct Identity {
+    /// The cells, the length, the origin, and 1 if periodic, for each axis.
+    grid: Vec<f64>,
+    words: [(&'static str, String); 5],
+    numbers: Vec<(String, f64)>,
+}
+
+impl Identity {
+    pub fn of<T: Real, const D: usize>(simulation: &Simulation<T, D>) -> Self {
+        let problem = simulation.problem();
+        let row = |axis: &Axis| {
+            [axis.cells() as f64, axis.length(), axis.face(0), axis.is_periodic().into()]
+        };
+        let heat = match problem.thermal {
+            Thermal::Full => "full",
+            Thermal::Boussinesq => "Boussinesq",
+            Thermal::Isothermal(_) => "isothermal",
+        };
+        let flow = match problem.flow {
+            Flow::Solved => "solved",
+            Flow::Prescribed => "prescribed",
+            Flow::None => "none",
+        };
+        let words = [
+            ("precision", if size_of::<T>() == 4 { "f32" } else { "f64" }),
+            ("scheme", simulation.scheme_name()),
+            ("heat_model", heat),
+            ("flow_model", flow),
+            ("fluids", if problem.two_fluids { "two" } else { "one" }),
+        ];
+
+        // These give q and the wall values their meaning.
+        let mut numbers = vec![
+            ("heat_capacity".into(), problem.heat_capacity),
+            ("bulk_coefficient".into(), problem.bulk.strength),
+            ("bulk_curvature".into(), problem.bulk.curvature),
+            ("quadratisation_weight".into(), problem.energy_coefficient),
+            ("reference_temperature".into(), problem.reference_temperature),
+        ];
+        if let Thermal::Isothermal(temperature) = problem.thermal {
+            numbers.push(("isothermal_temperature".into(), temperature));
+        }
+        for (axis, end, wall) in problem.walls() {
+            let side = format!("{:?}", Side::at::<D>(axis, end)).to_lowercase();
+            numbers.push((format!("{side}_contact_angle"), wall.contact_angle));
+            numbers.push((format!("{side}_contact_relaxation"), wall.relaxation_rate));
+        }
+        let grid = problem.grid().axes().iter().flat_map(row).collect();
+        Self { grid, words: words.map(|(name, word)| (name, word.into())), numbers }
+    }
+
+    pub fn write(&self, out: &mut ArchiveWriter) -> io::Result<()> {
+        out.text("format", FORMAT)?;
+        out.integers("version", &[VERSION])?;
+        out.reals("grid", &[4, self.grid.len() / 4], self.grid.iter().copied())?;
+        self.words.iter().try_for_each(|(name, word)| out.text(name, word))?;
+        self.numbers.iter().try_for_each(|(name, number)| out.reals(name, &[], [*number]))
+    }
+
+    pub fn check(&self, archive: &mut Archive) -> Result<()> {
+        if !archive.has("format") || archive.text("format")? != FORMAT {
+            let remedy = "to start from a snapshot, use `NumpyFile::state`";
+            return Err(file_error(archive.path(), "this is not a checkpoint", remedy));
+        }
+        let version = integer(archive, "version")?;
+        if version > VERSION {
+            let cause = format!("the checkpoint has format {version}, newer than {VERSION}");
+            return Err(file_error(archive.path(), cause, "open it with a newer release"));
+        }
+        let grid = archive.real_list("grid")?;
+        if grid != self.grid {
+            return Err(mismatch(archive, "grid", describe(&grid), describe(&self.grid)));
+        }
+        for (name, word) in &self.words {
+            let saved = archive.text(name)?;
+            if saved != *word {
+                return Err(mismatch(archive, name, saved, word));
+            }
+        }
+        for (name, here) in &self.numbers {
+            let saved = number(archive, name)?;
+            // Derived numbers may be rounded otherwise on another machine.
+            if !approx::relative_eq!(saved, *here, epsilon = 0.0, max_relative = 1e-12) {
+                return Err(mismatch(archive, name, saved, here));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn describe(grid: &[f64]) -> String {
+    let axes = grid.as_chunks().0.iter().take(3).map(|&[cells, length, origin, periodic]| {
+        let kind = if periodic == 0.0 { "walled" } else { "periodic" };
+        format!("{cells} {kind} on [{origin}, {}]", origin + length)
+    });
+    axes.collect::<Vec<_>>().join(" × ")
+}
+
+pub(super) fn mismatch(
+    archive: &Archive,
+    name: &str,
+    saved: impl Display,
+    here: impl Display,
+) -> Error {
+    let what = name.replace('_', " ");
+    let cause = format!("the checkpoint has {what} {saved}, but this simulation has {here}");
+    let remedy = "use the settings of the saved run, or start a new run from its fields";
+    file_error(archive.path(), cause, remedy)
+}
+
+pub(super) fn number(archive: &mut Archive, name: &str) -> Result<f64> {
+    Ok(archive.reals(name, &[])?[0])
+}
+
+pub(super) fn integer(archive: &mut Archive, name: &str) -> Result<u64> {
+    match archive.integers(name)?[..] {
+        [value] => Ok(value),
+        ref values => Err(Error::Shape { expected: vec![1], found: vec![values.len()] }),
+    }
+}

@@ -1,0 +1,121 @@
+//! Saving a run, and going on from where it was. `docs/output.md` gives the format.
+
+mod identity;
+mod read;
+mod write;
+
+use std::path::{Path, PathBuf};
+
+use super::claim::Claim;
+use crate::error::Result;
+use crate::real::Real;
+use crate::simulation::{Next, Observer, Simulation};
+
+const FORMAT: &str = "thermophase checkpoint";
+const VERSION: u64 = 1;
+/// What precedes the names of the previous state's arrays.
+const PREVIOUS: &str = "previous_";
+const SCALAR_SOURCES: [&str; 2] = ["heat_source", "phase_source"];
+const VECTOR_SOURCES: [&str; 2] = ["body_force", "prescribed_velocity"];
+
+impl<T: Real, const D: usize> Simulation<T, D> {
+    /// Replaces `path` with an `.npz` file of all that the run needs to go on, bit for bit.
+    ///
+    /// The file holds no closures, so it is loaded into a simulation that is built like this one.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("checkpoint.npz");
+    /// let build = || {
+    ///     let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+    ///     let problem = Problem::builder(grid).build()?;
+    ///     let state = State::builder(&problem).temperature(|[x, _]| 1.0 + x).build()?;
+    ///     Simulation::new(problem, state, SchemeII::default(), EntropyRateStep::new(0.01, 0.1))
+    /// };
+    /// let (mut first, mut second) = (build()?, build()?);
+    /// first.run_until(0.1)?;
+    /// first.save_checkpoint(&path)?;
+    /// second.load_checkpoint(&path)?;
+    /// assert_eq!(first.step()?, second.step()?);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be written. The old one is then intact.
+    pub fn save_checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
+        write::save(self, path.as_ref())
+    }
+
+    /// Takes the fields, the clock and the source fields that
+    /// [`save_checkpoint`](Self::save_checkpoint) wrote.
+    ///
+    /// Viscosity, conductivity, mobility, gravity, the walls' values and the step control's
+    /// settings may differ from the saved run's.
+    ///
+    /// # Errors
+    /// If the file is damaged, is from a newer release, or is for another grid, precision, scheme
+    /// or model, other parameters of the entropy or other contact angles. Nothing is then changed.
+    pub fn load_checkpoint(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        read::load(self, path.as_ref())
+    }
+}
+
+/// Saves a [checkpoint](Simulation::save_checkpoint) over the last one each time that it is due,
+/// before the first step, and when the run ends or is stopped.
+///
+/// Schedule it by steps or by wall time, which move no step.
+///
+/// ```
+/// use thermophase::{io::Checkpoints, prelude::*};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("checkpoint.npz");
+/// # let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+/// # let problem = Problem::builder(grid).build()?;
+/// # let state = State::builder(&problem).build()?;
+/// # let mut simulation = Simulation::new(problem, state, SchemeII::default(), FixedStep::new(0.05))?;
+/// if path.exists() {
+///     simulation.load_checkpoint(&path)?;
+/// }
+/// simulation.run(1.0, Observers::new().add(Schedule::every_steps(500), Checkpoints::new(&path)))?;
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use = "an observer does nothing until it is added to a run"]
+pub struct Checkpoints {
+    path: PathBuf,
+    claim: Claim,
+}
+
+impl Checkpoints {
+    /// Checkpoints in the file `path`.
+    pub fn new(path: impl AsRef<Path>) -> Self {
+        Self { path: path.as_ref().into(), claim: Claim::default() }
+    }
+
+    /// Removes an earlier run's checkpoint when the run begins.
+    pub fn overwrite(self) -> Self {
+        Self { claim: Claim::Overwrite, ..self }
+    }
+}
+
+impl<T: Real, const D: usize> Observer<T, D> for Checkpoints {
+    fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
+        self.claim.take(simulation, std::slice::from_ref(&self.path))?;
+        // With this, a run that has written any result can be resumed.
+        if simulation.steps() == 0 { self.finish(simulation) } else { Ok(()) }
+    }
+
+    fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
+        self.finish(simulation).map(|()| Next::Continue)
+    }
+
+    fn finish(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+        simulation.save_checkpoint(&self.path)
+    }
+
+    fn runs_last(&self) -> bool {
+        true
+    }
+}

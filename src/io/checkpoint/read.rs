@@ -1,0 +1,113 @@
+//! Reading a checkpoint: everything is read and checked before anything is changed.
+
+use std::path::Path;
+
+use super::identity::{Identity, integer, mismatch, number};
+use super::{PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES};
+use crate::error::{Allowed, Error, Result};
+use crate::io::{NumpyFile, archive::Archive, file_error};
+use crate::model::State;
+use crate::real::Real;
+use crate::simulation::{Clock, Simulation, StepControl};
+
+pub(super) fn load<T: Real, const D: usize>(run: &mut Simulation<T, D>, path: &Path) -> Result<()> {
+    restore(run, &mut NumpyFile::open(path)?).map_err(|error| match error {
+        Error::File { .. } | Error::Io { .. } | Error::Other(_) => error,
+        _ => file_error(path, format!("the checkpoint is unusable ({error})"), "use another"),
+    })
+}
+
+fn restore<T: Real, const D: usize>(
+    run: &mut Simulation<T, D>,
+    file: &mut NumpyFile,
+) -> Result<()> {
+    Identity::of(run).check(file.archive())?;
+    let mut clock = clock(file.archive())?;
+    let current = state(file, "", run, clock)?;
+    let previous = match clock.history {
+        Some(_) => state(file, PREVIOUS, run, clock)?,
+        None => current.clone(),
+    };
+    let (grid, sources) = (run.problem.grid(), file.archive().text("sources")?);
+    let is_set = |name| sources.split(' ').any(|listed| listed == name);
+    let [heat, phase] = SCALAR_SOURCES.map(|name| is_set(name).then(|| file.field(name, grid)));
+    let [force, flow] = VECTOR_SOURCES.map(|name| is_set(name).then(|| file.vector(name, grid)));
+    let (heat, phase) = (heat.transpose()?, phase.transpose()?);
+    let (force, flow) = (force.transpose()?, flow.transpose()?);
+    clock.planned = resume_control(file.archive(), &mut *run.control, clock.planned)?;
+
+    let problem = &mut run.problem;
+    (problem.heat_source.field, problem.phase_source.field) = (heat, phase);
+    (problem.body_force.field, problem.prescribed_velocity.field) = (force, flow);
+    run.next.clone_from(&current);
+    (run.current, run.previous, run.clock) = (current, previous, clock);
+    (run.report, run.restored_step) = (None, Some(clock.steps));
+    Ok(())
+}
+
+fn checked(archive: &mut Archive, name: &str, allowed: Allowed) -> Result<f64> {
+    allowed.check(name, number(archive, name)?)
+}
+
+fn clock(archive: &mut Archive) -> Result<Clock> {
+    let span = checked(archive, "history_span", Allowed::NonNegative)?;
+    Ok(Clock {
+        steps: integer(archive, "steps")?,
+        carry: checked(archive, "time_carry", Allowed::Finite)?,
+        history: (span > 0.0).then_some(span),
+        planned: checked(archive, "planned_step", Allowed::Positive)?,
+    })
+}
+
+/// Gives the control its memory and returns its plan, or leaves it as it was.
+fn resume_control(
+    archive: &mut Archive,
+    control: &mut dyn StepControl,
+    planned: f64,
+) -> Result<f64> {
+    let (saved, own) = (archive.real_list("control_memory")?, control.memory());
+    if saved.len() != own.len() {
+        return Err(mismatch(archive, "a step control with memory size", saved.len(), own.len()));
+    }
+    control.set_memory(&saved);
+    let plan = control.first_step(Some(planned));
+    plan.and_then(|dt| Allowed::Positive.check("the first step", dt))
+        .inspect_err(|_| control.set_memory(&own))
+}
+
+/// The simulation's own state says which arrays there must be, and how large.
+fn state<T: Real, const D: usize>(
+    file: &mut NumpyFile,
+    prefix: &str,
+    run: &Simulation<T, D>,
+    clock: Clock,
+) -> Result<State<T, D>> {
+    let key = |name: &str| format!("{prefix}{name}");
+    let (grid, mut state) = (run.problem.grid(), run.current.clone());
+    state.time = checked(file.archive(), &key("time"), Allowed::Finite)?;
+    state.phase = file.field(&key("phase"), grid)?;
+    state.temperature = file.field(&key("temperature"), grid)?;
+    state.velocity = file.vector(&key("velocity"), grid)?;
+    state.pressure = file.field(&key("reduced_pressure"), grid)?;
+    state.wall_phase = file.archive().reals(&key("wall_phase"), &[state.wall_phase.len()])?;
+    if let Some(q) = &mut state.quadratised {
+        q.offset = checked(file.archive(), &key("q_offset"), Allowed::Positive)?;
+        q.excess = file.field(&key("q_excess"), grid)?;
+    }
+
+    let own = std::mem::take(&mut state.auxiliary);
+    for index in 0..integer(file.archive(), &key("auxiliary_count"))? {
+        let name = file.archive().text(&key(&format!("auxiliary_{index}_name")))?;
+        state.auxiliary.insert(name, file.field(&key(&format!("auxiliary_{index}")), grid)?);
+    }
+    // A scheme may add fields as it steps, but it relies on those that it starts with.
+    let may_be_older =
+        run.clock.history.is_some() && (clock.history.is_none() || prefix == PREVIOUS);
+    if !may_be_older && !own.keys().all(|name| state.auxiliary.contains_key(name)) {
+        let [saved, here] = [&state.auxiliary, &own].map(|map| format!("{:?}", map.keys()));
+        return Err(mismatch(file.archive(), "the auxiliary fields", saved, here));
+    }
+    state.check(&run.problem)?;
+    state.close(&run.problem);
+    Ok(state)
+}

@@ -1,0 +1,65 @@
+//! Writing a checkpoint.
+
+use std::{io, path::Path};
+
+use super::identity::Identity;
+use super::{PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES};
+use crate::error::Result;
+use crate::io::archive::{ArchiveWriter, write_archive};
+use crate::model::State;
+use crate::real::Real;
+use crate::simulation::Simulation;
+
+pub(super) fn save<T: Real, const D: usize>(run: &Simulation<T, D>, path: &Path) -> Result<()> {
+    let (problem, clock, memory) = (run.problem(), run.clock, run.control.memory());
+    write_archive(path, |out| {
+        Identity::of(run).write(out)?;
+        out.integers("steps", &[clock.steps])?;
+        out.reals("time_carry", &[], [clock.carry])?;
+        out.reals("planned_step", &[], [clock.planned])?;
+        out.reals("history_span", &[], [clock.history.unwrap_or(0.0)])?;
+        out.reals("control_memory", &[memory.len()], memory)?;
+        state(out, "", &run.current)?;
+        if clock.history.is_some() {
+            state(out, PREVIOUS, &run.previous)?;
+        }
+
+        let mut sources = Vec::new();
+        let scalars = [&problem.heat_source.field, &problem.phase_source.field];
+        for (name, source) in SCALAR_SOURCES.into_iter().zip(scalars) {
+            source.iter().try_for_each(|field| out.field(name, field))?;
+            sources.extend(source.is_some().then_some(name));
+        }
+        let vectors = [&problem.body_force.field, &problem.prescribed_velocity.field];
+        for (name, source) in VECTOR_SOURCES.into_iter().zip(vectors) {
+            source.iter().try_for_each(|vector| out.vector(name, vector))?;
+            sources.extend(source.is_some().then_some(name));
+        }
+        // No checksum covers the zip's count of entries, so what is optional is also listed.
+        out.text("sources", &sources.join(" "))
+    })
+}
+
+fn state<T: Real, const D: usize>(
+    out: &mut ArchiveWriter,
+    prefix: &str,
+    state: &State<T, D>,
+) -> io::Result<()> {
+    let key = |name: &str| format!("{prefix}{name}");
+    out.reals(&key("time"), &[], [state.time])?;
+    out.field(&key("phase"), &state.phase)?;
+    out.field(&key("temperature"), &state.temperature)?;
+    out.vector(&key("velocity"), &state.velocity)?;
+    out.field(&key("reduced_pressure"), &state.pressure)?;
+    out.reals(&key("wall_phase"), &[state.wall_phase.len()], state.wall_phase.iter().copied())?;
+    if let Some(q) = &state.quadratised {
+        out.reals(&key("q_offset"), &[], [q.offset])?;
+        out.field(&key("q_excess"), &q.excess)?;
+    }
+    out.integers(&key("auxiliary_count"), &[state.auxiliary.len() as u64])?;
+    for (index, (name, field)) in state.auxiliary.iter().enumerate() {
+        out.text(&key(&format!("auxiliary_{index}_name")), name)?;
+        out.field(&key(&format!("auxiliary_{index}")), field)?;
+    }
+    Ok(())
+}

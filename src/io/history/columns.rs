@@ -1,0 +1,65 @@
+//! The columns that every history has.
+
+use crate::model::Budgets;
+use crate::simulation::Report;
+
+pub(super) enum Column {
+    Count(fn(&Report) -> u64),
+    Clock(fn(&Report) -> f64),
+    Budget(fn(&Budgets) -> f64),
+}
+
+use Column::{Budget, Clock, Count};
+
+pub(super) const COLUMNS: [(&str, Column); 35] = [
+    ("step", Count(Report::step)),
+    ("time", Clock(Report::time)),
+    ("dt", Clock(Report::dt)),
+    ("volume", Budget(|b| b.volume.value)),
+    ("entropy", Budget(|b| b.entropy.value)),
+    ("entropy_rate", Budget(|b| b.entropy.rate)),
+    ("entropy_production", Budget(|b| b.entropy.production())),
+    ("entropy_wall_flux", Budget(|b| b.entropy.wall_flux)),
+    ("entropy_defect", Budget(|b| b.entropy.defect())),
+    ("kinetic_energy", Budget(|b| b.energy.kinetic)),
+    ("max_speed", Budget(|b| b.max_speed)),
+    ("sweeps", Count(|report| report.sweeps() as u64)),
+    ("rejections", Count(|report| report.rejections() as u64)),
+    ("krylov_iterations", Count(|report| report.krylov_iterations() as u64)),
+    ("divergence", Budget(|b| b.divergence)),
+    ("true_entropy", Budget(|b| b.entropy.true_value)),
+    ("entropy_drift", Budget(|b| b.entropy.drift)),
+    ("production_diffusion", Budget(|b| b.entropy.diffusion)),
+    ("production_friction", Budget(|b| b.entropy.friction)),
+    ("production_conduction", Budget(|b| b.entropy.conduction)),
+    ("production_coupling", Budget(|b| b.entropy.coupling)),
+    ("production_wetting", Budget(|b| b.entropy.wetting)),
+    ("entropy_source", Budget(|b| b.entropy.source)),
+    ("entropy_stretching", Budget(|b| b.entropy.stretching)),
+    ("energy", Budget(|b| b.energy.value)),
+    ("energy_rate", Budget(|b| b.energy.rate)),
+    ("energy_work", Budget(|b| b.energy.work)),
+    ("energy_wall_work", Budget(|b| b.energy.wall_work)),
+    ("energy_wall_flux", Budget(|b| b.energy.wall_flux)),
+    ("energy_source", Budget(|b| b.energy.source)),
+    ("energy_dissipation", Budget(|b| b.energy.dissipation)),
+    ("energy_defect", Budget(|b| b.energy.defect())),
+    ("volume_wall_flux", Budget(|b| b.volume.wall_flux)),
+    ("volume_source", Budget(|b| b.volume.source)),
+    ("volume_defect", Budget(|b| b.volume.defect())),
+];
+
+impl Column {
+    pub fn cell(&self, report: &Report) -> String {
+        match self {
+            Count(count) => count(report).to_string(),
+            Clock(value) => cell(value(report)),
+            Budget(value) => cell(report.budgets().map_or(f64::NAN, value)),
+        }
+    }
+}
+
+/// The shortest text that reads back as the same number.
+pub(super) fn cell(value: f64) -> String {
+    format!("{value:?}")
+}
