@@ -5,6 +5,7 @@ python .ci/read_files.py DIR
 cargo run --example sample_files -- DIR --load
 """
 
+import csv
 import itertools
 import sys
 from pathlib import Path
@@ -90,6 +91,22 @@ def check_pvd(path, dimensions):
         check_vti(path.parent / entry.get("file"), dimensions, time)
 
 
+def check_run(folder):
+    with open(folder / "history.csv", encoding="utf-8", newline="") as file:
+        rows = [{name: float(cell) for name, cell in row.items()} for row in csv.DictReader(file)]
+    assert [row["step"] for row in rows] == [1, 2, 3]
+    with np.load(folder / "checkpoint.npz") as file:
+        saved = dict(file)
+    assert (saved["format"], saved["version"]) == ("thermophase checkpoint", [1])
+    assert (saved["scheme"], saved["precision"], saved["steps"]) == ("III", "f64", [3])
+    assert_array_equal(saved["grid"].T, [[6, 3, -1, 1], [4, 1, 2, 0]])
+    assert (saved["velocity_x"].shape, saved["velocity_y"].shape) == ((6, 4), (6, 5))
+    for prefix, row in [("", rows[2]), ("previous_", rows[1])]:
+        assert saved[f"{prefix}time"] == row["time"]
+        assert saved[f"{prefix}temperature"][4, 1] == row[AWKWARD]
+    print("Python reads the history and the checkpoint")
+
+
 def save_variants(folder, dimensions):
     folder.mkdir(exist_ok=True)
     field, velocity = expected_arrays(dimensions)
@@ -112,6 +129,7 @@ def main(folder):
         check_pvd(folder / f"{dimensions}d.pvd", dimensions)
         save_variants(folder / f"numpy-{dimensions}d", dimensions)
         print(f"{dimensions}D: NumPy and VTK find the fields at the right places")
+    check_run(folder)
 
 
 if __name__ == "__main__":

@@ -4,9 +4,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
-use thermophase::grid::{Axis, Field, Grid, VectorField};
-use thermophase::io::{NumpyFile, SeriesIndex, Snapshot};
-use thermophase::{Error, Real, Result};
+use thermophase::io::{Checkpoints, History, NumpyFile, SeriesIndex, Snapshot};
+use thermophase::{Error, Result, prelude::*};
 
 const AWKWARD: &str = "φ \"é\", 'a' <b> & c/d";
 
@@ -30,7 +29,22 @@ fn main() -> Result<()> {
         return check(&folder, &plane).and_then(|()| check(&folder, &space));
     }
     std::fs::create_dir_all(&folder).map_err(Error::other)?;
-    write(&folder, &plane).and_then(|()| write(&folder, &space))
+    write(&folder, &plane).and_then(|()| write(&folder, &space))?;
+    write_run(&folder, plane)
+}
+
+/// Three steps from a fluid at rest, with a history and a checkpoint.
+fn write_run(folder: &Path, grid: Grid<f64, 2>) -> Result<()> {
+    let problem = Problem::builder(grid).build()?;
+    let state = State::builder(&problem).temperature(|[x, y]| y + 0.1 * x).build()?;
+    let mut simulation = Simulation::new(problem, state, SchemeKind::III, FixedStep::new(0.01))?;
+    let history = History::new(folder.join("history.csv"))
+        .column(AWKWARD, |simulation| Ok(simulation.state().temperature()[[4, 1]]));
+    let mut observers = Observers::new();
+    observers
+        .add(Schedule::every_steps(1), history.overwrite())
+        .add(Schedule::every_steps(1), Checkpoints::new(folder.join("checkpoint.npz")).overwrite());
+    simulation.run(0.03, &mut observers).map(drop)
 }
 
 /// x + 10y + 100z, which is exact on these grids at either precision.

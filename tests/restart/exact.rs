@@ -1,0 +1,163 @@
+//! A restored run is the unbroken run, bit for bit.
+
+use thermophase::simulation::{Trial, Verdict};
+
+use crate::*;
+
+const SCHEMES: [SchemeKind; 5] =
+    [SchemeKind::I, SchemeKind::II, SchemeKind::III, SchemeKind::OnePass, SchemeKind::IIAsPrinted];
+
+fn rules() -> [fn() -> Box<dyn StepControl>; 2] {
+    [
+        || Box::new(EntropyRateStep::new(0.005, 0.04)),
+        || Box::new(ErrorControlledStep::new(1e-3).first(0.005)),
+    ]
+}
+
+/// A checkpoint holds every bit of a run.
+fn bits<T: Real, const D: usize>(run: &Simulation<T, D>, folder: &Folder) -> Vec<u8> {
+    run.save_checkpoint(folder.path("bits.npz")).unwrap();
+    fs::read(folder.path("bits.npz")).unwrap()
+}
+
+/// `prepare` acts on the saved run alone, so the checkpoint must carry what it does.
+#[track_caller]
+fn assert_restarts<T: Real, const D: usize>(
+    build: impl Fn() -> Simulation<T, D>,
+    prepare: impl Fn(&mut Simulation<T, D>),
+) {
+    let (folder, mut unbroken, mut reports) = (Folder::new(), build(), Vec::new());
+    prepare(&mut unbroken);
+    for step in 0..20 {
+        if [0, 1, 10].contains(&step) {
+            unbroken.save_checkpoint(folder.path(&step.to_string())).unwrap();
+        }
+        reports.extend(advance(&mut unbroken, 1));
+    }
+    let (expected, scheme) = (bits(&unbroken, &folder), unbroken.scheme_name());
+    // The first load is into a fresh simulation, and the others into a used one.
+    let mut resumed = build();
+    for step in [10, 1, 0] {
+        resumed.load_checkpoint(folder.path(&step.to_string())).unwrap();
+        assert_eq!(advance(&mut resumed, 20 - step), reports[step..], "{scheme} from {step}");
+        assert!(bits(&resumed, &folder) == expected, "{scheme} from {step}");
+    }
+}
+
+#[test]
+fn every_scheme_restarts_under_both_adaptive_rules() {
+    for (scheme, rule) in SCHEMES.into_iter().flat_map(|it| rules().map(|rule| (it, rule))) {
+        assert_restarts(|| start(cell::<f64>([12, 8]), scheme, rule()), |_| ());
+    }
+}
+
+#[test]
+fn wetting_walls_and_sources_restart() {
+    let problem = cell::<f64>([12, 8])
+        .wall(Side::Bottom, Wall::navier_slip(0.01).temperature(2.0).contact_angle(1.1))
+        .wall(Side::Top, Wall::no_slip().contact_angle(2.0).contact_relaxation(5.0))
+        .viscosity(Property::per_fluid(0.02, 0.05))
+        .heat_source(Profile::new(|[x, _], t| 0.1 * (x + t).cos()));
+    let set_sources = |run: &mut Run| {
+        let grid = run.state().grid().clone();
+        run.set_heat_source(&Field::from_fn(&grid, |[x, y]| x * y)).unwrap();
+        run.set_phase_source(&Field::from_fn(&grid, |[x, _]| 0.01 * x)).unwrap();
+        run.set_body_force(&VectorField::from_fn(&grid, |[x, y]| [0.1 * y, 0.1 * x])).unwrap();
+    };
+    for (scheme, rule) in SCHEMES.into_iter().flat_map(|it| rules().map(|rule| (it, rule))) {
+        assert_restarts(|| start(problem.clone(), scheme, rule()), set_sources);
+    }
+}
+
+#[test]
+fn smaller_models_restart() {
+    let build = |problem| start::<f64, 2>(problem, SchemeKind::II, rules()[1]());
+    assert_restarts(|| build(cell([12, 8]).boussinesq()), |_| ());
+    assert_restarts(|| build(cell([12, 8]).no_flow()), |_| ());
+    assert_restarts(
+        || build(cell([12, 8]).prescribed_velocity([0.1, 0.0])),
+        |run| {
+            let shear = VectorField::from_fn(run.state().grid(), |[_, y]| [0.2 * y, 0.0]);
+            run.set_prescribed_velocity(&shear).unwrap();
+        },
+    );
+}
+
+#[test]
+fn a_3d_run_and_an_f32_run_restart() {
+    let axes = [Axis::periodic(6, 1.5), Axis::walled(5, 1.0), Axis::walled(7, 1.0)];
+    let problem = Problem::builder(Grid::<f64, 3>::new(axes).unwrap()).interface(4e-3, 0.1);
+    assert_restarts(|| start(problem.clone(), SchemeKind::III, rules()[0]()), |_| ());
+    assert_restarts(|| start(cell::<f32>([12, 8]), SchemeKind::II, rules()[1]()), |_| ());
+}
+
+#[test]
+fn an_edited_run_restarts() {
+    assert_restarts(small_run, |run| {
+        advance(run, 3);
+        run.edit(|state| state.temperature_mut()[[3, 3]] += 0.1).unwrap();
+    });
+}
+
+/// Lengthens each step by a count that only its memory knows.
+struct Counting(f64);
+
+impl StepControl for Counting {
+    fn first_step(&self, _: Option<f64>) -> thermophase::Result<f64> {
+        Ok(0.001 * self.0)
+    }
+    fn review(&mut self, _: &Trial<'_>) -> Verdict {
+        self.0 += 1.0;
+        Verdict::Accept { next: 0.001 * self.0 }
+    }
+    fn memory(&self) -> Vec<f64> {
+        vec![self.0]
+    }
+    fn set_memory(&mut self, memory: &[f64]) {
+        self.0 = memory[0];
+    }
+}
+
+#[test]
+fn a_control_gets_its_memory_back() {
+    let build = || start(cell::<f64>([12, 8]), SchemeKind::II, Counting(1.0));
+    assert_restarts(build, |_| ());
+    let path = Folder::new();
+    build().save_checkpoint(path.path("counting")).unwrap();
+    assert_fails(small_run().load_checkpoint(path.path("counting")), "memory size 1");
+}
+
+#[test]
+fn the_thread_count_changes_nothing() {
+    let folder = Folder::new();
+    for scheme in [SchemeKind::I, SchemeKind::II] {
+        let with_threads = |count| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap();
+            pool.install(|| {
+                let control = EntropyRateStep::new(1e-3, 2e-3);
+                let mut run = start(cell::<f64>([288, 228]), scheme, control);
+                (advance(&mut run, 2), bits(&run, &folder))
+            })
+        };
+        let alone = with_threads(1);
+        assert!(with_threads(2) == alone && with_threads(3) == alone, "{scheme}");
+    }
+}
+
+/// The file was saved after five steps of this run, with a heat source. Never write it again.
+#[test]
+fn format_1_still_opens() {
+    let problem = cell::<f64>([6, 4]).wall(Side::Top, Wall::no_slip().contact_angle(1.4));
+    let mut run = start(problem, SchemeKind::III, FixedStep::new(0.01));
+    let start = run.state().clone();
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/restart/format_1.npz");
+    run.load_checkpoint(path).unwrap();
+    assert_eq!((run.steps(), run.time()), (5, 0.05));
+    assert!(run.kinetic_energy() > 0.0 && run.rate_of_change().is_some());
+
+    let budgets = *run.step().unwrap().budgets().unwrap();
+    assert!(budgets.entropy.defect().abs() < 1e-8 * budgets.entropy.production());
+    assert!((budgets.volume.value - start.phase().integral()).abs() < 1e-14);
+    // It had a heat source of 2 in a box of area 1.5.
+    assert!((budgets.energy.source - 3.0).abs() < 1e-12);
+}

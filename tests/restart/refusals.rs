@@ -1,0 +1,142 @@
+//! A checkpoint that does not fit, or is damaged, is refused and changes nothing.
+
+use std::io::{Cursor, Read, Seek, Write};
+
+use proptest::{collection::vec, prelude::*, sample::Index, test_runner::RngSeed};
+use zip::{ZipArchive, ZipWriter, write::SimpleFileOptions};
+
+use crate::*;
+
+fn tiny(problem: impl FnOnce(ProblemBuilder<f64, 2>) -> ProblemBuilder<f64, 2>) -> Run {
+    start(problem(cell([4, 3])), SchemeKind::III, FixedStep::new(0.01))
+}
+
+/// A run with every optional array, and the bytes of its checkpoint.
+fn saved(folder: &Folder) -> (Run, Vec<u8>) {
+    let mut run = tiny(|problem| problem);
+    run.set_heat_source(&Field::constant(run.state().grid(), 1.0)).unwrap();
+    advance(&mut run, 2);
+    run.save_checkpoint(folder.path("saved.npz")).unwrap();
+    (run, fs::read(folder.path("saved.npz")).unwrap())
+}
+
+/// Changes one array behind a valid checksum.
+fn rewritten(bytes: &[u8], mut change: impl FnMut(usize, &str, &mut Vec<u8>)) -> Vec<u8> {
+    let mut old = ZipArchive::new(Cursor::new(bytes)).unwrap();
+    let mut new = ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for index in 0..old.len() {
+        let (mut entry, mut array) = (old.by_index(index).unwrap(), Vec::new());
+        entry.read_to_end(&mut array).unwrap();
+        let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
+        change(index, &name, &mut array);
+        new.start_file(name, stored).unwrap();
+        new.write_all(&array).unwrap();
+    }
+    new.finish().unwrap().into_inner()
+}
+
+#[test]
+fn another_setup_is_refused_with_the_cause() {
+    let folder = Folder::new();
+    let (path, step) = (folder.path("saved.npz"), FixedStep::new(0.01));
+    saved(&folder);
+    let others = [
+        (start(cell([4, 5]), SchemeKind::III, step), "grid 4 periodic on [0, 1.5] × 3 walled"),
+        (start(cell([4, 3]), SchemeKind::I, step), "scheme III, but this simulation has I;"),
+        (tiny(|it| it.boussinesq()), "heat model full"),
+        (tiny(|it| it.no_flow()), "flow model solved"),
+        (tiny(|it| it.heat_capacity(2.0)), "heat capacity 1, but this simulation has 2"),
+        (tiny(|it| it.interface(4e-3, 0.3)), "bulk coefficient 0.2"),
+        (tiny(|it| it.quadratisation_weight(0.2)), "quadratisation weight 0.1"),
+        (tiny(|it| it.reference_temperature(1.0)), "reference temperature 0.05"),
+        (tiny(|it| it.wall(Side::Top, Wall::no_slip().contact_angle(1.5))), "top contact angle"),
+    ];
+    for (mut run, cause) in others {
+        let before = run.state().clone();
+        assert_fails(run.load_checkpoint(&path), cause);
+        assert_eq!((run.state(), run.steps()), (&before, 0));
+    }
+    assert_fails(start(cell::<f32>([4, 3]), SchemeKind::III, step).load_checkpoint(&path), "f64");
+
+    let mut more_viscous = tiny(|it| it.viscosity(0.5));
+    more_viscous.load_checkpoint(&path).unwrap();
+    assert_eq!(more_viscous.step().unwrap().step(), 3);
+}
+
+#[test]
+fn other_files_and_bad_values_are_refused_with_the_cause() {
+    let folder = Folder::new();
+    let (mut run, intact) = (tiny(|it| it), saved(&folder).1);
+    let before = run.state().clone();
+    let ending_with = |array: &str, last: [u8; 8]| {
+        rewritten(&intact, |_, name, bytes| {
+            if name.strip_suffix(".npy") == Some(array) {
+                *bytes.last_chunk_mut().unwrap() = last;
+            }
+        })
+    };
+    run.snapshot().unwrap().write_npz(folder.path("snapshot")).unwrap();
+    for (bytes, cause) in [
+        (ending_with("version", 2u64.to_le_bytes()), "format 2, newer than 1"),
+        (ending_with("previous_temperature", (-1f64).to_le_bytes()), "temperature is -1.0"),
+        (ending_with("planned_step", f64::NAN.to_le_bytes()), "planned_step is NaN"),
+        (ending_with("auxiliary_count", [0; 8]), "auxiliary fields"),
+        (ending_with("auxiliary_count", [255; 8]), "no array"),
+        (intact[..intact.len() / 2].to_vec(), "truncated"),
+        (fs::read(folder.path("snapshot")).unwrap(), "not a checkpoint"),
+        (Vec::new(), "not an .npz"),
+    ] {
+        assert_fails(run.load_checkpoint(folder.file("bad", bytes)), cause);
+        assert_eq!((run.state(), run.steps()), (&before, 0));
+    }
+    assert_fails(run.load_checkpoint(folder.path("missing")), "missing");
+}
+
+#[test]
+fn no_flipped_byte_or_truncation_changes_a_run() {
+    let folder = Folder::new();
+    let (mut original, intact) = saved(&folder);
+    let (mut run, expected) = (tiny(|it| it), original.step().unwrap());
+    let path = folder.file("damaged", &intact);
+    let mut file = fs::File::options().write(true).open(&path).unwrap();
+    for place in (0..intact.len()).rev() {
+        let mut bytes = intact.clone();
+        bytes[place] ^= 1 << (place % 8);
+        file.rewind().and_then(|()| file.write_all(&bytes)).unwrap();
+        // Some bytes of a zip file, such as its dates, mean nothing here.
+        if run.load_checkpoint(&path).is_ok() {
+            assert_eq!(run.step().unwrap(), expected, "byte {place}");
+        }
+    }
+    for length in (0..intact.len()).rev().step_by(7) {
+        file.set_len(length as u64).unwrap();
+        assert!(run.load_checkpoint(&path).is_err(), "cut at {length}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 200,
+        rng_seed: RngSeed::Fixed(6),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    /// The checksums are made to hold, so that the damage reaches the code behind them.
+    #[test]
+    fn mutations_never_panic(edits in vec((0..48usize, any::<Index>(), any::<u8>()), 1..4)) {
+        let folder = Folder::new();
+        let bytes = rewritten(&saved(&folder).1, |index, _, array| {
+            for (_, place, value) in edits.iter().filter(|edit| edit.0 == index) {
+                *place.get_mut(array) = *value;
+            }
+        });
+        let mut run = tiny(|it| it);
+        let before = run.state().clone();
+        match run.load_checkpoint(folder.file("mutated", bytes)) {
+            Ok(()) => prop_assert!(run.step().is_err() || run.state().temperature().min() > 0.0),
+            Err(_) => prop_assert_eq!(run.state(), &before),
+        }
+    }
+}
