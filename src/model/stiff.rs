@@ -219,6 +219,11 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         Ok(())
     }
 
+    /// Replaces r by the solution of `diagonal`·x − Δx = r, with no flux through the walls.
+    pub fn solve_helmholtz(&mut self, diagonal: f64, values: &mut Array<T, D>) {
+        self.phase.solve(Equation::helmholtz(diagonal, 1.0), values, &mut self.workspace);
+    }
+
     /// Makes `velocity` divergence-free, and leaves the χ whose gradient it lost.
     pub fn project(&mut self, velocity: &mut VectorField<T, D>, potential: &mut Array<T, D>) {
         self.projector.project(velocity, potential, &mut self.workspace);

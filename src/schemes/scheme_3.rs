@@ -29,6 +29,8 @@ impl SchemeIII {
     const COURANT_NUMBER: f64 = 0.5;
 
     /// The scheme with the compressibility ε > 0. For second order, keep ε near Δt⁴ or below.
+    ///
+    /// Next to a wall at T = 0, r is nearly singular, and the sweeps need ε under about 10⁻⁶.
     pub fn new(epsilon: f64) -> Self {
         Self { iteration: Iteration::default(), epsilon }
     }

@@ -212,3 +212,17 @@ fn the_offset_grows_with_the_temperature() {
     }
     assert!(Quadratisation::new(simulation.problem(), simulation.state()).unwrap().offset() > 1e4);
 }
+
+#[test]
+fn scheme_3_keeps_its_law_when_compressibility_is_not_small() {
+    for epsilon in [1e-6, 1e-4, 1e-3] {
+        let problem = lively(unit_box::<f64, 2>([64; 2], [true, false])).viscosity(0.1);
+        let mut simulation = start(problem, SchemeIII::new(epsilon), FixedStep::new(0.01));
+        for _ in 0..5 {
+            let budgets = budgets(&mut simulation);
+            let Budgets { entropy, .. } = budgets;
+            assert!(keeps_the_entropy_law(&budgets), "ε = {epsilon}: {entropy:?}");
+            assert!(entropy.true_value + entropy.drift - entropy.value > 1e-3 * epsilon);
+        }
+    }
+}

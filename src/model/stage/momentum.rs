@@ -2,7 +2,7 @@
 
 use super::materials::Coefficient;
 use super::{Finish, Materials, Stage};
-use crate::grid::lazy::lazy;
+use crate::grid::lazy::{constant, lazy};
 use crate::grid::{Array, Block, End, VectorField};
 use crate::model::Problem;
 use crate::operators::stencil::{axis_pairs, pair_rank};
@@ -99,14 +99,18 @@ impl<T: Real, const D: usize> Stage<T, D> {
         }
     }
 
-    /// Subtracts half the normal stress that viscosity sets against a `divergence`.
-    #[inline(never)]
-    pub fn subtract_viscous_pressure(&self, divergence: &Array<T, D>, out: &mut Array<T, D>) {
+    /// Combines `out` with half the normal stress that viscosity sets against a unit of divergence.
+    /// That is ν/2 for the force νΔv, and ν for div(2νD).
+    pub fn with_viscous_pressure(
+        &self,
+        out: &mut Block<'_, T>,
+        combine: impl Fn(T, T) -> T + Copy,
+    ) {
         match &self.materials.viscosity {
-            Coefficient::Uniform(viscosity) => out.combine(1.0, -viscosity / 2.0, divergence),
-            Coefficient::Varying { cells, .. } => {
-                out.update(cells.lazy() * divergence.lazy(), |pressure, stress| pressure - stress);
+            Coefficient::Uniform(viscosity) => {
+                out.update(constant(T::of(viscosity / 2.0)), combine)
             }
+            Coefficient::Varying { cells, .. } => out.update(cells.lazy(), combine),
         }
     }
 

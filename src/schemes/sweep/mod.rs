@@ -4,6 +4,7 @@
 //! equation, and corrects its unknown through the inverse of that equation's stiff part.
 
 mod acceleration;
+mod compressible;
 mod flow;
 mod levels;
 mod scalars;
@@ -16,6 +17,7 @@ use crate::grid::{Array, Field, VectorField, larger};
 use crate::model::{Budgets, Flow, Problem, Stage, State, Stiff, names, quadratisation};
 use crate::real::Real;
 use acceleration::Accelerator;
+use compressible::Response;
 
 struct Sweep<T: Real, const D: usize> {
     recipe: Recipe,
@@ -29,8 +31,7 @@ struct Sweep<T: Real, const D: usize> {
     /// A residual, and then the correction that it calls for.
     scalar: Field<T, D>,
     vector: VectorField<T, D>,
-    /// Two more scalars, for the compressible pressure.
-    compression: Vec<Array<T, D>>,
+    response: Option<Response<T, D>>,
     accelerator: Option<Accelerator<T, D>>,
 }
 
@@ -74,10 +75,8 @@ pub(super) fn stepper<T: Real, const D: usize>(
         q_e: q_e.and_then(extrapolated),
         scalar: Field::zeros(grid),
         vector: VectorField::zeros(grid),
-        compression: match recipe.pressure {
-            Pressure::Compressible { .. } => vec![Array::at_cells(grid); 2],
-            _ => Vec::new(),
-        },
+        response: matches!(recipe.pressure, Pressure::Compressible { .. })
+            .then(|| Response::new(grid)),
         accelerator: (depth > 0).then(|| Accelerator::new(problem, recipe, depth)).transpose()?,
     }))
 }
@@ -136,7 +135,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         if problem.flow == Flow::Solved {
             self.correct_momentum(step, next)?;
             measure(&|scales| self.vector.max_abs() / scales.velocity);
-            self.project(step, next);
+            self.project(step, next)?;
         }
         if problem.two_fluids {
             self.correct_phase(step, next)?;
