@@ -21,6 +21,9 @@ struct Options {
     /// The most cells along each axis. The grids double from 8.
     #[arg(long, default_value_t = 512, value_parser = clap::value_parser!(u32).range(32..))]
     n: u32,
+    /// The profile of the drops in the refinement in time.
+    #[arg(long, value_enum, default_value = "printed")]
+    rim: drops::Rim,
     #[command(flatten)]
     basics: Basics,
 }
@@ -29,7 +32,7 @@ fn main() -> ExitCode {
     common::exit(run(Options::parse()))
 }
 
-fn run(Options { n, basics: Basics { out, scheme, overwrite } }: Options) -> Result<()> {
+fn run(Options { n, rim, basics: Basics { out, scheme, overwrite } }: Options) -> Result<()> {
     let plots = ["time.svg", "space.svg"].map(|name| out.join(name));
     if let Some(plot) = plots.iter().find(|plot| plot.exists() && !overwrite) {
         let message = format!("{} exists; choose another --out, or --overwrite", plot.display());
@@ -44,7 +47,7 @@ fn run(Options { n, basics: Basics { out, scheme, overwrite } }: Options) -> Res
     study("Refinement in time", "Δt", &plots[0], steps, |dt| {
         let problem = problem(64)?;
         let state = State::builder(&problem)
-            .phase_field(drops::phase(&problem, drops::Rim::Printed))
+            .phase_field(drops::phase(&problem, rim))
             .temperature(|[_, y]| 1.0 - y)
             .build()?;
         solve(Simulation::new(problem, state, scheme, FixedStep::new(dt))?, 0.1)

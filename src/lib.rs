@@ -1,4 +1,49 @@
-//! Two immiscible fluids with heat.
+//! Two immiscible fluids with heat: the nonisothermal Cahn–Hilliard–Navier–Stokes model of
+//! [Sun, Lei and Wang](https://arxiv.org/abs/2302.07756), on staggered grids in 2D and 3D.
+//!
+//! The schemes keep a discrete entropy law exactly, and every step reports how well it did.
+//!
+//! ```
+//! use thermophase::prelude::*;
+//!
+//! let grid = Grid::<f64, 2>::new([Axis::periodic(64, 1.0), Axis::walled(64, 1.0)])?;
+//! let problem = Problem::builder(grid)
+//!     .rayleigh(1e4)
+//!     .wall(Side::Bottom, Wall::no_slip().temperature(2.0))
+//!     .wall(Side::Top, Wall::free_slip().temperature(1.0))
+//!     .build()?;
+//! let state = State::builder(&problem)
+//!     .phase(shapes::drop([0.5, 0.4], 0.2, problem.interface().width()))
+//!     .temperature(|[_, y]| 2.0 - y)
+//!     .build()?;
+//! let mut simulation = Simulation::new(problem, state, SchemeII::default(), FixedStep::new(0.01))?;
+//!
+//! simulation.run_until(1.0)?;
+//! let report = simulation.step()?;
+//! assert!(report.entropy_defect().abs() < 1e-8 * report.entropy_production());
+//! # Ok::<(), thermophase::Error>(())
+//! ```
+//!
+//! Build with `--release`: the kernels depend on inlining, and are very slow without it.
+//!
+//! | to | see |
+//! |---|---|
+//! | describe fluids, walls and initial fields, and measure them | [`model`] |
+//! | choose a time-stepping scheme, or write one | [`schemes`] |
+//! | control the steps and watch a run | [`simulation`] |
+//! | write histories, snapshots, pictures and checkpoints | `io` |
+//! | solve a different PDE | [`grid`], [`boundary`], [`operators`], [`solvers`] |
+//! | property-test a discretisation | `strategies` |
+//!
+//! | feature | adds | default |
+//! |---|---|---|
+//! | `parallel` | threads from rayon's current pool, with the same results as without | yes |
+//! | `io` | history, snapshots and checkpoints | yes |
+//! | `pictures` | PNG pictures, animations and SVG plots | yes |
+//! | `progress` | a progress bar | yes |
+//! | `proptest` | the `strategies` module | no |
+//!
+//! The manual is in the package's `docs` folder.
 
 pub mod boundary;
 mod error;
@@ -36,4 +81,32 @@ pub mod prelude {
         Accounting, Ending, EntropyRateStep, ErrorControlledStep, FixedStep, Next, Observers,
         Report, Schedule, Simulation, SteadyState,
     };
+}
+
+/// Runs the Rust blocks of the manual as doctests.
+#[cfg(doctest)]
+mod manual {
+    macro_rules! pages {
+        ($($(#[$condition:meta])* $name:ident = $path:literal;)*) => {$(
+            $(#[$condition])*
+            #[doc = include_str!($path)]
+            mod $name {}
+        )*};
+    }
+
+    pages! {
+        readme = "../README.md";
+        architecture = "../docs/architecture.md";
+        departures = "../docs/departures.md";
+        discretisation = "../docs/discretisation.md";
+        extending = "../docs/extending.md";
+        model = "../docs/model.md";
+        #[cfg(feature = "pictures")]
+        output = "../docs/output.md";
+        performance = "../docs/performance.md";
+        schemes = "../docs/schemes.md";
+        tutorial = "../docs/tutorial.md";
+        validation = "../docs/validation.md";
+        walls_and_fluids = "../docs/walls-and-fluids.md";
+    }
 }

@@ -26,7 +26,7 @@ pub use state::{State, StateBuilder};
 pub use units::{Interface, Properties, Quantity, Resolution, Units};
 
 pub(crate) use budget::EntropyChange;
-pub(crate) use potential::{Well, with_well};
+pub(crate) use potential::{AnyWell, Well, with_well};
 pub(crate) use problem::{Flow, Thermal};
 pub(crate) use stage::{FaceTemperature, Forms, Stage, Stress};
 pub(crate) use state::names;

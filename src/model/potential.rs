@@ -175,12 +175,18 @@ impl<T: Real> Well<T> for Custom<'_> {
     }
 }
 
-/// Evaluates `$body` with `$well` bound to the [`Well`] of a [`Bulk`].
+pub(crate) enum AnyWell<'a, T> {
+    Quartic(Quartic<T>),
+    Custom(Custom<'a>),
+}
+
+/// Evaluates `$body` with `$well` bound to the [`Well`] of a [`Bulk`], so that the choice is made
+/// outside the loop.
 macro_rules! with_well {
     ($bulk:expr, $real:ty, |$well:ident| $body:expr) => {
         match $bulk.well::<$real>() {
-            Ok($well) => $body,
-            Err($well) => $body,
+            $crate::model::AnyWell::Quartic($well) => $body,
+            $crate::model::AnyWell::Custom($well) => $body,
         }
     };
 }
@@ -248,13 +254,11 @@ impl Bulk {
         Ok(Self { strength, shape: Some(shape), wells, floor, curvature, height, action })
     }
 
-    /// Use [`with_well`], which hides that this is a choice and not a failure.
-    pub fn well<T: Real>(&self) -> Result<Quartic<T>, Custom<'_>> {
+    pub fn well<T: Real>(&self) -> AnyWell<'_, T> {
+        let Self { strength, floor, .. } = *self;
         match &self.shape {
-            None => Ok(Quartic(T::of(self.strength))),
-            Some(shape) => {
-                Err(Custom { shape: &**shape, strength: self.strength, floor: self.floor })
-            }
+            None => AnyWell::Quartic(Quartic(T::of(strength))),
+            Some(shape) => AnyWell::Custom(Custom { shape: &**shape, strength, floor }),
         }
     }
 

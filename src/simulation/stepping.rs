@@ -14,6 +14,15 @@ use crate::schemes::Step;
 /// Halved this often, a step is a millionth of what was planned.
 const MAX_REJECTIONS: usize = 20;
 
+#[expect(clippy::large_enum_variant, reason = "a box would allocate in every step")]
+enum Attempt {
+    Kept(Report),
+    /// The control wants the step again, at this size.
+    Refused {
+        dt: f64,
+    },
+}
+
 impl<T: Real, const D: usize> Simulation<T, D> {
     /// Takes one step. Under adaptive control, a step that fails is retried smaller.
     ///
@@ -70,8 +79,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             for rejections in 0.. {
                 let tick = self.clock.tick(time, planned, target)?;
                 let (retry, cause) = match self.attempt(tick, planned, rejections) {
-                    Ok(Ok(report)) => return Ok(report),
-                    Ok(Err(dt)) => (Some(dt), None),
+                    Ok(Attempt::Kept(report)) => return Ok(report),
+                    Ok(Attempt::Refused { dt }) => (Some(dt), None),
                     Err(fault) if is_numerical(&fault) => {
                         (self.control.after_failure(tick.dt), Some(fault))
                     }
@@ -96,13 +105,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         })
     }
 
-    /// Gives the report of a step that was kept, or the size at which the control wants it again.
-    fn attempt(
-        &mut self,
-        tick: Tick,
-        planned: f64,
-        rejections: usize,
-    ) -> Result<Result<Report, f64>> {
+    fn attempt(&mut self, tick: Tick, planned: f64, rejections: usize) -> Result<Attempt> {
         let step = Step {
             problem: &self.problem,
             current: &self.current,
@@ -128,7 +131,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         };
         self.clock.planned = match self.control.review(&trial) {
             Verdict::Accept { next } => next,
-            Verdict::Retry { dt } => return Ok(Err(dt)),
+            Verdict::Retry { dt } => return Ok(Attempt::Refused { dt }),
         };
 
         std::mem::swap(&mut self.current, &mut self.next);
@@ -150,7 +153,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             rejections,
             budgets,
         };
-        Ok(Ok(*self.report.insert(report)))
+        Ok(Attempt::Kept(*self.report.insert(report)))
     }
 }
 

@@ -129,25 +129,33 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
 
     /// Returns the mean, small enough to be round-off, that a singular problem's data must shed.
     fn check_data(&self, data: &Array<T, D>) -> Result<f64> {
-        let mut size = data.max_abs();
-        if !size.is_finite() {
-            data.check("the right-hand side", Allowed::Finite)?;
-        }
+        const NAME: &str = "the right-hand side";
         if !self.plan.is_singular(self.equation) {
-            return Ok(0.0);
+            return data.check_quickly(NAME, Allowed::Finite).map(|()| 0.0);
         }
-        let mut mean = data.mean();
+        let (mut mean, mut size) = (data.mean(), 0.0);
+        if !mean.is_finite() {
+            data.check(NAME, Allowed::Finite)?;
+        }
         if let Some(lift) = &self.lift {
             let factor = self.equation.sign * self.equation.coefficients[1];
             mean += factor * lift.once.mean();
             size += factor.abs() * lift.once.max_abs();
         }
+        // Shedding less than this would change no digit that the data are sure of.
         let epsilon = T::epsilon().as_f64();
+        let is_negligible =
+            |size: f64| mean.abs() * (self.grid.cells()[D - 1] as f64) <= epsilon * size;
+        // One row usually shows that, and saves a pass over the data.
+        let row = data.values().take(self.grid.cells()[0]);
+        if is_negligible(row.fold(size, |size, value| value.abs().as_f64().max(size))) {
+            return Ok(0.0);
+        }
+        size += data.max_abs();
         if mean.abs() > epsilon.powf(0.75) * size {
             return Err(Error::Incompatible { mean });
         }
-        // Shedding less than this would change no digit that the data are sure of.
-        Ok(if mean.abs() * (self.grid.cells()[D - 1] as f64) < epsilon * size { 0.0 } else { mean })
+        Ok(if is_negligible(size) { 0.0 } else { mean })
     }
 }
 
