@@ -41,7 +41,7 @@ impl SchemeI {
             forms: Forms::EXACT,
             passes: Passes::UntilConverged,
             iteration: self.iteration,
-            acceleration: 6,
+            acceleration: 4,
         }
     }
 }

@@ -43,7 +43,7 @@ impl SchemeIII {
         Recipe {
             pressure: Pressure::Compressible { epsilon: self.epsilon },
             carried_phase: Level::Midpoint,
-            acceleration: 6,
+            acceleration: 4,
             ..SchemeII::default().iteration(self.iteration).recipe()
         }
     }

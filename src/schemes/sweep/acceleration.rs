@@ -45,7 +45,13 @@ impl<T: Real, const D: usize> Vector for Unknowns<T, D> {
     }
 
     fn dot(&self, other: &Self) -> f64 {
-        self.0.iter().zip(&other.0).map(|((a, weight), (b, _))| weight * weight * a.dot(b)).sum()
+        // Wall faces hold zeros, so one point for each cell covers every array.
+        let product = |a: &Array<T, D>, b: &Array<T, D>| a.grid().integrate(a.lazy() * b.lazy());
+        self.0
+            .iter()
+            .zip(&other.0)
+            .map(|((a, weight), (b, _))| weight * weight * product(a, b))
+            .sum()
     }
 
     fn max_abs(&self) -> f64 {

@@ -37,9 +37,11 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         next: &mut State<T, D>,
     ) -> Result<()> {
         let (problem, s) = (step.problem, step.problem.grid().stencils());
-        self.update_velocity(step, next);
         if self.iterates_pressure() {
             next.pressure.array.wrap();
+        } else {
+            // The stage holds the projected u, and this equation is for ṽ^½.
+            self.update_velocity(step, next);
         }
         let pressure =
             if self.iterates_pressure() { &next.pressure } else { &step.current.pressure };

@@ -60,6 +60,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
                 }
             }
             if self.iterates_pressure() {
+                self.update_velocity(step, next);
                 extrapolate(
                     &mut next.pressure.array,
                     [&current.pressure.array, &previous.pressure.array],
@@ -75,6 +76,9 @@ impl<T: Real, const D: usize> Sweep<T, D> {
     pub(super) fn refresh(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
         if step.problem.two_fluids {
             self.update_phase(step, next)?;
+        }
+        if step.problem.flow == Flow::Solved && self.iterates_pressure() {
+            self.update_velocity(step, next);
         }
         self.update_temperature(step, next);
         self.update_potential(step, next)

@@ -152,7 +152,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
 
     fn converge(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<usize> {
         /// Acceleration pays only when a sweep leaves more than this share of the change.
-        const SLOW: f64 = 0.3;
+        const SLOW: f64 = 0.4;
         let (iteration, mut scales) = (self.recipe.iteration, self.scales(step, next));
         let tolerance = iteration.tolerance_for::<T>();
         let (mut change, mut least, mut accelerating) = (f64::INFINITY, f64::INFINITY, false);
