@@ -59,8 +59,22 @@ pub(super) enum BulkSlope {
     Secant,
     /// 2q^½·q̄_φ + 2γ₂φ^½, with q_e taken at the given level.
     Quadratised { q_e: Level },
-    /// F′(φ̄) + 2γ₂(φ^½ − φ̄).
+    /// F′(φ̄) + 3γ₂(φ^½ − φ̄).
     Linearised,
+}
+
+impl BulkSlope {
+    /// The share of F″ in the wells that a sweep treats implicitly.
+    pub fn implicit_share(self) -> f64 {
+        match self {
+            // A secant sees F″ go from 2γ₂ in the wells to −γ₂ between them. Aim for the middle.
+            Self::Secant => 0.25,
+            Self::Quadratised { .. } => 1.0,
+            // Where F″ is above the implicit part, long steps flip φ to and fro ever more. Inside
+            // every drop φ overshoots its well, so leave room: this allows for 7%.
+            Self::Linearised => 1.5,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

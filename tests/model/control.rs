@@ -159,9 +159,9 @@ fn budgets_do_not_change_the_run() {
     }
 }
 
-/// The schemes that extrapolate the bulk potential need Δt·M·(F″ − 2γ₂)·Σ4/h² < 1 where φ overshoots.
+/// The quadratised schemes need Δt·M·(F″ − 2γ₂)·Σ4/h² < 1 where φ overshoots.
 #[test]
-fn overshoots_limit_the_step_of_all_but_scheme_1() {
+fn overshoots_limit_the_step_of_the_quadratised_schemes() {
     let (phi, mobility, cells) = (1.02, 1e-3, 16);
     let limit = 1.0 / (mobility * 12.0 * phi * (phi - 1.0) * 8.0 * (cells * cells) as f64);
     for (scheme, share) in MAIN.into_iter().flat_map(|scheme| [(scheme, 0.8), (scheme, 1.25)]) {
@@ -175,7 +175,7 @@ fn overshoots_limit_the_step_of_all_but_scheme_1() {
         let grew = simulation.state().phase().max() - simulation.state().phase().min() > 2e-6;
         assert_eq!(
             grew,
-            share > 1.0 && scheme != SchemeKind::I,
+            share > 1.0 && !matches!(scheme, SchemeKind::I | SchemeKind::OnePass),
             "{scheme} at {share} of the limit"
         );
     }

@@ -141,7 +141,8 @@ impl<T: Real, const D: usize> Sweep<T, D> {
                 });
             }
             (BulkSlope::Linearised, Some(extrapolated), _) => {
-                let curvature = T::of(problem.bulk.curvature);
+                let curvature =
+                    T::of(BulkSlope::Linearised.implicit_share() * problem.bulk.curvature);
                 with_well!(problem.bulk, T, |well| {
                     out.assign(pointwise([extrapolated, old, new], move |[about, old, new]| {
                         well.slope(about) + curvature * (average(old, new) - about)

@@ -6,7 +6,6 @@ use crate::grid::{Array, Block};
 use crate::model::State;
 use crate::real::Real;
 use crate::schemes::Step;
-use crate::schemes::recipe::BulkSlope;
 
 /// Turns a rate into the residual xⁿ − xⁿ⁺¹ + `weight`·rate.
 #[inline(never)]
@@ -26,12 +25,10 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         next: &mut State<T, D>,
     ) -> Result<()> {
         let problem = step.problem;
-        // A secant sees F″ go from 2γ₂ in the wells to −γ₂ between them. Aim for the middle.
-        let share = if self.recipe.bulk == BulkSlope::Secant { 0.25 } else { 1.0 };
         let levels = [&step.current.phase.array, &next.phase.array];
         self.stage
             .phase_rate(problem, &mut self.scalar.array, &|rate| residual(rate, step.dt, levels));
-        let curvature = share * problem.bulk.curvature;
+        let curvature = self.recipe.bulk.implicit_share() * problem.bulk.curvature;
         self.stiff.solve_phase(
             (problem, &self.stage),
             [step.dt / 2.0, curvature],
