@@ -1,0 +1,79 @@
+//! A layer of one fluid, heated from below.
+
+use std::f64::consts::{PI, SQRT_2, TAU};
+
+use thermophase::{Result, prelude::*};
+
+use super::runs::{nusselt, one_pass, steady_flows};
+use super::{Findings, Level};
+
+/// One period of the layer, at Pr = 1.
+fn layer(cells: usize, period: f64, plate: &Wall<2>, rayleigh: f64) -> Result<Problem<f64, 2>> {
+    let grid = Grid::new([Axis::periodic(2 * cells, period), Axis::walled(cells, 1.0)])?;
+    let fluid = Problem::builder(grid).one_fluid().boussinesq().rayleigh(rayleigh).prandtl(1.0);
+    let [hot, cold] = [2.0, 1.0].map(|temperature| plate.clone().temperature(temperature));
+    fluid.wall(Side::Bottom, hot).wall(Side::Top, cold).build()
+}
+
+/// The conducting temperature, with the seed of one pair of rolls.
+fn disturbed(period: f64, amplitude: f64) -> impl Fn([f64; 2]) -> f64 {
+    move |[x, y]| 2.0 - y + amplitude * (TAU * x / period).cos() * (PI * y).sin()
+}
+
+/// The growth rate of a small disturbance, in units of κ/H².
+fn growth_rate(cells: usize, period: f64, plate: &Wall<2>, rayleigh: f64) -> Result<f64> {
+    let problem = layer(cells, period, plate, rayleigh)?;
+    let state = State::builder(&problem).temperature(disturbed(period, 1e-6)).build()?;
+    // The other modes decay at 3π² or faster, so half a diffusion time leaves under 10⁻⁶ of them.
+    let span = 0.5 * rayleigh.sqrt();
+    let mut run = one_pass(problem, state, FixedStep::new(span / (8 * cells) as f64))?;
+    run.run_until(span)?;
+    let earlier = run.kinetic_energy();
+    run.run_until(2.0 * span)?;
+    Ok((run.kinetic_energy() / earlier).ln())
+}
+
+/// Finds where growth turns to decay by the secant method, from a start that favours no answer.
+fn critical_rayleigh(cells: usize, period: f64, plate: &Wall<2>) -> Result<f64> {
+    let rate = |rayleigh| growth_rate(cells, period, plate, rayleigh);
+    let (mut old, mut old_rate, mut new) = (1000.0, rate(1000.0)?, 1100.0);
+    for _ in 0..10 {
+        let new_rate = rate(new)?;
+        (old, old_rate, new) =
+            (new, new_rate, new - new_rate * (new - old) / (new_rate - old_rate));
+        if (new / old - 1.0).abs() < 1e-5 {
+            return Ok(new);
+        }
+    }
+    Ok(f64::NAN)
+}
+
+/// The critical Rayleigh numbers of linear stability theory.
+pub fn onset(level: Level) -> Result<Findings> {
+    let ladder = level.ladder(&[16, 32, 64]);
+    let mut findings = Findings::default();
+    findings.title(format!("Onset of convection, {}", ladder.label()));
+    for (quantity, plate, wavenumber, reference) in [
+        ("Ra, rigid plates", Wall::no_slip(), 3.117, 1707.762),
+        ("Ra, free plates", Wall::free_slip(), PI / SQRT_2, 657.511),
+    ] {
+        let numbers = ladder.rungs.iter().map(|&n| critical_rayleigh(n, TAU / wavenumber, &plate));
+        let ours = ladder.extrapolate(numbers.collect::<Result<Vec<_>>>()?);
+        findings.compare(quantity, ours, reference, ladder.limit(1e-3, 2));
+    }
+    Ok(findings)
+}
+
+/// Wen, Goluskin and Doering (2022).
+pub fn rolls(level: Level) -> Result<Findings> {
+    let ladder = level.ladder(&[16, 32, 64]);
+    let mut findings = Findings::default();
+    findings.title(format!("Steady rolls, {}", ladder.label()));
+    for (rayleigh, reference) in [(2e3, 1.212037), (5e3, 2.111714), (1e4, 2.648664)] {
+        let problem_on = |cells| layer(cells, 2.0, &Wall::no_slip(), rayleigh);
+        let flows = steady_flows(&ladder, 0.5, problem_on, disturbed(2.0, 0.1))?;
+        let ours = nusselt(&ladder, &flows, Side::Bottom)?;
+        findings.compare(&format!("Nu, Ra = {rayleigh}"), ours, reference, ladder.limit(5e-4, 2));
+    }
+    Ok(findings)
+}

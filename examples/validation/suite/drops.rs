@@ -1,0 +1,91 @@
+//! A drop of radius near 1, at rest and in a temperature gradient. Mirror planes cut it at x = 0.
+
+use std::array::from_fn;
+
+use thermophase::{Result, prelude::*};
+
+use super::interfaces::{CELLS_PER_WIDTH, crossing, thermocapillary, two_fluids};
+use super::runs::{one_pass, settle};
+use super::{Findings, Level, ladder::last};
+
+/// A diffuse drop dissolves in part, so its radius has to be measured.
+fn radius<const D: usize>(state: &State<f64, D>) -> f64 {
+    let along_x = |x| state.phase().sample(from_fn(|axis| if axis == 0 { x } else { 0.0 }));
+    crossing(along_x, 0.0, state.grid().axes()[0].length())
+}
+
+/// The pressure jump that a drop settles to, and Laplace's.
+fn pressure_jumps<const D: usize>(widths_per_radius: usize) -> Result<[f64; 2]> {
+    // Not 1, so that a tension which ignored T would show.
+    const TEMPERATURE: f64 = 2.0;
+    let (width, side) = (1.0 / widths_per_radius as f64, 1.5);
+    let axes = from_fn(|_| Axis::walled(CELLS_PER_WIDTH * widths_per_radius * 3 / 2, side));
+    // An equilibrium does not depend on M. This one makes φ diffuse as fast as momentum.
+    let fluids = two_fluids::<D>(axes, width, 1.0)?.mobility(width / 12.0);
+    let problem = fluids.isothermal(TEMPERATURE).build()?;
+    let state = State::builder(&problem).phase(shapes::drop([0.0; D], 1.0, width)).build()?;
+    let mut drop = one_pass(problem, state, ErrorControlledStep::new(1e-4).largest(width / 4.0))?;
+    settle(&mut drop, 1e-5)?;
+
+    let pressure = drop.diagnostics()?.pressure();
+    let jump = pressure.sample([0.0; D]) - pressure.sample([side; D]);
+    Ok([jump, (D - 1) as f64 * TEMPERATURE / radius(drop.state())])
+}
+
+pub fn laplace(level: Level) -> Result<Findings> {
+    let ladder = level.ladder(&[8, 16]);
+    let mut findings = Findings::default();
+    findings.title(format!("Laplace's law, R/w = {}", ladder.finest()));
+    for (quantity, [ours, exact]) in [
+        ("pressure jump, 2D", pressure_jumps::<2>(ladder.finest())?),
+        ("pressure jump, 3D", pressure_jumps::<3>(ladder.finest())?),
+    ] {
+        findings.compare(quantity, ours, exact, ladder.limit(0.02, 1));
+    }
+    Ok(findings)
+}
+
+/// The drop's velocity up the gradient, and that of Young, Goldstein and Block (1959).
+///
+/// The box grows as the interface thins: its walls are R²/2w from the drop's centre.
+fn migration_velocities(widths_per_radius: usize) -> Result<[f64; 2]> {
+    // The Reynolds and Marangoni numbers are then under 0.01.
+    const GRADIENT: f64 = 0.05;
+    let (width, reach) = (1.0 / widths_per_radius as f64, widths_per_radius as f64 / 2.0);
+    let cells = CELLS_PER_WIDTH * widths_per_radius * widths_per_radius / 2;
+    let across = Axis::walled(cells, reach);
+    let axes = [across.clone(), across, Axis::walled(2 * cells, 2.0 * reach).starting_at(-reach)];
+    let temperature = |z| 1.0 + GRADIENT * z;
+    let problem = thermocapillary(axes, width, [-reach, reach].map(|z| temperature(z).into()))?;
+
+    // Curvature raises φ in both fluids by w/6R (Gibbs–Thomson). Without that the drop would shrink.
+    let ball = shapes::drop([0.0; 3], 1.0, width);
+    let state = State::builder(&problem)
+        .phase(|x| ball(x) + width / 6.0)
+        .temperature(|[_, _, z]| temperature(z))
+        .build()?;
+    let mut drop = one_pass(problem, state, ErrorControlledStep::new(1e-3))?;
+
+    // The flow needs a few times R²/ν to build up.
+    let mut height_at = |time| -> Result<f64> {
+        drop.run_until(time)?;
+        Ok(drop.diagnostics()?.centroid(Fluid::A)[2])
+    };
+    let (earlier, later) = (height_at(6.0)?, height_at(8.0)?);
+    Ok([(later - earlier) / 2.0, -2.0 / 15.0 * GRADIENT * radius(drop.state())])
+}
+
+pub fn migration(level: Level) -> Result<Findings> {
+    let ladder = level.ladder(&[4, 6, 8]);
+    let velocities = ladder.rungs.iter().map(|&rung| migration_velocities(rung));
+    let velocities = velocities.collect::<Result<Vec<_>>>()?;
+    let errors = Vec::from_iter(velocities.iter().map(|[ours, exact]| ours / exact - 1.0));
+    let [ours, exact] = last(&velocities);
+
+    let mut findings = Findings::default();
+    findings.title("Drop migration, 3D");
+    let quantity = format!("velocity, R/w = {}", ladder.finest());
+    findings.compare(&quantity, ours, exact, ladder.limit(0.15, 1));
+    findings.falling(&format!("R/w = {:?}", ladder.rungs), &errors);
+    Ok(findings)
+}
