@@ -24,22 +24,79 @@ pub(crate) struct Stiff<T: Real, const D: usize> {
     momentum: [Plan<T, D>; D],
     phase: Plan<T, D>,
     heat: Plan<T, D>,
-    momentum_krylov: Option<Krylov<ConjugateGradient<VectorField<T, D>>, VectorField<T, D>>>,
-    phase_krylov: Option<Krylov<BiCgStab<Field<T, D>>, Field<T, D>>>,
-    heat_krylov: Option<Krylov<ConjugateGradient<Field<T, D>>, Field<T, D>>>,
+    momentum_inverse: Inverse<VectorField<T, D>>,
+    phase_inverse: Inverse<Field<T, D>>,
+    heat_inverse: Inverse<Field<T, D>>,
 }
 
+/// How one equation is solved: directly, or with the direct solve as a preconditioner.
 #[derive(Clone, Debug)]
-struct Krylov<S, V> {
-    solver: S,
+struct Inverse<V>(Option<Krylov<V>>);
+
+#[derive(Clone, Debug)]
+struct Krylov<V> {
+    method: Method<V>,
     data: V,
     /// The operator's argument, with ghosts.
     closed: V,
 }
 
-impl<S, V: Clone> Krylov<S, V> {
-    fn new(like: V, solver: impl FnOnce(&V) -> S) -> Self {
-        Self { solver: solver(&like), data: like.clone(), closed: like }
+#[derive(Clone, Debug)]
+enum Method<V> {
+    Symmetric(ConjugateGradient<V>),
+    General(BiCgStab<V>),
+}
+
+/// Writes the image of its first argument to its last, with scratch between them.
+type Operator<'a, V> = &'a dyn Fn(&V, &mut V, &mut V) -> Result<()>;
+
+/// A copy that does not allocate, as `clone_from` may.
+trait Unknown: Vector {
+    fn copy(&mut self, other: &Self) -> Result<()>;
+}
+
+impl<T: Real, const D: usize> Unknown for Field<T, D> {
+    fn copy(&mut self, other: &Self) -> Result<()> {
+        self.copy_from(other)
+    }
+}
+
+impl<T: Real, const D: usize> Unknown for VectorField<T, D> {
+    fn copy(&mut self, other: &Self) -> Result<()> {
+        self.copy_from(other)
+    }
+}
+
+impl<V: Unknown> Inverse<V> {
+    fn new(is_direct: bool, zeros: impl Fn() -> V, method: impl FnOnce(&V) -> Method<V>) -> Self {
+        Self((!is_direct).then(|| Krylov {
+            method: method(&zeros()),
+            data: zeros(),
+            closed: zeros(),
+        }))
+    }
+
+    /// Replaces the data by the solution, and counts the iterations. `guess` starts them from the data.
+    fn solve(
+        &mut self,
+        values: &mut V,
+        direct: &mut dyn FnMut(&mut V),
+        guess: fn(&V, &mut V),
+        operator: Operator<'_, V>,
+    ) -> Result<usize> {
+        let Some(Krylov { method, data, closed }) = &mut self.0 else {
+            direct(values);
+            return Ok(0);
+        };
+        std::mem::swap(values, data);
+        guess(data, values);
+        let operator = &mut |x: &V, out: &mut V| operator(x, closed, out);
+        let preconditioner = &mut |r: &V, out: &mut V| out.copy(r).map(|()| direct(out));
+        let convergence = match method {
+            Method::Symmetric(solver) => solver.solve(operator, preconditioner, data, values),
+            Method::General(solver) => solver.solve(operator, preconditioner, data, values),
+        };
+        Ok(convergence?.iterations())
     }
 }
 
@@ -86,16 +143,21 @@ impl<T: Real, const D: usize> Stiff<T, D> {
             phase: workspace.plan([false; D], [[Closure::FREE; 2]; D]),
             heat: workspace.plan([false; D], heat),
             workspace,
-            momentum_krylov: (!exact_slip || !materials.viscosity.is_uniform()).then(|| {
-                Krylov::new(VectorField::zeros(grid), |like| {
-                    ConjugateGradient::new(like, tolerance)
-                })
-            }),
-            phase_krylov: (!exact_phase || !materials.mobility.is_uniform())
-                .then(|| Krylov::new(Field::zeros(grid), |like| BiCgStab::new(like, tolerance))),
-            heat_krylov: (!exact_heat || !materials.conductivity.is_uniform()).then(|| {
-                Krylov::new(Field::zeros(grid), |like| ConjugateGradient::new(like, tolerance))
-            }),
+            momentum_inverse: Inverse::new(
+                exact_slip && materials.viscosity.is_uniform(),
+                || VectorField::zeros(grid),
+                |like| Method::Symmetric(ConjugateGradient::new(like, tolerance)),
+            ),
+            phase_inverse: Inverse::new(
+                exact_phase && materials.mobility.is_uniform(),
+                || Field::zeros(grid),
+                |like| Method::General(BiCgStab::new(like, tolerance)),
+            ),
+            heat_inverse: Inverse::new(
+                exact_heat && materials.conductivity.is_uniform(),
+                || Field::zeros(grid),
+                |like| Method::Symmetric(ConjugateGradient::new(like, tolerance)),
+            ),
         }
     }
 
@@ -119,27 +181,23 @@ impl<T: Real, const D: usize> Stiff<T, D> {
             }
         };
         values.seal();
-        let Some(Krylov { solver, data, closed }) = &mut self.momentum_krylov else {
-            direct(values);
-            return Ok(());
-        };
-        std::mem::swap(values, data);
-        values.combine(0.0, 0.0, data);
-        let mut operator = |x: &VectorField<T, D>, out: &mut VectorField<T, D>| {
-            closed.copy_from(x)?;
-            close_velocity(problem, Data::Zero, closed);
-            for (a, out) in out.arrays_mut().enumerate() {
-                out.in_blocks(|out| stage.materials.viscous_force(closed, a, out));
-            }
-            out.combine(-tau, 1.0, x);
-            out.seal();
-            Ok(())
-        };
-        let mut preconditioner = |r: &VectorField<T, D>, out: &mut VectorField<T, D>| {
-            out.copy_from(r).map(|()| direct(out))
-        };
-        self.iterations +=
-            solver.solve(&mut operator, &mut preconditioner, data, values)?.iterations();
+        let operator =
+            |x: &VectorField<T, D>, closed: &mut VectorField<T, D>, out: &mut VectorField<T, D>| {
+                closed.copy_from(x)?;
+                close_velocity(problem, Data::Zero, closed);
+                for (a, out) in out.arrays_mut().enumerate() {
+                    out.in_blocks(|out| stage.materials.viscous_force(closed, a, out));
+                }
+                out.combine(-tau, 1.0, x);
+                out.seal();
+                Ok(())
+            };
+        self.iterations += self.momentum_inverse.solve(
+            values,
+            &mut direct,
+            |data, x| x.combine(0.0, 0.0, data),
+            &operator,
+        )?;
         Ok(())
     }
 
@@ -158,13 +216,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         let mut direct = |values: &mut Field<T, D>| {
             self.phase.solve(equation, &mut values.array, &mut self.workspace)
         };
-        let Some(Krylov { solver, data, closed }) = &mut self.phase_krylov else {
-            direct(values);
-            return Ok(());
-        };
-        std::mem::swap(values, data);
-        values.fill(T::of(data.mean()));
-        let mut operator = |x: &Field<T, D>, out: &mut Field<T, D>| {
+        let operator = |x: &Field<T, D>, closed: &mut Field<T, D>, out: &mut Field<T, D>| {
             let (x, closed, out) = (&x.array, &mut closed.array, &mut out.array);
             out.copy_from(x);
             for (axis, end, wall) in problem.walls() {
@@ -179,10 +231,12 @@ impl<T: Real, const D: usize> Stiff<T, D> {
             out.add(x.lazy());
             Ok(())
         };
-        let mut preconditioner =
-            |r: &Field<T, D>, out: &mut Field<T, D>| out.copy_from(r).map(|()| direct(out));
-        self.iterations +=
-            solver.solve(&mut operator, &mut preconditioner, data, values)?.iterations();
+        self.iterations += self.phase_inverse.solve(
+            values,
+            &mut direct,
+            |data, x| x.fill(T::of(data.mean())),
+            &operator,
+        )?;
         Ok(())
     }
 
@@ -199,23 +253,15 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         let mut direct = |values: &mut Field<T, D>| {
             self.heat.solve(equation, &mut values.array, &mut self.workspace)
         };
-        let Some(Krylov { solver, data, closed }) = &mut self.heat_krylov else {
-            direct(values);
-            return Ok(());
-        };
-        std::mem::swap(values, data);
-        values.fill(T::zero());
-        let mut operator = |x: &Field<T, D>, out: &mut Field<T, D>| {
+        let operator = |x: &Field<T, D>, closed: &mut Field<T, D>, out: &mut Field<T, D>| {
             closed.copy_from(x)?;
             close_temperature(problem, materials, Data::Zero, &mut closed.array);
             out.array.in_blocks(|out| materials.conductivity.diffuse(-tau, &closed.array, out));
             out.array.add(x.array.lazy());
             Ok(())
         };
-        let mut preconditioner =
-            |r: &Field<T, D>, out: &mut Field<T, D>| out.copy_from(r).map(|()| direct(out));
         self.iterations +=
-            solver.solve(&mut operator, &mut preconditioner, data, values)?.iterations();
+            self.heat_inverse.solve(values, &mut direct, |_, x| x.fill(T::zero()), &operator)?;
         Ok(())
     }
 
