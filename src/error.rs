@@ -1,12 +1,14 @@
 //! What can go wrong, and what to do about it.
 
-use std::path::PathBuf;
+use std::{fmt, path::PathBuf};
 
 /// The result of anything in this crate that can fail.
 pub type Result<V, E = Error> = std::result::Result<V, E>;
 
 /// Every failure of this crate. The message names the value at fault and the remedy.
-#[derive(Debug, thiserror::Error)]
+///
+/// `Debug` gives the message too, since that is what `unwrap` and a failing `main` print.
+#[derive(thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A number lies outside its range.
@@ -84,7 +86,8 @@ pub enum Error {
     /// An iteration gave up.
     #[error(
         "{method} stopped after {iterations} iterations at {residual:.2e}, short of the \
-         tolerance {tolerance:.2e}; allow more iterations or make the problem less stiff"
+         tolerance {tolerance:.2e}; {} make the problem less stiff",
+        if *residual < 1e3 { "allow more iterations or" } else { "it diverged, so" }
     )]
     #[non_exhaustive]
     NotConverged {
@@ -134,6 +137,19 @@ pub enum Error {
     /// An error from the user's own observer, scheme or operator.
     #[error(transparent)]
     Other(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Lets an observer use `?` on its own files. The error becomes [`Error::Other`].
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::other(error)
+    }
 }
 
 impl Error {

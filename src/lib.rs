@@ -48,6 +48,7 @@
 pub mod boundary;
 mod error;
 pub mod grid;
+mod id;
 #[cfg(feature = "io")]
 pub mod io;
 /// The progress bar. Files need the feature `io`.
@@ -78,8 +79,8 @@ pub mod prelude {
     };
     pub use crate::schemes::{OnePass, Scheme, SchemeI, SchemeII, SchemeIII, SchemeKind};
     pub use crate::simulation::{
-        Accounting, Ending, EntropyRateStep, ErrorControlledStep, FixedStep, Next, Observers,
-        Report, Schedule, Simulation, SteadyState,
+        Accounting, Ending, EntropyRateStep, ErrorControlledStep, FixedStep, Next, Observer,
+        Observers, Report, Schedule, Simulation, SteadyState,
     };
 }
 

@@ -27,7 +27,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
     ///
     /// # Errors
     /// If an axis has fewer than 2 cells or a length that is not positive and finite, if a spacing
-    /// is too extreme for `T`, or if one field would pass 2⁴⁶ bytes or the machine's memory.
+    /// or an origin is too extreme for `T`, or if a field would pass 2⁴⁶ bytes or the machine's memory.
     pub fn new(axes: [Axis; D]) -> Result<Self> {
         const { assert!(D == 2 || D == 3, "a grid has 2 or 3 dimensions") };
         for (axis, name) in axes.iter().zip(['x', 'y', 'z']) {
@@ -41,6 +41,13 @@ impl<T: Real, const D: usize> Grid<T, D> {
                     format!("the spacing along {name}"),
                     axis.spacing(),
                     "nearer 1, so that its fourth power fits the precision; rescale the lengths",
+                ));
+            }
+            if T::of(axis.face(0)) == T::of(axis.centre(0)) {
+                return Err(Error::parameter(
+                    format!("the origin along {name}"),
+                    axis.face(0),
+                    "nearer 0, so that the precision tells the cells apart",
                 ));
             }
         }

@@ -6,22 +6,22 @@ use std::{fs, io};
 
 use super::{atomic::folder_of, file_error, io_error};
 use crate::error::{Error, Result};
+use crate::id::Id;
 use crate::real::Real;
 use crate::simulation::Simulation;
 
 /// An observer's right to its files.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Claim {
-    /// They must not exist yet, unless the run is resumed.
-    #[default]
-    Modest,
-    /// They are to be removed.
-    Overwrite,
-    /// They are this run's.
-    Held,
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Claim {
+    /// Whether to remove another run's files. Otherwise only a resumed run may find any.
+    overwrites: bool,
+    /// The run that they belong to.
+    holder: Option<Id>,
 }
 
 impl Claim {
+    pub const OVERWRITE: Self = Self { overwrites: true, holder: None };
+
     /// Takes `files` for this run, and makes their folders.
     pub fn take<T: Real, const D: usize>(
         &mut self,
@@ -32,18 +32,18 @@ impl Claim {
             if file.file_name().is_none() || file.is_dir() {
                 return Err(file_error(file, "this is a folder", "name a file"));
             }
-            match self {
-                Self::Overwrite => remove(file)?,
-                Self::Modest if simulation.restored_step.is_none() && file.exists() => {
-                    return Err(earlier_results(file));
-                }
+            let is_resumed = simulation.restored_step.is_some();
+            match self.holder {
+                Some(holder) if holder == simulation.id || is_resumed => {}
+                _ if self.overwrites => remove(file)?,
+                _ if !is_resumed && file.exists() => return Err(earlier_results(file)),
                 _ => {}
             }
         }
         for folder in files.iter().map(|file| folder_of(file)) {
             fs::create_dir_all(folder).map_err(|source| io_error(folder, source))?;
         }
-        *self = Self::Held;
+        self.holder = Some(simulation.id);
         Ok(())
     }
 }

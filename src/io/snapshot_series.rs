@@ -62,7 +62,7 @@ impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
 
     /// Removes an earlier series of this name when the run begins.
     pub fn overwrite(mut self) -> Self {
-        self.frames.claim = Claim::Overwrite;
+        self.frames.claim = Claim::OVERWRITE;
         self
     }
 }

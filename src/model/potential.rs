@@ -235,14 +235,21 @@ impl Bulk {
         }
         const SAMPLES: u32 = 4096;
         let floor = shape.value(lower);
-        let (mut height, mut action) = (0.0, 0.0);
+        let (mut height, mut action, mut integral, mut miss) = (0.0, 0.0, 0.0, 0.0);
         for phase in (0..SAMPLES).map(|i| lower + gap * (f64::from(i) + 0.5) / f64::from(SAMPLES)) {
             let name = format_args!("the potential at φ = {phase}, less its value in the wells,");
             let value = Allowed::Finite.check(name, shape.value(phase) - floor)?;
             let name = format_args!("the potential's derivative at φ = {phase}");
-            Allowed::Finite.check(name, shape.derivative(phase))?;
+            let rise =
+                Allowed::Finite.check(name, shape.derivative(phase))? * gap / f64::from(SAMPLES);
+            miss = (integral + rise / 2.0 - value).abs().max(miss);
+            integral += rise;
             height = value.max(height);
             action += value.max(0.0).sqrt() * gap / f64::from(SAMPLES);
+        }
+        for phase in [lower - 1e-3 * gap, upper + 1e-3 * gap] {
+            let name = format_args!("the potential at φ = {phase}, where φ may overshoot a well,");
+            Allowed::Finite.check(name, shape.value(phase))?;
         }
         let curvature = |well: f64| {
             let step = 1e-6 * gap;
@@ -250,6 +257,14 @@ impl Bulk {
         };
         let curvature = strength * curvature(lower).max(curvature(upper));
         Allowed::Positive.check("the potential's barrier between its wells", height)?;
+        if miss > 0.02 * height {
+            return Err(Error::setting(
+                format!(
+                    "the derivative of the potential {shape:?} misses its value by {miss:.2e} when integrated"
+                ),
+                "make `derivative` the derivative of `value`",
+            ));
+        }
         Allowed::Positive.check("the potential's curvature in its wells", curvature)?;
         Ok(Self { strength, shape: Some(shape), wells, floor, curvature, height, action })
     }

@@ -3,6 +3,7 @@
 use super::{Budgets, Flow, Forms, Problem, Stage, State, Stiff, quadratisation, wetting};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Field, VectorField};
+use crate::id::Id;
 use crate::real::Real;
 
 /// The rates of change of a state, with solvers for their stiff parts.
@@ -23,6 +24,7 @@ use crate::real::Real;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Rates<T: Real, const D: usize> {
+    problem: Id,
     stage: Stage<T, D>,
     stiff: Stiff<T, D>,
     phase: Field<T, D>,
@@ -33,13 +35,14 @@ pub struct Rates<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Rates<T, D> {
-    /// Allocates for a problem. Every later call must be given that same problem.
+    /// Allocates for a problem. Every later call must be given that problem, or a clone of it.
     #[inline(never)]
     pub fn new(problem: &Problem<T, D>) -> Self {
         let (grid, stage) = (problem.grid(), Stage::new(problem, Forms::EXACT));
         let mut work = State::blank(problem);
         work.wall_phase.clone_from(&stage.wall_phase);
         Self {
+            problem: problem.id,
             stiff: Stiff::new(problem, &stage, Stiff::<T, D>::final_accuracy()),
             stage,
             phase: Field::zeros(grid),
@@ -51,8 +54,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
 
     fn check(&self, problem: &Problem<T, D>, state: &State<T, D>) -> Result<()> {
         self.phase.grid().check_same(problem.grid())?;
-        let counts = [state.wall_phase.len(), wetting::value_count(problem)];
-        if counts != [self.stage.wall_phase.len(); 2] || !self.stage.serves(problem) {
+        if problem.id != self.problem || state.wall_phase.len() != self.stage.wall_phase.len() {
             return Err(Error::setting(
                 "the rates, the state and the problem were not made for each other",
                 "build the state and the rates from this problem",

@@ -1,7 +1,8 @@
 //! Functions of position for initial fields.
 //!
 //! Each goes from 0 to 1 over the width w that [`Problem::interface`](super::Problem::interface)
-//! gives. Combine them in a closure: `max` is a union, and `1 − φ` swaps the fluids.
+//! gives. Combine them in a closure: `max` is a union, and `1 − φ` swaps the fluids. A width of 0
+//! gives a sharp step, and a negative one gives NaN, which no state accepts.
 //!
 //! ```
 //! use thermophase::prelude::*;
@@ -21,6 +22,8 @@
 use crate::real::Real;
 
 fn step<T: Real>(depth: f64, width: f64) -> T {
+    // A negative width would swap the fluids in silence.
+    let width = if width >= 0.0 { width.max(f64::MIN_POSITIVE) } else { f64::NAN };
     T::of(0.5 + 0.5 * (depth / width).tanh())
 }
 

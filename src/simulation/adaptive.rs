@@ -3,6 +3,9 @@
 use super::{StepControl, Trial, Verdict};
 use crate::error::{Allowed, Error, Result};
 
+/// Nothing else bounds the plan for a fluid at rest, which would grow until it overflowed.
+const CEILING: f64 = 1e30;
+
 /// What bounds a step whatever the rule says.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Caps {
@@ -26,7 +29,7 @@ impl Caps {
 
     fn accept(&self, trial: &Trial<'_>, wish: f64) -> Verdict {
         let cap = trial.courant_step(self.courant_number).min(self.growth * trial.planned());
-        Verdict::Accept { next: wish.min(cap).min(self.largest) }
+        Verdict::Accept { next: wish.min(cap).min(self.largest).min(CEILING) }
     }
 }
 
@@ -125,7 +128,8 @@ impl ErrorControlledStep {
         Self { caps, tolerance }
     }
 
-    /// Sets the first step, which has no estimate to check it: 10⁻⁴ by default.
+    /// Sets the first step, and the first after an [edit](super::Simulation::edit), which have no
+    /// estimate to check them: 10⁻⁴ by default.
     #[must_use]
     pub fn first(self, dt: f64) -> Self {
         Self { caps: Caps { first: dt, ..self.caps }, ..self }

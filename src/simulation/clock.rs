@@ -34,7 +34,7 @@ impl Clock {
 
     /// A step of about `wish` from `now` that does not pass `target`.
     pub(super) fn tick(&self, now: f64, wish: f64, target: Option<f64>) -> Result<Tick> {
-        if !(wish > 0.0 && wish.is_finite()) || coincide(now, now + wish / 4.0) {
+        if !(wish > 0.0 && (now + wish).is_finite()) || coincide(now, now + wish / 4.0) {
             let range = format!("finite, and large enough to advance the clock from t = {now}");
             return Err(Error::parameter("the step", wish, range));
         }

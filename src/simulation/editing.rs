@@ -28,7 +28,8 @@ pub(super) fn start<T: Real, const D: usize>(
 /// Only the first setting allocates.
 impl<T: Real, const D: usize> Simulation<T, D> {
     /// Changes φ, T or v. The velocity is then projected, and the scheme starts afresh: its
-    /// pressure and q are recomputed and its history is dropped. The clock goes on.
+    /// pressure and q are recomputed and its history is dropped. The clock goes on, with a step
+    /// no larger than the control's first.
     ///
     /// ```
     /// # use thermophase::prelude::*;
@@ -54,6 +55,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     fn restart_from(&mut self, mut state: State<T, D>) -> Result<()> {
         state.time = self.current.time;
         start(&self.problem, &mut *self.stepper, &mut state)?;
+        // The plan suited another state, and no error estimate will check the next step.
+        self.clock.planned = self.clock.planned.min(self.control.first_step(None)?);
         self.previous.clone_from(&state);
         self.next.clone_from(&state);
         self.current = state;

@@ -20,6 +20,7 @@ pub(crate) use clock::Clock;
 use std::fmt;
 
 use crate::error::{Allowed, Result};
+use crate::id::Id;
 use crate::model::{Diagnostics, Problem, State};
 use crate::real::Real;
 use crate::schemes::{Scheme, Stepper};
@@ -39,6 +40,8 @@ pub enum Accounting {
 ///
 /// Whatever fails, the state is left as it was after the last good step.
 pub struct Simulation<T: Real, const D: usize> {
+    /// Lets observers tell a run that goes on from a new one.
+    pub(crate) id: Id,
     pub(crate) problem: Problem<T, D>,
     pub(crate) current: State<T, D>,
     /// Meaningful only while the clock has a history.
@@ -82,6 +85,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let mut stepper = scheme.stepper(&problem)?;
         editing::start(&problem, &mut *stepper, &mut state)?;
         Ok(Self {
+            id: Id::unique(),
             problem,
             previous: state.clone(),
             next: state.clone(),

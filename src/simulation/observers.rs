@@ -5,6 +5,7 @@ use std::{fmt, time::Instant};
 use super::clock::coincide;
 use super::{Schedule, Simulation};
 use crate::error::{Allowed, Result};
+use crate::id::Id;
 use crate::real::Real;
 
 /// What an observer wants of the run.
@@ -29,7 +30,31 @@ pub enum Ending {
 
 /// Something that looks at a run on a [`Schedule`]. For a closure, use [`Observers::call`].
 ///
-/// An error from any method ends the run with the state intact.
+/// An error from any method ends the run with the state intact. Add `&mut observer` to read it
+/// after the run.
+///
+/// ```
+/// use thermophase::{Result, prelude::*};
+///
+/// struct Warmest(f64);
+///
+/// impl Observer<f64, 2> for Warmest {
+///     fn observe(&mut self, simulation: &Simulation<f64, 2>) -> Result<Next> {
+///         self.0 = self.0.max(simulation.state().temperature().max());
+///         Ok(Next::Continue)
+///     }
+/// }
+///
+/// # let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+/// # let problem = Problem::builder(grid).heat_source(1.0).build()?;
+/// # let state = State::builder(&problem).build()?;
+/// # let mut simulation = Simulation::new(problem, state, SchemeII::default(), FixedStep::new(0.1))?;
+/// let mut warmest = Warmest(0.0);
+/// simulation.run(1.0, Observers::new().add(Schedule::every_steps(1), &mut warmest))?;
+/// assert!(warmest.0 > 1.9);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(note = "to add a closure, use `Observers::call`")]
 pub trait Observer<T: Real, const D: usize> {
     /// Looks at the simulation when the schedule is due.
     ///
@@ -62,7 +87,33 @@ pub trait Observer<T: Real, const D: usize> {
     }
 }
 
-/// The observers of a run, each with its schedule. They run in the order in which they were added.
+macro_rules! forward_observer {
+    ($pointer:ty) => {
+        impl<T: Real, const D: usize, O: Observer<T, D> + ?Sized> Observer<T, D> for $pointer {
+            fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
+                (**self).observe(simulation)
+            }
+
+            fn begin(&mut self, simulation: &Simulation<T, D>, end: f64) -> Result<()> {
+                (**self).begin(simulation, end)
+            }
+
+            fn finish(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+                (**self).finish(simulation)
+            }
+
+            fn runs_last(&self) -> bool {
+                (**self).runs_last()
+            }
+        }
+    };
+}
+
+forward_observer!(&mut O);
+forward_observer!(Box<O>);
+
+/// The observers of a run, each with its schedule. They run in the order in which they were added,
+/// except that [checkpoints run last](Observer::runs_last).
 ///
 /// ```
 /// # use thermophase::prelude::*;
@@ -88,8 +139,9 @@ pub struct Observers<'a, T: Real, const D: usize>(Vec<Entry<'a, T, D>>);
 struct Entry<'a, T: Real, const D: usize> {
     schedule: Schedule,
     observer: Box<dyn Observer<T, D> + 'a>,
-    /// The step and the moment at which it last ran.
-    seen: Option<u64>,
+    /// The simulation and the step that it was last offered.
+    seen: Option<(Id, u64)>,
+    /// When it last ran.
     since: Instant,
 }
 
@@ -136,14 +188,14 @@ impl<'a, T: Real, const D: usize> Observers<'a, T, D> {
         // A checkpoint of the start may have been saved before any observer ran.
         let was_seen = step > 0 && simulation.restored_step == Some(step);
         for entry in &mut self.0 {
-            let is_new = entry.seen != Some(step) && !was_seen;
+            let is_new = entry.seen != Some((simulation.id, step)) && !was_seen;
             if is_new && entry.schedule.is_due(step, simulation.time(), || entry.since.elapsed()) {
                 if entry.observer.observe(simulation)? == Next::Stop {
                     next = Next::Stop;
                 }
                 entry.since = Instant::now();
             }
-            entry.seen = Some(step);
+            entry.seen = Some((simulation.id, step));
         }
         Ok(next)
     }

@@ -62,7 +62,7 @@ impl Schedule {
                 Err(Error::parameter("a schedule's number of steps", 0.0, "at least 1"))
             }
             Trigger::Interval(interval)
-                if interval > 0.0 && coincide(end, end + interval / 16.0) =>
+                if Allowed::Positive.contains(interval) && coincide(end, end + interval / 16.0) =>
             {
                 let range = format!("large enough to advance the clock at t = {end}");
                 Err(Error::parameter("a schedule's interval", interval, range))

@@ -130,7 +130,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             measures: &(step, &self.next),
         };
         self.clock.planned = match self.control.review(&trial) {
-            Verdict::Accept { next } => next,
+            Verdict::Accept { next } => {
+                Allowed::Positive.check("the step that the control planned", next)?
+            }
             Verdict::Retry { dt } => return Ok(Attempt::Refused { dt }),
         };
 

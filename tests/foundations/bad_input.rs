@@ -33,7 +33,9 @@ fn impossible_grids() {
     for length in [0.0, -1.0, f64::NAN, f64::INFINITY, 1e-300, 1e300] {
         assert_fails!(Parameter: with_x(Axis::walled(4, length)));
     }
-    assert_fails!(Parameter: with_x(Axis::walled(4, 1.0).starting_at(f64::NAN)));
+    for origin in [f64::NAN, 1e20] {
+        assert_fails!(Parameter: with_x(Axis::walled(4, 1.0).starting_at(origin)));
+    }
     for cells in [usize::MAX, usize::MAX / 2 + 1, 1 << 22] {
         assert_fails!(TooLarge: Grid::<f32, 3>::new([0; 3].map(|_| Axis::walled(cells, 1.0))));
     }

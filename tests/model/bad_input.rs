@@ -2,10 +2,10 @@
 
 use std::fmt::Debug;
 
-use thermophase::model::{FloryHuggins, ProblemBuilder};
+use thermophase::model::{DoubleWell, FloryHuggins, Potential, ProblemBuilder, Rates};
 use thermophase::prelude::*;
 use thermophase::schemes::Iteration;
-use thermophase::simulation::StepControl;
+use thermophase::simulation::{StepControl, Trial, Verdict};
 use thermophase::{Error, Result};
 
 use crate::cases::*;
@@ -177,6 +177,13 @@ fn a_step_too_small_to_advance_the_clock() {
     let mut simulation =
         Simulation::new(problem, state, SchemeKind::II, FixedStep::new(1e-9)).unwrap();
     assert_names(simulation.run_until(2e9), "advance the clock");
+
+    let mut observers = Observers::new();
+    observers.add(Schedule::every_time(f64::INFINITY), SteadyState::new(1.0));
+    assert_names(
+        simulation.run(2e9, &mut observers),
+        "interval is inf, but must be positive and finite",
+    );
 }
 
 #[test]
@@ -222,13 +229,87 @@ fn public_types_can_cross_threads() {
     fn shareable<V: Send + Sync + Debug>() {}
     fn cloneable<V: Send + Sync + Debug + Clone>() {}
     shareable::<(Simulation<f32, 3>, Error)>();
-    cloneable::<(
-        Problem<f64, 2>,
-        State<f64, 2>,
-        Builder,
-        Wall<3>,
-        Report,
-        Schedule,
-        thermophase::model::Rates<f64, 2>,
-    )>();
+    cloneable::<(Problem<f64, 2>, State<f64, 2>, Builder, Wall<3>, Report, Schedule, Rates<f64, 2>)>(
+    );
+}
+
+#[test]
+fn a_control_that_plans_no_number_loses_nothing() {
+    struct Lost;
+    impl StepControl for Lost {
+        fn first_step(&self, _: Option<f64>) -> Result<f64> {
+            Ok(0.01)
+        }
+        fn review(&mut self, _: &Trial<'_>) -> Verdict {
+            Verdict::Accept { next: f64::NAN }
+        }
+    }
+    let mut simulation = start(channel(), SchemeKind::II, Lost);
+    assert_names(simulation.step(), "the control planned is NaN");
+    assert_eq!(simulation.steps(), 0);
+}
+
+#[test]
+fn rates_serve_their_own_problem_only() {
+    let builder = channel();
+    let (own, heated) =
+        (builder.clone().build().unwrap(), builder.heat_source(3.0).build().unwrap());
+    let (mut rates, state) = (Rates::new(&own), smooth_state(&own));
+    rates.evaluate(&own.clone(), &state).unwrap();
+    assert_names(rates.evaluate(&heated, &state), "not made for each other");
+}
+
+#[test]
+fn a_potential_must_match_its_derivative() {
+    #[derive(Debug)]
+    struct Halved;
+    impl Potential for Halved {
+        fn value(&self, phase: f64) -> f64 {
+            DoubleWell.value(phase)
+        }
+        fn derivative(&self, phase: f64) -> f64 {
+            DoubleWell.derivative(phase) / 2.0
+        }
+    }
+    assert_names(channel().potential(Halved).build(), "derivative of the potential Halved");
+    for interaction in [2.001, 3.0, 10.0] {
+        channel().potential(FloryHuggins::new(interaction)).build().unwrap();
+    }
+}
+
+#[test]
+fn a_potential_must_reach_beyond_its_wells() {
+    #[derive(Debug)]
+    struct Bounded;
+    impl Potential for Bounded {
+        fn value(&self, phase: f64) -> f64 {
+            (phase * (1.0 - phase)).sqrt().powi(4)
+        }
+        fn derivative(&self, phase: f64) -> f64 {
+            DoubleWell.derivative(phase)
+        }
+    }
+    assert_names(channel().potential(Bounded).build(), "overshoot a well");
+}
+
+#[test]
+fn sweeps_that_diverge_say_so() {
+    assert_names(start(channel(), SchemeKind::I, FixedStep::new(1e6)).step(), "it diverged");
+}
+
+#[test]
+fn shapes_with_no_width() {
+    let sharp = shapes::layer::<f64, 2>(0.5, 0.0);
+    assert_eq!([0.4, 0.5, 0.6].map(|y| sharp([0.0, y])), [0.0, 0.5, 1.0]);
+    let problem = channel().build().unwrap();
+    assert_names(State::builder(&problem).phase(shapes::layer(0.5, -0.1)).build(), "phase is NaN");
+}
+
+#[test]
+fn a_failing_main_prints_the_message() {
+    for error in
+        [channel().rayleigh(0.0).build().unwrap_err(), std::io::Error::other("full").into()]
+    {
+        assert_eq!(format!("{error:?}"), error.to_string());
+    }
 }

@@ -180,3 +180,27 @@ fn overshoots_limit_the_step_of_the_quadratised_schemes() {
         );
     }
 }
+
+fn at_rest(control: ErrorControlledStep) -> Simulation<f64, 2> {
+    let problem = lively(unit_box([4; 2], [true; 2])).gravity([0.0; 2]).build().unwrap();
+    let state = State::builder(&problem).build().unwrap();
+    Simulation::new(problem, state, SchemeKind::II, control).unwrap()
+}
+
+#[test]
+fn a_fluid_at_rest_can_be_watched_for_ever() {
+    let mut observers = Observers::new();
+    observers.call(Schedule::every_time(0.1), |_| Ok(Next::Continue));
+    at_rest(ErrorControlledStep::new(1e-3)).run(500.0, &mut observers).unwrap();
+
+    let mut simulation = at_rest(ErrorControlledStep::new(1e-3));
+    assert!((0..5000).all(|_| simulation.step().unwrap().time().is_finite()));
+}
+
+#[test]
+fn error_control_starts_small_again_after_an_edit() {
+    let mut simulation = at_rest(ErrorControlledStep::new(1e-5).first(1e-3));
+    simulation.run_until(1e9).unwrap();
+    simulation.edit(|state| state.temperature_mut()[[1, 1]] = 2.0).unwrap();
+    assert_eq!(simulation.step().unwrap().dt(), 1e-3);
+}

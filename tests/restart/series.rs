@@ -50,6 +50,36 @@ fn writers_that_served_one_run_refuse_a_new_one() {
 }
 
 #[test]
+fn a_borrowed_writer_treats_each_simulation_as_a_new_run() {
+    let (folder, each) = (Folder::new(), || Schedule::every_steps(1));
+    let mut checkpoints = Checkpoints::new(folder.path("checkpoint.npz"));
+    let mut run = || small_run().run(0.1, Observers::new().add(each(), &mut checkpoints));
+    run().unwrap();
+    assert_fails(run(), "results of an earlier run");
+
+    let mut history = History::new(folder.path("history.csv")).overwrite();
+    for end in [0.2, 0.1] {
+        small_run().run(end, Observers::new().add(each(), &mut history)).unwrap();
+    }
+}
+
+#[test]
+fn observers_see_a_second_simulation_from_its_start() {
+    let (mut calls, mut observers) = (0, Observers::new());
+    observers.call(Schedule::every_steps(1), |_| {
+        calls += 1;
+        Ok(Next::Stop)
+    });
+    for _ in 0..2 {
+        let mut run = small_run();
+        run.run(0.1, &mut observers).unwrap();
+        assert_eq!(run.steps(), 0);
+    }
+    drop(observers);
+    assert_eq!(calls, 2);
+}
+
+#[test]
 fn overwriting_removes_the_series_and_nothing_else() {
     let folder = Folder::new();
     let kept = ["a_00000005.npz", "a_5.vti", "a_b_00000005.vti", "notes"];

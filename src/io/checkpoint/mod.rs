@@ -96,7 +96,7 @@ impl Checkpoints {
 
     /// Removes an earlier run's checkpoint when the run begins.
     pub fn overwrite(self) -> Self {
-        Self { claim: Claim::Overwrite, ..self }
+        Self { claim: Claim::OVERWRITE, ..self }
     }
 }
 

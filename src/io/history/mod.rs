@@ -78,7 +78,7 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
 
     /// Removes an earlier run's history and plots when the run begins.
     pub fn overwrite(self) -> Self {
-        Self { claim: Claim::Overwrite, ..self }
+        Self { claim: Claim::OVERWRITE, ..self }
     }
 
     fn names(&self) -> Vec<&str> {

@@ -5,6 +5,7 @@ use std::{array::from_fn, sync::Arc};
 use super::{Flow, Problem, Profile, Property, Source, Thermal, Wall, WallSamples};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Grid, Side};
+use crate::id::Id;
 use crate::model::potential::Bulk;
 use crate::model::{Potential, Units};
 use crate::real::Real;
@@ -30,6 +31,7 @@ pub struct ProblemBuilder<T: Real, const D: usize> {
 impl<T: Real, const D: usize> ProblemBuilder<T, D> {
     pub(super) fn new(grid: Grid<T, D>) -> Self {
         let draft = Problem {
+            id: Id::unique(),
             grid,
             thermal: Thermal::Full,
             flow: Flow::Solved,
@@ -197,7 +199,8 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         Self { no_flow: true, ..self }
     }
 
-    /// Solves no momentum equation: the velocity is this profile, projected.
+    /// Solves no momentum equation: the velocity is this profile, projected. It replaces the
+    /// state's own velocity at the start, and after an edit.
     pub fn prescribed_velocity(self, velocity: impl Into<Profile<D, [f64; D]>>) -> Self {
         self.set(|problem| {
             problem.flow = Flow::Prescribed;
@@ -212,7 +215,8 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
     /// memory. Profiles are checked when a simulation samples them.
     pub fn build(self) -> Result<Problem<T, D>> {
         self.check_numbers()?;
-        let mut problem = self.draft;
+        // Clones of one builder make different problems.
+        let mut problem = Problem { id: Id::unique(), ..self.draft };
         problem.grid.check_memory(12 * D)?;
 
         let (viscosity, diffusivity) =

@@ -15,6 +15,7 @@ pub(crate) use wall::{Transfer, TransferKind};
 use super::potential::Bulk;
 use super::{Interface, Law, Resolution};
 use crate::grid::{End, Field, Grid, VectorField};
+use crate::id::Id;
 use crate::real::Real;
 
 /// The grid, the fluids, the walls and the sources, checked. Make one with [`Problem::builder`].
@@ -34,6 +35,7 @@ use crate::real::Real;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Problem<T: Real, const D: usize> {
+    pub(crate) id: Id,
     pub(crate) grid: Grid<T, D>,
     pub(crate) thermal: Thermal,
     pub(crate) flow: Flow,

@@ -115,12 +115,6 @@ impl<T: Real, const D: usize> Stage<T, D> {
         }
     }
 
-    /// Whether the stage has the storage that a problem on its grid needs.
-    pub fn serves(&self, problem: &Problem<T, D>) -> bool {
-        let Materials { mobility, conductivity, .. } = &self.materials;
-        problem.coupling == 0.0 || !(mobility.is_uniform() || conductivity.is_uniform())
-    }
-
     /// Samples the walls and the sources.
     #[inline(never)]
     pub fn set_time(&mut self, problem: &Problem<T, D>, time: f64) -> Result<()> {
