@@ -17,11 +17,13 @@ static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
 type Outcome<V = ()> = Result<V, Box<dyn Error + Send + Sync>>;
 
+type Part = fn() -> Outcome;
+
 const BASE: [usize; 2] = [256, 128];
 const BOTH: [SchemeKind; 2] = [SchemeKind::OnePass, SchemeKind::II];
 
 fn main() -> Outcome {
-    let parts: [(&str, fn() -> Outcome); 7] = [
+    let parts: [(&str, Part); 7] = [
         ("poisson", poisson),
         ("steps", steps),
         ("sizes", sizes),
