@@ -1,11 +1,10 @@
 //! The storage behind every field, with its location known only at run time so that the crate's
 //! formulas can loop over axes.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::{array::from_fn, fmt, ops};
 
-use super::Grid;
-use super::layout::{LINE, Layout, indices};
+use super::layout::{Layout, indices};
+use super::{Grid, memory};
 use crate::error::{Allowed, Error, Result};
 use crate::real::Real;
 
@@ -21,18 +20,8 @@ pub(crate) struct Array<T: Real, const D: usize> {
 impl<T: Real, const D: usize> Array<T, D> {
     pub fn zeros(grid: &Grid<T, D>, staggered: [bool; D]) -> Self {
         let layout = Layout::new::<T>(grid.cells());
-        // Large allocations all start alike within a page, and would fight over the same cache sets.
-        static ALLOCATED: AtomicUsize = AtomicUsize::new(0);
-        let lines = if layout.len() < 1 << 12 { 0 } else { ALLOCATED.fetch_add(11, Relaxed) % 64 };
-        let stagger = lines * LINE / size_of::<T>();
-        let buffer = vec![T::zero(); stagger + layout.len() + LINE / size_of::<T>()];
-        Self {
-            grid: grid.clone(),
-            layout,
-            staggered,
-            skip: stagger + buffer.as_ptr().addr().wrapping_neg() % LINE / size_of::<T>(),
-            buffer,
-        }
+        let (buffer, skip) = memory::zeroed(layout.len());
+        Self { grid: grid.clone(), layout, staggered, buffer, skip }
     }
 
     pub fn at_cells(grid: &Grid<T, D>) -> Self {

@@ -31,6 +31,7 @@ mod kernel;
 mod layout;
 pub(crate) mod lazy;
 mod location;
+mod memory;
 pub(crate) mod parallel;
 mod vector;
 

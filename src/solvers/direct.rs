@@ -144,8 +144,7 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
         }
         // Shedding less than this would change no digit that the data are sure of.
         let epsilon = T::epsilon().as_f64();
-        let is_negligible =
-            |size: f64| mean.abs() * (self.grid.cells()[D - 1] as f64) <= epsilon * size;
+        let is_negligible = |size: f64| mean.abs() <= epsilon * size / 4.0;
         // One row usually shows that, and saves a pass over the data.
         let row = data.values().take(self.grid.cells()[0]);
         if is_negligible(row.fold(size, |size, value| value.abs().as_f64().max(size))) {

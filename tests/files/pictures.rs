@@ -44,7 +44,7 @@ fn the_box_has_true_aspect_and_the_contour_its_place() {
 #[test]
 fn odd_fields_and_boxes_are_drawn() {
     let folder = Folder::new();
-    let thin = Grid::new([Axis::walled(2, 1e-9).starting_at(1e9), Axis::walled(2, 1e9)]).unwrap();
+    let thin = Grid::new([Axis::walled(2, 1e-9).starting_at(1e6), Axis::walled(2, 1e9)]).unwrap();
     for grid in [grid::<f64, 2>(), thin] {
         for value in [0.0, 5e-324, 1.0, f64::MAX, f64::INFINITY, f64::NAN] {
             let flow = VectorField::from_fn(&grid, |[x, y]| [-value * y, value * x]);

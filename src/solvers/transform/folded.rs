@@ -77,7 +77,7 @@ impl<T: Real> Folded<T> {
                     faces_to_cells(a);
                     faces_to_cells(b);
                 }
-                self.pack(a, b, signal);
+                self.pack(a, b, signal, scratch);
                 self.fft.forward.process_with_scratch(signal, scratch);
                 self.separate(signal, a, b);
             },
@@ -105,22 +105,19 @@ impl<T: Real> Folded<T> {
     }
 
     #[inline(always)]
-    fn pack(&self, a: &[T], b: &[T], signal: &mut [Complex<T>]) {
-        let (n, half) = (signal.len(), signal.len() / 2);
-        let (a, b) = (&a[..n], &b[..n]);
+    fn pack(&self, a: &[T], b: &[T], signal: &mut [Complex<T>], scratch: &mut [Complex<T>]) {
+        let n = signal.len();
         if self.fold == Fold::Periodic {
             return interleave(a, b, signal);
         }
-        let (up, down) = signal.split_at_mut(n - half);
-        up[n - half - 1] = Complex::new(a[n - 1], b[n - 1]);
-        let (a, b, sign) = (a.as_chunks::<2>().0, b.as_chunks::<2>().0, self.odd_sign());
-        let (a, b, up, down) = (&a[..half], &b[..half], &mut up[..half], &mut down[..half]);
-        for i in 0..half {
-            let ([a_even, a_odd], [b_even, b_odd]) = (a[i], b[i]);
-            up[i] = Complex::new(a_even, b_even);
-            down[i] = Complex::new(sign * a_odd, sign * b_odd);
+        // Reordering does not vectorise, so a plain pass brings the rows in from memory first.
+        interleave(a, b, &mut scratch[..n]);
+        let ((up, down), sign) = (signal.split_at_mut(n - n / 2), self.odd_sign());
+        up[n - n / 2 - 1] = scratch[n - 1];
+        let pairs = scratch[..n].as_chunks::<2>().0;
+        for ((up, down), &[even, odd]) in up.iter_mut().zip(down.iter_mut().rev()).zip(pairs) {
+            (*up, *down) = (even, odd * sign);
         }
-        down.reverse();
     }
 
     #[inline(always)]

@@ -110,9 +110,9 @@ impl<T: Real> FftPair<T> {
         Self { forward: planner.plan_fft_forward(len), inverse: planner.plan_fft_inverse(len) }
     }
 
-    /// Room for the signal, and then for rustfft.
+    /// Room for the signal, and then for rustfft or a second signal.
     fn scratch_len(&self) -> usize {
-        let own = self.forward.get_inplace_scratch_len();
+        let own = self.forward.get_inplace_scratch_len().max(self.forward.len());
         self.forward.len() + own.max(self.inverse.get_inplace_scratch_len())
     }
 }
