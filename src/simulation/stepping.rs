@@ -114,6 +114,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         };
         self.next.time = tick.time;
         let effort = self.stepper.advance(&step, &mut self.next)?;
+        // A stepper may have overwritten the whole state, its time included.
         self.next.time = tick.time;
         self.next.check(&self.problem)?;
         self.next.close(&self.problem);

@@ -49,9 +49,7 @@ struct Lift<T: Real, const D: usize, L: Location> {
 impl<T: Real, const D: usize, L: Location> Lift<T, D, L> {
     fn new(zero: &Field<T, D, L>, boundary: &Boundary<D>) -> Result<Option<Self>> {
         let once = laplacian(zero, boundary)?;
-        if !once.max_abs().is_finite() {
-            once.array.check("the boundary profile", Allowed::Finite)?;
-        }
+        once.array.check_quickly("the boundary profile", Allowed::Finite)?;
         let extension = Extension { array: &zero.array, boundary };
         let values = zero.indices().filter_map(|index| Some((index, extension.prescribed(index)?)));
         let prescribed: Vec<_> = values.filter(|(_, value)| !value.is_zero()).collect();

@@ -79,9 +79,7 @@ impl<T: Real, const D: usize> Projection<T, D> {
     /// If the vector is on another grid or not finite. It is then unchanged.
     pub fn project(&mut self, vector: &mut VectorField<T, D>) -> Result<&Field<T, D>> {
         vector.check_on(self.potential.grid())?;
-        if !vector.max_abs().is_finite() {
-            vector.arrays().try_for_each(|array| array.check("the vector", Allowed::Finite))?;
-        }
+        vector.arrays().try_for_each(|array| array.check_quickly("the vector", Allowed::Finite))?;
         self.projector.project(vector, &mut self.potential.array, &mut self.workspace);
         Ok(&self.potential)
     }

@@ -37,14 +37,14 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         next: &mut State<T, D>,
     ) -> Result<()> {
         let (problem, s) = (step.problem, step.problem.grid().stencils());
-        if self.iterates_pressure() {
+        let pressure = if self.iterates_pressure() {
             next.pressure.array.wrap();
+            &next.pressure
         } else {
             // The stage holds the projected u, and this equation is for ṽ^½.
             self.update_velocity(step, next);
-        }
-        let pressure =
-            if self.iterates_pressure() { &next.pressure } else { &step.current.pressure };
+            &step.current.pressure
+        };
         let advecting = self.advecting.as_ref().unwrap_or(&self.stage.velocity);
         for (a, force) in self.vector.arrays_mut().enumerate() {
             self.stage.force(problem, advecting, a, force, &|force| {
@@ -63,15 +63,11 @@ impl<T: Real, const D: usize> Sweep<T, D> {
     /// Finds χ, updates p*, and gives the stage the velocity u that carries φ and T.
     pub(super) fn project(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
         let (problem, s) = (step.problem, step.problem.grid().stencils());
-        let chi = if self.iterates_pressure() {
-            &mut self.scalar.array
-        } else {
-            &mut next.pressure.array
-        };
-        chi.assign(s.div(|a| next.velocity.at(a).lazy()));
+        let divergence = s.div(|a| next.velocity.at(a).lazy());
         if self.recipe.pressure == Pressure::Incremental {
             // ṽ stays the unknown, so only u is projected. χ waits in the pressure's place.
             let chi = &mut next.pressure.array;
+            chi.assign(divergence);
             self.stiff.projector.potential(chi, &mut self.stiff.workspace);
             for (a, u) in self.stage.velocity.arrays_mut().enumerate() {
                 let middle = midpoint(step.current.velocity.at(a), next.velocity.at(a));
@@ -81,6 +77,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
             return Ok(());
         }
 
+        self.scalar.array.assign(divergence);
         match self.compressibility(problem) {
             Some(epsilon) => self.relax_compressible_pressure(step, next, epsilon)?,
             None => {

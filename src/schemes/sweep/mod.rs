@@ -12,7 +12,6 @@ mod scalars;
 use super::recipe::{BulkSlope, Level, Passes, Pressure, Recipe};
 use super::{Effort, Step, Stepper};
 use crate::error::{Allowed, Error, Result};
-use crate::grid::parallel::Threads;
 use crate::grid::{Array, Field, VectorField, larger};
 use crate::model::{Budgets, Flow, Problem, Stage, State, Stiff, names, quadratisation};
 use crate::real::Real;
@@ -91,32 +90,28 @@ impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
     }
 
     fn advance(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<Effort> {
-        Threads::for_cells(step.problem.grid().cell_count()).enter(|| {
-            self.stiff.iterations = 0;
-            self.guess(step, next)?;
-            let sweeps = if self.recipe.passes == Passes::One && step.previous.is_some() {
-                self.sweep(step, next, None).map(|_| 1)?
-            } else {
-                self.converge(step, next)?
-            };
-            self.finish_flow(step, next);
-            self.finish_quadratisation(step, next)?;
-            Ok(Effort { sweeps, krylov_iterations: self.stiff.iterations })
-        })
+        self.stiff.iterations = 0;
+        self.guess(step, next)?;
+        let sweeps = if self.recipe.passes == Passes::One && step.previous.is_some() {
+            self.sweep(step, next, None).map(|_| 1)?
+        } else {
+            self.converge(step, next)?
+        };
+        self.finish_flow(step, next);
+        self.finish_quadratisation(step, next)?;
+        Ok(Effort { sweeps, krylov_iterations: self.stiff.iterations })
     }
 
     fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets> {
-        Threads::for_cells(step.problem.grid().cell_count()).enter(|| {
-            // The last sweep left ψ one temperature behind, and a lone sweep T* too.
-            if self.recipe.passes == Passes::One {
-                self.update_temperature(step, next);
-            }
-            self.update_potential(step, next)?;
-            let states = [step.current, next];
-            let mut change = quadratisation::entropy_change(step.problem, states);
-            self.modify_entropy(step.problem, states, &mut change);
-            Ok(self.stage.budgets(step.problem, (states, step.dt), change, &mut self.scalar.array))
-        })
+        // The last sweep left ψ one temperature behind, and a lone sweep T* too.
+        if self.recipe.passes == Passes::One {
+            self.update_temperature(step, next);
+        }
+        self.update_potential(step, next)?;
+        let states = [step.current, next];
+        let mut change = quadratisation::entropy_change(step.problem, states);
+        self.modify_entropy(step.problem, states, &mut change);
+        Ok(self.stage.budgets(step.problem, (states, step.dt), change, &mut self.scalar.array))
     }
 }
 
