@@ -5,9 +5,11 @@
 
 use std::hint::black_box;
 
-use crate::model::{Diagnostics, Rates, State};
+use crate::model::{Diagnostics, ProblemBuilder, Rates, State};
 use crate::schemes::{Scheme, SchemeKind};
 use crate::simulation::Simulation;
+#[cfg(feature = "io")]
+use crate::{io::Checkpoints, io::History, io::SnapshotSeries, simulation::Observer};
 
 fn entry_points<const D: usize>() {
     black_box((
@@ -18,6 +20,16 @@ fn entry_points<const D: usize>() {
         Diagnostics::<f64, D>::new as fn(_, _) -> _,
         Rates::<f64, D>::new as fn(_) -> _,
         State::<f64, D>::prepare as fn(_, _) -> _,
+        ProblemBuilder::<f64, D>::build as fn(_) -> _,
+        Simulation::<f64, D>::run as fn(_, _, _) -> _,
+        Diagnostics::<f64, D>::pressure as fn(_) -> _,
+    ));
+    #[cfg(feature = "io")]
+    black_box((
+        Simulation::<f64, D>::load_checkpoint as fn(_, &'static str) -> _,
+        Box::new(Checkpoints::new("")) as Box<dyn Observer<f64, D>>,
+        Box::new(History::new("")) as Box<dyn Observer<f64, D>>,
+        Box::new(SnapshotSeries::vtk("")) as Box<dyn Observer<f64, D>>,
     ));
 }
 

@@ -147,7 +147,7 @@ pub fn divergence_free_velocities<T: Real, const D: usize>(
     // A component is a uniform flow and two potential values for each other axis.
     let share = speed / (2 * D - 1) as f64;
     let potential = |(a, b): (usize, usize)| {
-        let size = share * grid.spacing(a).min(grid.spacing(b));
+        let size = share * grid.metric().width(a).min(grid.metric().width(b));
         arrays(Array::zeros(grid, from_fn(|axis| axis == a || axis == b)), -size..=size)
     };
     let potentials: Vec<_> = axis_pairs::<D>().map(potential).collect();

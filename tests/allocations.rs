@@ -21,7 +21,7 @@ fn assert_steps_allocate_nothing<const D: usize>(problem: ProblemBuilder<f64, D>
         let mut simulation =
             Simulation::new(problem.clone(), state.clone(), scheme, control).unwrap();
         let region = Region::new(ALLOCATOR);
-        (0..3).for_each(|_| assert!(simulation.step().is_ok()));
+        (0..3).for_each(|_| assert!(simulation.step().unwrap().sweeps() > 0));
         let change = region.change();
         assert_eq!(
             (change.allocations, change.reallocations),

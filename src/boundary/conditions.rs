@@ -2,8 +2,9 @@
 
 use std::{array::from_fn, fmt, sync::Arc};
 
+use super::{Closure, WallLaw};
 use crate::error::{Allowed, Error, Result};
-use crate::grid::{End, Grid, Side};
+use crate::grid::{Border, Grid, Side};
 use crate::real::Real;
 
 /// What holds on one side of the box. `n` is the outward normal.
@@ -33,26 +34,14 @@ impl Condition {
         }
     }
 
-    fn closure(self) -> Closure {
+    /// The condition with `extra` added to its value.
+    fn law(self, extra: f64) -> WallLaw {
+        let value = self.value() + extra;
         match self {
-            Self::Periodic | Self::Neumann(_) => Closure::FREE,
-            Self::Dirichlet(_) => Closure::FIXED,
-            Self::Robin { coefficient, .. } => Closure(coefficient),
+            Self::Periodic | Self::Neumann(_) => Closure::FREE.with_slope(value),
+            Self::Dirichlet(_) => Closure::FIXED.toward(value),
+            Self::Robin { coefficient, .. } => Closure(coefficient).with_slope(value),
         }
-    }
-}
-
-/// The part of a wall's condition that shapes an operator: k in ∂u/∂n + k·u = 0, from 0 to ∞.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Closure(pub f64);
-
-impl Closure {
-    pub const FREE: Self = Self(0.0);
-    pub const FIXED: Self = Self(f64::INFINITY);
-
-    /// α in ghost = α·inner, for values that sit half a cell from the wall.
-    pub fn reflection(self, spacing: f64) -> f64 {
-        4.0 / (2.0 + self.0 * spacing) - 1.0
     }
 }
 
@@ -101,8 +90,7 @@ impl<const D: usize> Boundary<D> {
 
     /// The condition on a side, or `None` if the box has no such side.
     pub fn condition(&self, side: Side) -> Option<Condition> {
-        let (axis, end) = side.locate::<D>().ok()?;
-        Some(self.conditions[axis][end as usize])
+        Some(*side.locate::<D>().ok()?.of(&self.conditions))
     }
 
     /// The same kinds of condition with every value zero, which make an operator linear.
@@ -123,7 +111,7 @@ impl<const D: usize> Boundary<D> {
 
     fn set(mut self, side: Side, condition: Condition, profile: Option<Profile<D>>) -> Self {
         match side.locate::<D>() {
-            Ok((axis, end)) => {
+            Ok(Border { axis, end }) => {
                 self.conditions[axis][end as usize] = condition;
                 self.profiles[axis][end as usize] = profile;
             }
@@ -133,26 +121,22 @@ impl<const D: usize> Boundary<D> {
     }
 
     pub(crate) fn closures(&self) -> [[Closure; 2]; D] {
-        self.conditions.map(|pair| pair.map(Condition::closure))
+        self.conditions.map(|pair| pair.map(|condition| condition.law(0.0).closure))
     }
 
-    pub(crate) fn closure(&self, axis: usize, end: End) -> Closure {
-        self.conditions[axis][end as usize].closure()
-    }
-
-    /// The right-hand side of a wall's condition at a position on it.
-    pub(crate) fn value(&self, axis: usize, end: End, position: impl FnOnce() -> [f64; D]) -> f64 {
-        let profile = self.profiles[axis][end as usize].as_ref();
-        self.conditions[axis][end as usize].value() + profile.map_or(0.0, |f| f(position()))
+    /// A wall's condition at a position on it.
+    pub(crate) fn law(&self, wall: Border, position: impl FnOnce() -> [f64; D]) -> WallLaw {
+        let profile = wall.of(&self.profiles).as_ref();
+        wall.of(&self.conditions).law(profile.map_or(0.0, |profile| profile(position())))
     }
 
     pub(crate) fn check<T: Real>(&self, grid: &Grid<T, D>) -> Result<()> {
         if let Some(side) = self.missing {
             side.locate::<D>()?;
         }
-        for (axis, end) in (0..D).flat_map(|axis| End::BOTH.map(|end| (axis, end))) {
-            let (side, condition) = (Side::at::<D>(axis, end), self.conditions[axis][end as usize]);
-            if grid.is_periodic(axis) != (condition == Condition::Periodic) {
+        for border in Border::all::<D>() {
+            let (side, condition) = (border.side::<D>(), *border.of(&self.conditions));
+            if grid.is_periodic(border.axis) != (condition == Condition::Periodic) {
                 return Err(Error::setting(
                     format!("the {side:?} side of the grid {grid} cannot be {condition:?}"),
                     "use Periodic on the sides of periodic axes, and only there",

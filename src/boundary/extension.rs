@@ -1,7 +1,7 @@
 //! A field continued one point past its boundary, without touching its storage.
 
-use super::{Boundary, Closure};
-use crate::grid::{Array, End};
+use super::{Boundary, Closure, WallLaw};
+use crate::grid::{Array, Border, End};
 use crate::real::Real;
 
 /// The public operators read neighbours through this, so they never depend on stale ghosts.
@@ -13,23 +13,23 @@ pub(crate) struct Extension<'a, T: Real, const D: usize> {
 impl<T: Real, const D: usize> Extension<'_, T, D> {
     /// The value that a Dirichlet wall prescribes at `index`, if the point lies on one.
     pub fn prescribed(&self, index: [usize; D]) -> Option<T> {
-        let shape = self.array.shape();
-        (0..D).filter(|&axis| self.array.touches_walls(axis)).find_map(|axis| {
-            let end = End::BOTH.into_iter().find(|end| end.of(shape[axis]) == index[axis])?;
-            let fixed = self.boundary.closure(axis, end) == Closure::FIXED;
-            fixed.then(|| T::of(self.wall_value(index, axis, end)))
-        })
+        let (array, shape) = (self.array, self.array.shape());
+        let walls = array.grid().borders().filter(|&Border { axis, end }| {
+            array.touches_walls(axis) && end.of(shape[axis]) == index[axis]
+        });
+        let fixed = walls.map(|wall| self.law(index, wall)).find(|it| it.closure == Closure::FIXED);
+        fixed.map(|law| T::of(law.value))
     }
 
     pub fn at(&self, index: [usize; D]) -> T {
         self.prescribed(index).unwrap_or(self.array[index])
     }
 
-    /// The next value from `index` toward `end` of `axis`, as `read` gives it inside the box.
+    /// The next value from `index` toward `border`, as `read` gives it inside the box.
     pub fn neighbour(
         &self,
         index: [usize; D],
-        (axis, end): (usize, End),
+        border @ Border { axis, end }: Border,
         read: impl Fn([usize; D]) -> T,
     ) -> T {
         let (grid, count) = (self.array.grid(), self.array.shape()[axis]);
@@ -42,20 +42,14 @@ impl<T: Real, const D: usize> Extension<'_, T, D> {
         if grid.is_periodic(axis) || index[axis] != end.of(count) {
             return moved(true);
         }
-        let (spacing, closure) = (grid.spacing(axis), self.boundary.closure(axis, end));
-        let (inner, value) = (read(index), self.wall_value(index, axis, end));
-        if self.array.touches_walls(axis) {
-            // The point is on the wall, so the condition is a centred difference about it.
-            moved(false) + (T::of(value) - T::of(closure.0) * inner) * T::of(2.0 * spacing)
-        } else if closure == Closure::FIXED {
-            T::of(2.0 * value) - inner
-        } else {
-            let shift = value * spacing / (1.0 + closure.0 * spacing / 2.0);
-            T::of(closure.reflection(spacing)) * inner + T::of(shift)
-        }
+        let (law, depth) = (self.law(index, border), grid.metric().depth(border));
+        T::of(match self.array.touches_walls(axis) {
+            true => law.ghost_of_face([moved(false), read(index)].map(T::as_f64), depth),
+            false => law.ghost(read(index).as_f64(), depth),
+        })
     }
 
-    fn wall_value(&self, index: [usize; D], axis: usize, end: End) -> f64 {
-        self.boundary.value(axis, end, || self.array.position_on_wall(index, axis, end))
+    fn law(&self, index: [usize; D], wall: Border) -> WallLaw {
+        self.boundary.law(wall, || self.array.position_on_wall(index, wall))
     }
 }

@@ -1,48 +1,35 @@
 //! Filling the ghost layer that the fused kernels read.
 
-use crate::grid::{Array, End, Grid, VectorField};
+use super::WallLaw;
+use crate::grid::{Array, Border, VectorField, WallPoint};
 use crate::real::Real;
 
-/// One cell's face on a wall.
-#[derive(Clone, Copy)]
-pub(crate) struct WallPoint {
-    /// Its rank among the wall's faces.
-    pub rank: usize,
-    /// The offset of the cell.
-    pub inner: usize,
-    /// The offset of the ghost across the wall.
-    pub ghost: usize,
-}
-
-impl<T: Real, const D: usize> Grid<T, D> {
-    /// Visits the cells along a wall, the lowest other axis fastest.
-    #[inline(always)]
-    pub(crate) fn along_wall(&self, axis: usize, end: End, mut visit: impl FnMut(WallPoint)) {
-        let layout = self.layout();
-        let mut rank = 0;
-        layout.layer(axis, end.of(layout.cells[axis]), 0, |inner| {
-            let ghost = match end {
-                End::Lower => inner - layout.strides[axis],
-                End::Upper => inner + layout.strides[axis],
-            };
-            visit(WallPoint { rank, inner, ghost });
-            rank += 1;
-        });
-    }
-}
-
 impl<T: Real, const D: usize> Array<T, D> {
-    /// The foot on a wall of the point `index`.
-    pub(crate) fn position_on_wall(&self, index: [usize; D], axis: usize, end: End) -> [f64; D] {
-        let (mut position, normal) = (self.position(index), &self.grid().axes()[axis]);
-        position[axis] = normal.face(end.of(normal.cells() + 1));
-        position
+    /// Fills the ghosts from each wall's law, or with no slope where it has none. Points that lie
+    /// on a wall become zero.
+    pub(crate) fn close<L: Fn(WallPoint) -> WallLaw>(
+        &mut self,
+        laws: impl Fn(Border) -> Option<L>,
+    ) {
+        let (layout, metric, staggered) = (self.layout(), self.grid().metric(), self.staggered());
+        for wall in self.grid().borders().filter(|wall| !staggered[wall.axis]) {
+            let (depth, data) = (metric.depth(wall), self.data_mut());
+            match laws(wall) {
+                None => layout.along_wall(wall, |point| data[point.ghost] = data[point.inner]),
+                Some(law) => layout.along_wall(wall, |point| {
+                    data[point.ghost] = T::of(law(point).ghost(data[point.inner].as_f64(), depth));
+                }),
+            }
+        }
+        // Last, so that a moving wall does not leak through the corner of its neighbour.
+        self.seal();
     }
 
-    /// Sets the ghosts across one wall from the values next to it. [`Self::wrap`] must follow.
-    pub(crate) fn fill_wall(&mut self, axis: usize, end: End, ghost: impl Fn(WallPoint, T) -> T) {
-        let (grid, data) = (self.grid().clone(), self.data_mut());
-        grid.along_wall(axis, end, |point| data[point.ghost] = ghost(point, data[point.inner]));
+    /// The slope along the outward normal at a point of a wall, from the ghosts.
+    #[inline]
+    pub(crate) fn wall_slope(&self, wall: Border) -> impl Fn(WallPoint) -> f64 {
+        let (data, inverse_depth) = (self.data(), self.grid().metric().depth(wall).recip());
+        move |point| (data[point.ghost].as_f64() - data[point.inner].as_f64()) * inverse_depth
     }
 
     /// Copies periodic images into the ghosts, those of wall ghosts included.
@@ -61,7 +48,7 @@ impl<T: Real, const D: usize> Array<T, D> {
         }
     }
 
-    /// Fills the ghosts of a cell field whose normal derivative vanishes on the walls.
+    /// Fills the ghosts of a cell field with no slope on the walls, corners included.
     #[inline(never)]
     pub(crate) fn mirror(&mut self) {
         let layout = self.layout();

@@ -14,8 +14,8 @@
 mod conditions;
 mod extension;
 mod ghosts;
+mod law;
 
-pub(crate) use conditions::Closure;
 pub use conditions::{Boundary, Condition};
 pub(crate) use extension::Extension;
-pub(crate) use ghosts::WallPoint;
+pub(crate) use law::{Closure, WallLaw};

@@ -4,7 +4,7 @@
 use std::{array::from_fn, fmt, ops};
 
 use super::layout::{Layout, indices};
-use super::{Grid, memory};
+use super::{Border, Grid, memory};
 use crate::error::{Allowed, Error, Result};
 use crate::real::Real;
 
@@ -75,6 +75,23 @@ impl<T: Real, const D: usize> Array<T, D> {
         })
     }
 
+    /// The foot on a wall of the point `index`.
+    pub fn position_on_wall(&self, index: [usize; D], wall: Border) -> [f64; D] {
+        let (mut position, normal) = (self.position(index), &self.grid.axes()[wall.axis]);
+        position[wall.axis] = normal.face(wall.end.of(normal.cells() + 1));
+        position
+    }
+
+    /// The indices of the first or last layer of points across an axis.
+    pub fn end_points(&self, border: Border) -> impl Iterator<Item = [usize; D]> + use<T, D> {
+        let mut layer = self.shape();
+        let position = border.end.of(std::mem::replace(&mut layer[border.axis], 1));
+        indices(layer).map(move |mut index| {
+            index[border.axis] = position;
+            index
+        })
+    }
+
     fn row_starts(&self) -> impl Iterator<Item = usize> + use<T, D> {
         let (shape, origin) = (self.shape(), self.layout.origin);
         self.layout.rows(shape, shape[D - 1]).map(move |row| origin + row)
@@ -102,6 +119,16 @@ impl<T: Real, const D: usize> Array<T, D> {
         }
     }
 
+    /// Samples a user's function of position, which must be finite.
+    pub fn sample_from(
+        &mut self,
+        name: &'static str,
+        value: impl Fn([f64; D]) -> f64,
+    ) -> Result<()> {
+        self.fill_with(|position| T::of(value(position)));
+        self.check_quickly(name, Allowed::Finite)
+    }
+
     /// Copies the values and ghosts of an array on the same grid.
     pub fn copy_from(&mut self, other: &Self) {
         self.data_mut().copy_from_slice(other.data());
@@ -127,7 +154,7 @@ impl<T: Real, const D: usize> Array<T, D> {
         let brackets: [([usize; 2], f64); D] = from_fn(|a| {
             let axis = &self.grid.axes()[a];
             let cells = axis.cells() as f64;
-            let along = (position[a] - axis.face(0)) / axis.spacing();
+            let along = axis.cells_to(position[a]);
             let first = if self.staggered[a] { 0.0 } else { 0.5 };
             if axis.is_periodic() {
                 let along = (along - first).rem_euclid(cells);

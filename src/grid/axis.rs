@@ -65,6 +65,11 @@ impl Axis {
         self.origin + self.length * (index as f64 / self.cells as f64)
     }
 
+    /// The number of cells from the lower end to `coordinate`.
+    pub(crate) fn cells_to(&self, coordinate: f64) -> f64 {
+        (coordinate - self.origin) / self.spacing()
+    }
+
     pub(super) fn check(&self, name: char) -> Result<()> {
         if self.cells < 2 {
             let name = format!("the number of cells along {name}");
@@ -96,28 +101,38 @@ pub enum Side {
 
 impl Side {
     /// The axis that this side ends, and which end.
-    pub(crate) fn locate<const D: usize>(self) -> Result<(usize, End)> {
-        match self {
-            Self::Front | Self::Back if D == 2 => Err(Error::setting(
-                format!("a 2D grid has no {self:?} side"),
-                "use Left and Right for x, and Bottom and Top for y",
-            )),
-            Self::Left => Ok((0, End::Lower)),
-            Self::Right => Ok((0, End::Upper)),
-            Self::Front => Ok((1, End::Lower)),
-            Self::Back => Ok((1, End::Upper)),
-            Self::Bottom => Ok((D - 1, End::Lower)),
-            Self::Top => Ok((D - 1, End::Upper)),
-        }
+    pub(crate) fn locate<const D: usize>(self) -> Result<Border> {
+        Border::all::<D>().find(|border| border.side::<D>() == self).ok_or_else(|| {
+            let remedy = "use Left and Right for x, and Bottom and Top for y";
+            Error::setting(format!("a 2D grid has no {self:?} side"), remedy)
+        })
+    }
+}
+
+/// A side of the box, as an end of an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Border {
+    pub axis: usize,
+    pub end: End,
+}
+
+impl Border {
+    pub fn all<const D: usize>() -> impl Iterator<Item = Self> {
+        (0..2 * D).map(|rank| Self { axis: rank / 2, end: End::BOTH[rank % 2] })
     }
 
-    pub(crate) fn at<const D: usize>(axis: usize, end: End) -> Self {
-        let pair = match axis {
-            0 => [Self::Left, Self::Right],
-            _ if axis == D - 1 => [Self::Bottom, Self::Top],
-            _ => [Self::Front, Self::Back],
+    pub fn side<const D: usize>(self) -> Side {
+        let pair = match self.axis {
+            0 => [Side::Left, Side::Right],
+            axis if axis == D - 1 => [Side::Bottom, Side::Top],
+            _ => [Side::Front, Side::Back],
         };
-        pair[end as usize]
+        pair[self.end as usize]
+    }
+
+    /// This side's entry in a table with one for each.
+    pub fn of<V>(self, table: &[[V; 2]]) -> &V {
+        &table[self.axis][self.end as usize]
     }
 }
 

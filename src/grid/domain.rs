@@ -2,7 +2,7 @@
 
 use std::{fmt, marker::PhantomData};
 
-use super::{Axis, End, Side};
+use super::{Axis, Border, Layout, Side};
 use crate::error::{Error, Result, check_memory};
 use crate::real::Real;
 
@@ -76,26 +76,21 @@ impl<T: Real, const D: usize> Grid<T, D> {
 
     /// The sides that are walls: both ends of every axis that is not periodic.
     pub fn walls(&self) -> impl Iterator<Item = Side> + use<T, D> {
-        self.wall_ends().map(|(axis, end)| Side::at::<D>(axis, end))
+        self.borders().map(Border::side::<D>)
     }
 
-    pub(crate) fn wall_ends(&self) -> impl Iterator<Item = (usize, End)> + use<T, D> {
+    /// The sides that are walls.
+    pub(crate) fn borders(&self) -> impl Iterator<Item = Border> + use<T, D> {
         let periodic = self.axes.each_ref().map(Axis::is_periodic);
-        (0..D)
-            .filter(move |&axis| !periodic[axis])
-            .flat_map(|axis| End::BOTH.map(|end| (axis, end)))
-    }
-
-    pub(crate) fn spacing(&self, axis: usize) -> f64 {
-        self.axes[axis].spacing()
+        Border::all::<D>().filter(move |border| !periodic[border.axis])
     }
 
     pub(crate) fn is_periodic(&self, axis: usize) -> bool {
         self.axes[axis].is_periodic()
     }
 
-    pub(crate) fn cell_volume(&self) -> f64 {
-        self.axes.iter().map(Axis::spacing).product()
+    pub(crate) fn layout(&self) -> Layout<D> {
+        Layout::new::<T>(self.cells())
     }
 
     /// Checks that `fields` fields on this grid can be allocated.

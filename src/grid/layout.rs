@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use super::{Border, End};
+
 /// Bytes in a cache line. Rows start on one, so that vector loads do not straddle two.
 pub(super) const LINE: usize = 64;
 
@@ -14,6 +16,17 @@ pub(crate) struct Layout<const D: usize> {
     pub strides: [usize; D],
     /// The offset of index zero.
     pub origin: usize,
+}
+
+/// One cell's face on a wall.
+#[derive(Clone, Copy)]
+pub(crate) struct WallPoint {
+    /// Its rank among the wall's faces.
+    pub rank: usize,
+    /// The offset of the cell.
+    pub inner: usize,
+    /// The offset of the ghost across the wall.
+    pub ghost: usize,
 }
 
 impl<const D: usize> Layout<D> {
@@ -76,6 +89,18 @@ impl<const D: usize> Layout<D> {
                 visit(corner + j * jump + i * step);
             }
         }
+    }
+
+    /// Visits the cells along a wall, the lowest other axis fastest.
+    #[inline(always)]
+    pub fn along_wall(&self, Border { axis, end }: Border, mut visit: impl FnMut(WallPoint)) {
+        let mut rank = 0;
+        self.layer(axis, end.of(self.cells[axis]), 0, |inner| {
+            let step = self.strides[axis];
+            let ghost = if end == End::Lower { inner - step } else { inner + step };
+            visit(WallPoint { rank, inner, ghost });
+            rank += 1;
+        });
     }
 }
 

@@ -26,6 +26,7 @@ macro_rules! lazy {
 pub(crate) use lazy;
 
 impl<T: Real, const D: usize> Array<T, D> {
+    #[inline(never)]
     pub fn lazy(&self) -> Lazy<T, &[T]> {
         Lazy::new(self.data())
     }
@@ -182,11 +183,13 @@ where
 #[derive(Clone, Copy)]
 pub(crate) struct Sum<A, const D: usize, const IN_2D: usize, const IN_3D: usize>([A; 3]);
 
-impl<A, const D: usize, const IN_2D: usize, const IN_3D: usize> Sum<A, D, IN_2D, IN_3D> {
+impl<A: Copy, const D: usize, const IN_2D: usize, const IN_3D: usize> Sum<A, D, IN_2D, IN_3D> {
     const TERMS: usize = if D == 2 { IN_2D } else { IN_3D };
 
     fn new(term: impl Fn(usize) -> A) -> Self {
-        Self(std::array::from_fn(|index| term(index.min(Self::TERMS - 1))))
+        let first = term(0);
+        let second = if Self::TERMS > 1 { term(1) } else { first };
+        Self([first, second, if Self::TERMS > 2 { term(2) } else { first }])
     }
 }
 

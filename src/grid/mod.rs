@@ -32,7 +32,9 @@ mod layout;
 pub(crate) mod lazy;
 mod location;
 mod memory;
+mod metric;
 pub(crate) mod parallel;
+mod reduce;
 mod vector;
 
 pub use axis::{Axis, Side};
@@ -44,6 +46,7 @@ pub use location::{
 pub use vector::VectorField;
 
 pub(crate) use array::Array;
-pub(crate) use axis::End;
-pub(crate) use kernel::{Block, larger, vectorised};
-pub(crate) use layout::{Layout, indices};
+pub(crate) use axis::{Border, End};
+pub(crate) use kernel::{Block, vectorised};
+pub(crate) use layout::{Layout, WallPoint, indices};
+pub(crate) use reduce::larger;

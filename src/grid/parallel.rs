@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use super::Layout;
+
 /// Grids with fewer cells run on one thread: waking another would cost more than it saves.
 const THREADED_CELLS: usize = 1 << 16;
 
@@ -57,15 +59,27 @@ type Piece<'a, T> = &'a (dyn Fn(Range<usize>, &mut [T]) -> f64 + Sync);
 /// A division of slabs into pieces.
 #[derive(Clone, Copy)]
 pub(super) struct Division {
-    pub threads: Threads,
+    threads: Threads,
     /// The most slabs in a piece.
-    pub grain: usize,
+    grain: usize,
     /// The storage that each slab owns.
-    pub stride: usize,
-    pub merge: fn(f64, f64) -> f64,
+    stride: usize,
+    merge: fn(f64, f64) -> f64,
 }
 
 impl Division {
+    /// Of a box of size `extent`, into pieces of about so many `points`.
+    pub fn new<const D: usize>(
+        layout: Layout<D>,
+        extent: [usize; D],
+        points: usize,
+        stride: usize,
+        merge: fn(f64, f64) -> f64,
+    ) -> Self {
+        let threads = Threads::for_cells(layout.cells.iter().product());
+        Self { threads, grain: points.div_ceil(extent[..D - 1].iter().product()), stride, merge }
+    }
+
     pub fn run<T: Send>(self, slabs: Range<usize>, data: &mut [T], piece: Piece<'_, T>) -> f64 {
         if slabs.len() <= self.grain {
             return piece(slabs, data);

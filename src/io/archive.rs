@@ -8,17 +8,26 @@ use zip::{CompressionMethod, DateTime, ZipArchive, ZipWriter, write::SimpleFileO
 
 use super::atomic::write_atomically;
 use super::npy::{Header, MAGIC, invalid, write_reals};
-use super::{file_error, io_error, snapshot::component_name};
+use super::{file_error, io_error};
 use crate::error::{Error, Result};
 use crate::grid::{Field, VectorField};
 use crate::real::Real;
 
 const REPLACE: &str = "use an intact copy, or save it again";
 
+/// The names of the arrays of coordinates.
+pub(super) const CENTRES: [&str; 3] = ["x", "y", "z"];
+pub(super) const FACES: [&str; 3] = ["x_faces", "y_faces", "z_faces"];
+
+pub(super) fn component_name(vector: &str, axis: usize) -> String {
+    format!("{vector}_{}", CENTRES[axis])
+}
+
 /// Atomically writes the arrays that `fill` adds. The same arrays give the same bytes.
+#[inline(never)]
 pub(crate) fn write_archive(
     path: &Path,
-    fill: impl FnOnce(&mut ArchiveWriter) -> io::Result<()>,
+    fill: &dyn Fn(&mut ArchiveWriter) -> io::Result<()>,
 ) -> Result<()> {
     write_atomically(path, |out| {
         let mut sink = Sink { out, failure: None, position: 0, end: 0 };
@@ -74,8 +83,8 @@ impl ArchiveWriter<'_, '_> {
         shape: &[usize],
         values: impl IntoIterator<Item = T>,
     ) -> io::Result<()> {
-        self.start(name, format!("<f{}", size_of::<T>()), shape)?;
-        write_reals(&mut self.0, &mut values.into_iter())
+        let out = self.start(name, format!("<f{}", size_of::<T>()), shape)?;
+        write_reals(out, &mut values.into_iter())
     }
 
     pub fn field<T: Real, const D: usize>(
@@ -109,14 +118,15 @@ impl ArchiveWriter<'_, '_> {
         text.chars().try_for_each(|letter| self.0.write_all(&u32::from(letter).to_le_bytes()))
     }
 
-    fn start(&mut self, name: &str, dtype: String, shape: &[usize]) -> io::Result<()> {
+    #[inline(never)]
+    fn start(&mut self, name: &str, dtype: String, shape: &[usize]) -> io::Result<&mut dyn Write> {
         let header = Header { dtype, fortran: shape.len() > 1, shape: shape.into() };
         let options = SimpleFileOptions::default()
             .compression_method(CompressionMethod::Stored)
             .last_modified_time(DateTime::default())
             .large_file(header.count() >= 1 << 28);
         self.0.start_file(format!("{name}.npy"), options)?;
-        header.write(&mut self.0)
+        header.write(&mut self.0).map(|()| &mut self.0 as _)
     }
 }
 
@@ -235,19 +245,24 @@ impl Archive {
         name: &str,
         body: impl FnOnce(Header, &mut dyn Read) -> io::Result<V>,
     ) -> Result<V> {
-        let read = |input: &mut dyn Read| body(Header::read(input)?, input);
-        let result = match &mut self.source {
-            Source::Lone(file) => file.rewind().and_then(|()| read(file)),
+        let result =
+            self.entry(name)?.and_then(|mut input| body(Header::read(&mut input)?, &mut input));
+        result.map_err(|cause| {
+            file_error(&self.path, format!("the array {name:?} cannot be read ({cause})"), REPLACE)
+        })
+    }
+
+    #[inline(never)]
+    fn entry(&mut self, name: &str) -> Result<io::Result<Box<dyn Read + '_>>> {
+        Ok(match &mut self.source {
+            Source::Lone(file) => file.rewind().map(|()| Box::new(file) as _),
             Source::Zip(zip) => {
                 let Some(index) = self.names.iter().position(|present| present == name) else {
                     let cause = format!("there is no array {name:?}, only {:?}", self.names);
                     return Err(file_error(&self.path, cause, "ask for one of those"));
                 };
-                zip.by_index(index).map_err(Into::into).and_then(|mut entry| read(&mut entry))
+                zip.by_index(index).map_err(Into::into).map(|entry| Box::new(entry) as _)
             }
-        };
-        result.map_err(|cause| {
-            file_error(&self.path, format!("the array {name:?} cannot be read ({cause})"), REPLACE)
         })
     }
 }
@@ -288,37 +303,4 @@ fn collect<V: Clone + Default>(
         return Err(invalid("more data follow its last element"));
     }
     Ok(values)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_kind_of_entry_comes_back() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("all.npz");
-        write_archive(&path, |out| {
-            out.reals("reals", &[2], [0.1f32, -3.0])?;
-            out.integers("integers", &[u64::MAX, 7])?;
-            out.text("text", "φ = ½")?;
-            out.text("empty", "")
-        })
-        .unwrap();
-        let mut archive = Archive::open(&path).unwrap();
-        assert_eq!(archive.real_list::<f32>("reals").unwrap(), [0.1, -3.0]);
-        assert_eq!(archive.integers("integers").unwrap(), [u64::MAX, 7]);
-        assert_eq!(archive.text("text").unwrap(), "φ = ½");
-        assert_eq!(archive.text("empty").unwrap(), "");
-        assert!(archive.text("reals").is_err() && archive.integers("text").is_err());
-    }
-
-    #[test]
-    fn a_shape_beyond_the_file_is_refused() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("huge.npz");
-        write_archive(&path, |out| out.reals("a", &[usize::MAX, 3], [1.0])).unwrap();
-        let error = Archive::open(&path).unwrap().real_list::<f64>("a").unwrap_err();
-        assert!(error.to_string().contains("too large"), "{error}");
-    }
 }

@@ -13,17 +13,20 @@ pub(crate) fn write_atomically(
     path: &Path,
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<()> {
-    let write = || {
-        let folder = folder_of(path);
-        let (file, temporary) = create_beside(path, folder)?;
-        let mut writer = BufWriter::with_capacity(1 << 16, file);
-        fill(&mut writer)?;
-        let file = writer.into_inner()?;
-        file.sync_all()?;
-        temporary.persist(path)?;
-        sync_folder(folder)
-    };
-    write().map_err(|source| io_error(path, source))
+    replace(path, Box::new(fill)).map_err(|source| io_error(path, source))
+}
+
+type Fill<'a> = Box<dyn FnOnce(&mut BufWriter<File>) -> io::Result<()> + 'a>;
+
+fn replace(path: &Path, fill: Fill<'_>) -> io::Result<()> {
+    let folder = folder_of(path);
+    let (file, temporary) = create_beside(path, folder)?;
+    let mut writer = BufWriter::with_capacity(1 << 16, file);
+    fill(&mut writer)?;
+    let file = writer.into_inner()?;
+    file.sync_all()?;
+    temporary.persist(path)?;
+    sync_folder(folder)
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {
@@ -76,36 +79,5 @@ fn sync_folder(folder: &Path) -> io::Result<()> {
             Ok(())
         }
         result => result,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use std::io::Write;
-
-    #[test]
-    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("file");
-        write_atomically(&path, |out| out.write_all(b"old")).unwrap();
-        let failure = write_atomically(&path, |out| {
-            out.write_all(&[0; 100_000])?;
-            Err(io::ErrorKind::StorageFull.into())
-        });
-        assert!(failure.is_err());
-        assert_eq!(fs::read(&path).unwrap(), b"old");
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
-    }
-
-    #[test]
-    fn a_write_clears_what_a_killed_one_left_but_spares_a_live_one() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("file");
-        let (_file, live) = create_beside(&path, folder.path()).unwrap();
-        let abandoned = folder.path().join(partial_prefix(&path) + "killed");
-        fs::write(&abandoned, "half").unwrap();
-        write_atomically(&path, |out| out.write_all(b"new")).unwrap();
-        assert!(live.exists() && !abandoned.exists());
     }
 }

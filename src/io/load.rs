@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{archive::Archive, file_error, snapshot::component_name};
+use super::archive::{Archive, component_name};
+use super::file_error;
 use crate::error::Result;
 use crate::grid::{Array, Field, Grid, Location, VectorField};
 use crate::model::{Problem, State, StateBuilder};

@@ -2,15 +2,13 @@
 
 use std::{borrow::Cow, collections::HashSet, path::Path};
 
+use super::archive::{CENTRES, FACES, component_name, write_archive};
 use super::vtk::{self, CellArray};
-use super::{archive::write_archive, atomic::write_atomically, file_error};
+use super::{atomic::write_atomically, file_error};
 use crate::error::{Allowed, Result};
 use crate::grid::{Field, Grid, VectorField};
 use crate::real::Real;
 use crate::simulation::Simulation;
-
-const CENTRES: [&str; 3] = ["x", "y", "z"];
-const FACES: [&str; 3] = ["x_faces", "y_faces", "z_faces"];
 
 /// Named fields at one time, to write for ParaView or NumPy at their own precision.
 ///
@@ -105,7 +103,7 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
     pub fn write_npz(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         self.check(path)?;
-        write_archive(path, |out| {
+        write_archive(path, &|out| {
             out.reals("time", &[], [self.time])?;
             for (index, axis) in self.grid.axes().iter().enumerate() {
                 let cells = axis.cells();
@@ -146,10 +144,6 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             .owned_field("pressure", self.diagnostics()?.pressure())
             .vector("velocity", state.velocity()))
     }
-}
-
-pub(super) fn component_name(vector: &str, axis: usize) -> String {
-    format!("{vector}_{}", CENTRES[axis])
 }
 
 /// Averages when the first value is asked for, so that one vector at a time is held in memory.

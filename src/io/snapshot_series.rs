@@ -68,6 +68,7 @@ impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
 }
 
 impl<T: Real, const D: usize> Observer<T, D> for SnapshotSeries<'_, T, D> {
+    #[inline(never)]
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
         self.frames.begin(simulation, self.index_path.clone())?;
         let existing = self.index_path.as_ref().filter(|path| path.exists());
@@ -75,6 +76,7 @@ impl<T: Real, const D: usize> Observer<T, D> for SnapshotSeries<'_, T, D> {
         self.index.iter_mut().try_for_each(|index| index.trim_to(simulation.time()))
     }
 
+    #[inline(never)]
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
         let mut snapshot = simulation.snapshot()?;
         for (name, field) in &mut self.fields {

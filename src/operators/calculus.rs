@@ -3,7 +3,7 @@
 use super::two_point::{differencing, to_faces};
 use crate::boundary::{Boundary, Extension};
 use crate::error::Result;
-use crate::grid::{End, Field, Location, VectorField};
+use crate::grid::{Border, End, Field, Location, VectorField};
 use crate::real::Real;
 
 /// The vector (D_x φ, D_y φ, …).
@@ -69,7 +69,7 @@ pub fn divergence_into<T: Real, const D: usize>(
         differencing(grid, axis)(faces[index], faces[above])
     };
     for seam in (0..D).filter(|&axis| grid.is_periodic(axis)) {
-        for index in out.end_points(seam, End::Upper) {
+        for index in out.end_points(Border { axis: seam, end: End::Upper }) {
             out[index] = (0..D).map(|axis| along(index, axis)).sum();
         }
     }
@@ -103,7 +103,8 @@ pub fn laplacian_into<T: Real, const D: usize, L: Location>(
     let (grid, array, out) = (field.grid(), &field.array, &mut out.array);
     grid.check_same(out.grid())?;
     boundary.check(grid)?;
-    out.assign(grid.stencils().laplacian(array.lazy()));
+    let s = grid.stencils();
+    out.assign(s.laplacian(array.lazy()));
 
     let extension = Extension { array, boundary };
     let near_boundary = |index| {
@@ -111,14 +112,14 @@ pub fn laplacian_into<T: Real, const D: usize, L: Location>(
             return T::zero();
         }
         let along = |axis| {
-            let [lower, upper] =
-                End::BOTH.map(|end| extension.neighbour(index, (axis, end), |at| extension.at(at)));
-            (lower + upper - T::of(2.0) * array[index]) * T::of(grid.spacing(axis).powi(-2))
+            let beyond =
+                |end| extension.neighbour(index, Border { axis, end }, |at| extension.at(at));
+            s.second_difference(axis, [beyond(End::Lower), array[index], beyond(End::Upper)])
         };
         (0..D).map(along).sum()
     };
-    for (axis, end) in (0..D).flat_map(|axis| End::BOTH.map(|end| (axis, end))) {
-        for mut index in array.end_points(axis, end) {
+    for border @ Border { axis, end } in Border::all::<D>() {
+        for mut index in array.end_points(border) {
             out[index] = near_boundary(index);
             if array.touches_walls(axis) {
                 index[axis] = if end == End::Lower { 1 } else { index[axis] - 1 };

@@ -13,31 +13,38 @@ use crate::real::Real;
 #[derive(Clone, Copy)]
 pub(crate) struct Stencils<T, const D: usize> {
     strides: [isize; D],
-    inverse_spacing: [T; D],
+    inverse_widths: [T; D],
 }
 
 impl<T: Real, const D: usize> Grid<T, D> {
+    #[inline(never)]
     pub(crate) fn stencils(&self) -> Stencils<T, D> {
         Stencils {
             strides: self.layout().strides.map(|stride| stride as isize),
-            inverse_spacing: from_fn(|axis| T::of(self.spacing(axis).recip())),
+            inverse_widths: from_fn(|axis| T::of(self.metric().width(axis).recip())),
         }
     }
 }
 
-/// The two operations on a pair of neighbours.
 #[inline(always)]
 pub(crate) fn average<T: Real>(lower: T, upper: T) -> T {
     (lower + upper) * T::of(0.5)
 }
 
-pub(super) fn difference<T: Real>(inverse_spacing: T) -> impl Fn(T, T) -> T + Copy + Send + Sync {
-    move |lower, upper| (upper - lower) * inverse_spacing
-}
-
 impl<T: Real, const D: usize> Stencils<T, D> {
-    pub fn inverse_spacing(self, axis: usize) -> T {
-        self.inverse_spacing[axis]
+    pub(super) fn difference(self, axis: usize) -> impl Fn(T, T) -> T + Copy + Send + Sync {
+        let inverse_width = self.inverse_widths[axis];
+        move |lower, upper| (upper - lower) * inverse_width
+    }
+
+    /// One axis's part of Δ_h at a point.
+    pub(super) fn second_difference(self, axis: usize, [lower, own, upper]: [T; 3]) -> T {
+        (lower + upper - own * T::of(2.0)) * self.inverse_widths[axis].powi(2)
+    }
+
+    /// Divides by the width of each cell.
+    pub fn over_width(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
+        centres * self.inverse_widths[axis]
     }
 
     /// Combines the centres on either side of each face.
@@ -65,7 +72,7 @@ impl<T: Real, const D: usize> Stencils<T, D> {
     }
 
     pub fn D(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
-        self.to_faces(axis, centres, difference(self.inverse_spacing[axis]))
+        self.to_faces(axis, centres, self.difference(axis))
     }
 
     pub fn a(self, axis: usize, faces: lazy!(T)) -> lazy!(T) {
@@ -73,17 +80,22 @@ impl<T: Real, const D: usize> Stencils<T, D> {
     }
 
     pub fn d(self, axis: usize, faces: lazy!(T)) -> lazy!(T) {
-        self.to_centres(axis, faces, difference(self.inverse_spacing[axis]))
+        self.to_centres(axis, faces, self.difference(axis))
     }
 
-    /// The next point up along `axis`.
-    pub fn above(self, axis: usize, values: lazy!(T)) -> lazy!(T) {
-        values.shifted(self.strides[axis])
-    }
-
-    /// The next point down along `axis`.
-    pub fn below(self, axis: usize, values: lazy!(T)) -> lazy!(T) {
-        values.shifted(-self.strides[axis])
+    /// The skew form N(w)v for the component of v along `axis`. Its terms in v at the point itself
+    /// cancel, which leaves each neighbour weighted by the flow through the side between the two.
+    pub fn advection<F: Formula<T>>(
+        self,
+        axis: usize,
+        w: impl Fn(usize) -> Lazy<T, F>,
+        v: lazy!(T),
+    ) -> lazy!(T) {
+        self.sum(move |b| {
+            let (flow, step) = (self.A(axis, w(b)), self.strides[b]);
+            (flow.shifted(step) * v.shifted(step) - flow * v.shifted(-step))
+                * (self.inverse_widths[b] * T::of(0.5))
+        })
     }
 
     /// Σ_a term(a).
@@ -117,12 +129,12 @@ impl<T: Real, const D: usize> Stencils<T, D> {
     pub fn laplacian(self, values: lazy!(T)) -> lazy!(T) {
         self.sum(move |axis| {
             let neighbours = values.pair([-self.strides[axis], self.strides[axis]], |a, b| a + b);
-            (neighbours - values * T::of(2.0)) * self.inverse_spacing[axis].powi(2)
+            (neighbours - values * T::of(2.0)) * self.inverse_widths[axis].powi(2)
         })
     }
 }
 
-const PAIRS: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
+pub(crate) const PAIRS: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
 
 /// The pairs of axes a < b. Each has its own set of edges.
 pub(crate) fn axis_pairs<const D: usize>() -> impl Iterator<Item = (usize, usize)> {

@@ -2,10 +2,10 @@
 
 #![allow(non_snake_case, reason = "the paper tells A from a and D from d by case")]
 
-use super::stencil::{average, difference};
+use super::stencil::average;
 use crate::boundary::{Boundary, Extension};
 use crate::error::Result;
-use crate::grid::{Array, Centred, End, Field, Grid, Staggered};
+use crate::grid::{Array, Border, Centred, End, Field, Grid, Staggered};
 use crate::real::Real;
 
 pub(super) fn to_faces<T: Real, const D: usize>(
@@ -18,14 +18,15 @@ pub(super) fn to_faces<T: Real, const D: usize>(
     grid.check_same(faces.grid())?;
     centres.boundary.check(grid)?;
     faces.update_all(grid.stencils().to_faces(axis, array.lazy(), combine), |_, new| new);
-    let beyond = |index, end| centres.neighbour(index, (axis, end), |inner| array[inner]);
-    for index in array.end_points(axis, End::Lower) {
-        faces[index] = combine(beyond(index, End::Lower), array[index]);
+    let [lower, upper] = End::BOTH.map(|end| Border { axis, end });
+    let beyond = |index, border| centres.neighbour(index, border, |inner| array[inner]);
+    for index in array.end_points(lower) {
+        faces[index] = combine(beyond(index, lower), array[index]);
     }
     if faces.touches_walls(axis) {
-        let points = faces.end_points(axis, End::Upper).zip(array.end_points(axis, End::Upper));
+        let points = faces.end_points(upper).zip(array.end_points(upper));
         for (face, index) in points {
-            faces[face] = combine(array[index], beyond(index, End::Upper));
+            faces[face] = combine(array[index], beyond(index, upper));
         }
     }
     Ok(())
@@ -40,7 +41,8 @@ fn to_centres<T: Real, const D: usize>(
     let grid = faces.grid();
     centres.update_all(grid.stencils().to_centres(axis, faces.lazy(), combine), |_, new| new);
     if grid.is_periodic(axis) {
-        let points = faces.end_points(axis, End::Upper).zip(faces.end_points(axis, End::Lower));
+        let [lower, upper] = End::BOTH.map(|end| Border { axis, end });
+        let points = faces.end_points(upper).zip(faces.end_points(lower));
         for (last, first) in points {
             centres[last] = combine(faces[last], faces[first]);
         }
@@ -58,7 +60,7 @@ pub(super) fn differencing<T: Real, const D: usize>(
     grid: &Grid<T, D>,
     axis: usize,
 ) -> impl Fn(T, T) -> T + Copy + Send + Sync + use<T, D> {
-    difference(grid.stencils().inverse_spacing(axis))
+    grid.stencils().difference(axis)
 }
 
 macro_rules! two_point {

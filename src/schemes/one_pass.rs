@@ -1,8 +1,8 @@
 //! One-pass: a single sweep of Scheme II, made linear.
 
-use super::recipe::{BulkSlope, Level, Passes, Recipe, scheme_from_recipe};
+use super::recipe::{BulkSlope, Passes, Recipe, scheme_from_recipe};
 use super::{Iteration, SchemeII, SchemeKind};
-use crate::model::{FaceTemperature, Forms};
+use crate::model::equations::{FaceTemperature, Forms, Level};
 
 /// The linear, decoupled scheme, for speed. Only its first step iterates.
 ///
@@ -37,8 +37,11 @@ impl OnePass {
             passes: Passes::One,
             bulk: BulkSlope::Linearised,
             // In a single sweep a midpoint is still the extrapolated guess: these are v̄ and A T̄.
-            advecting: Level::Midpoint,
-            forms: Forms { face_temperature: FaceTemperature::Average, ..Forms::EXACT },
+            forms: Forms {
+                face_temperature: FaceTemperature::Average,
+                carried_phase: Level::Extrapolated,
+                ..Forms::EXACT
+            },
             acceleration: 0,
             ..SchemeII::default().iteration(self.iteration).recipe()
         }

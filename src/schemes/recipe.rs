@@ -1,25 +1,11 @@
 //! The choices on which the built-in schemes differ. One sweep serves them all.
-//!
-//! With x^½ = (xⁿ + xⁿ⁺¹)/2, and x̄ extrapolated to the same time, every scheme is
-//!
-//! ```text
-//! (ṽ − vⁿ)/Δt + N(w)ṽ^½ = force + νΔṽ^½ − Dp* + buoyancy        vⁿ⁺¹ = ṽ − Dχ,  Δχ = div ṽ
-//! (φⁿ⁺¹ − φⁿ)/Δt + div(Aφ̂ u) = −MΔψ
-//! C_A((Tⁿ⁺¹ − Tⁿ)/Δt + div(T_f u)) = T*·W(u) + Φ(u) + C_AκΔT*
-//! ```
 
 use super::Iteration;
-use crate::model::Forms;
+use crate::model::equations::{Forms, Level};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Recipe {
     pub pressure: Pressure,
-    /// w, which advects momentum.
-    pub advecting: Level,
-    /// φ̂.
-    pub carried_phase: Level,
-    /// The T in T_f.
-    pub carried_temperature: Level,
     /// T*.
     pub temperature: Mean,
     pub bulk: BulkSlope,
@@ -38,12 +24,6 @@ pub(super) enum Pressure {
     Incremental,
     /// p* = T*·r^½ with χ = (2ε/Δt)(rⁿ⁺¹ − rⁿ), and u = ṽ^½.
     Compressible { epsilon: f64 },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Level {
-    Midpoint,
-    Extrapolated,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,8 +1,8 @@
 //! Scheme I: everything at the midpoint.
 
-use super::recipe::{BulkSlope, Level, Mean, Passes, Pressure, Recipe, scheme_from_recipe};
+use super::recipe::{BulkSlope, Mean, Passes, Pressure, Recipe, scheme_from_recipe};
 use super::{Iteration, SchemeKind};
-use crate::model::Forms;
+use crate::model::equations::Forms;
 
 /// The fully coupled scheme. It keeps the true entropy, the total energy and the volume exactly,
 /// and converges at Courant numbers up to about 4.
@@ -32,9 +32,6 @@ impl SchemeI {
     fn recipe(&self) -> Recipe {
         Recipe {
             pressure: Pressure::Coupled,
-            advecting: Level::Midpoint,
-            carried_phase: Level::Midpoint,
-            carried_temperature: Level::Midpoint,
             // Secants turn the chain rule for S into an identity, so no q is needed.
             temperature: Mean::Logarithmic,
             bulk: BulkSlope::Secant,

@@ -1,8 +1,8 @@
 //! Scheme II: a pressure correction, with the entropy quadratised.
 
-use super::recipe::{BulkSlope, Level, Mean, Passes, Pressure, Recipe, scheme_from_recipe};
+use super::recipe::{BulkSlope, Mean, Passes, Pressure, Recipe, scheme_from_recipe};
 use super::{Iteration, SchemeKind};
-use crate::model::{FaceTemperature, Forms, Stress};
+use crate::model::equations::{FaceTemperature, Forms, Level, Stress};
 
 /// The paper's main scheme. It keeps the [quadratised](crate::model::quadratisation) entropy and
 /// the volume exactly. The [crate's front page](crate) shows it at work.
@@ -27,20 +27,25 @@ impl SchemeII {
     pub(super) fn recipe(&self) -> Recipe {
         let exact = Recipe {
             pressure: Pressure::Incremental,
-            advecting: Level::Extrapolated,
-            carried_phase: Level::Extrapolated,
-            carried_temperature: Level::Midpoint,
             temperature: Mean::Arithmetic,
             bulk: BulkSlope::Quadratised { q_e: Level::Midpoint },
-            forms: Forms::EXACT,
+            forms: Forms {
+                advecting: Level::Extrapolated,
+                carried_phase: Level::Extrapolated,
+                ..Forms::EXACT
+            },
             passes: Passes::UntilConverged,
             iteration: self.iteration,
             acceleration: 2,
         };
         let printed = Recipe {
-            carried_temperature: Level::Extrapolated,
             bulk: BulkSlope::Quadratised { q_e: Level::Extrapolated },
-            forms: Forms { stress: Stress::Printed, face_temperature: FaceTemperature::Average },
+            forms: Forms {
+                stress: Stress::Printed,
+                face_temperature: FaceTemperature::Average,
+                carried_temperature: Level::Extrapolated,
+                ..exact.forms
+            },
             ..exact
         };
         if self.as_printed { printed } else { exact }

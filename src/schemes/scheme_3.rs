@@ -1,7 +1,8 @@
 //! Scheme III: Scheme II with a weakly compressible pressure.
 
-use super::recipe::{Level, Pressure, Recipe, scheme_from_recipe};
+use super::recipe::{Pressure, Recipe, scheme_from_recipe};
 use super::{Iteration, SchemeII, SchemeKind};
+use crate::model::equations::{Forms, Level};
 
 /// The weakly compressible scheme, with div ṽ = ε·Δ(∂r/∂t) and r = p/T.
 ///
@@ -42,7 +43,7 @@ impl SchemeIII {
     fn recipe(&self) -> Recipe {
         Recipe {
             pressure: Pressure::Compressible { epsilon: self.epsilon },
-            carried_phase: Level::Midpoint,
+            forms: Forms { advecting: Level::Extrapolated, ..Forms::EXACT },
             acceleration: 4,
             ..SchemeII::default().iteration(self.iteration).recipe()
         }

@@ -220,6 +220,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// # Errors
     /// If `end` or a schedule is out of range, or a step or an observer fails. Calling this again
     /// goes on from the last good step.
+    #[inline(never)]
     pub fn run(&mut self, end: f64, observers: &mut Observers<'_, T, D>) -> Result<Ending> {
         self.check_end(end)?;
         observers

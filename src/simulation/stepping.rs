@@ -7,7 +7,7 @@ use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::pointwise;
 use crate::grid::parallel::Threads;
 use crate::grid::{Array, larger};
-use crate::model::{State, entropy, names};
+use crate::model::{State, equations::entropy, names};
 use crate::real::Real;
 use crate::schemes::Step;
 
@@ -177,7 +177,7 @@ impl<T: Real, const D: usize> Measures for (Step<'_, T, D>, &State<T, D>) {
     fn courant_rate(&self) -> f64 {
         let (grid, v) = (self.0.problem.grid(), &self.1.velocity);
         let s = grid.stencils();
-        grid.maximum(s.sum(|a| s.a(a, v.at(a).lazy().abs()) * s.inverse_spacing(a)))
+        grid.maximum(s.sum(|a| s.over_width(a, s.a(a, v.at(a).lazy().abs()))))
     }
 
     fn entropy_rate(&self) -> f64 {

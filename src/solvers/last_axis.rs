@@ -56,7 +56,7 @@ impl<T: Real> LastAxis<T> {
                 let spectrum = Spectrum {
                     lowest: across + along,
                     lowest_positive: (across + positive[1]).min(positive[0] + along),
-                    highest: 4.0 / line.spacing.powi(2),
+                    highest: line.eigenvalue(std::f64::consts::PI),
                 };
                 Ways::Either(Bands::new(line), transform, spectrum)
             }

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use crate::boundary::Closure;
-use crate::grid::{Axis, End};
+use crate::grid::{End, Grid};
+use crate::real::Real;
 
 /// The points along one axis, with the conditions at their ends.
 #[derive(Clone, Copy, Debug)]
@@ -17,12 +18,16 @@ pub(super) struct Line {
 }
 
 impl Line {
-    pub fn new(axis: &Axis, staggered: bool, ends: [Closure; 2]) -> Self {
+    pub fn new<T: Real, const D: usize>(
+        (grid, axis): (&Grid<T, D>, usize),
+        staggered: bool,
+        ends: [Closure; 2],
+    ) -> Self {
         Self {
-            cells: axis.cells(),
-            spacing: axis.spacing(),
-            on_walls: staggered && !axis.is_periodic(),
-            ends: (!axis.is_periodic()).then_some(ends),
+            cells: grid.cells()[axis],
+            spacing: grid.metric().width(axis),
+            on_walls: staggered && !grid.is_periodic(axis),
+            ends: (!grid.is_periodic(axis)).then_some(ends),
         }
     }
 
@@ -65,7 +70,7 @@ impl Line {
             _ if row != column => -1.0 / self.weight(row),
             None => 2.0,
             Some(closure) if self.on_walls => 2.0 + 2.0 * closure.0 * self.spacing,
-            Some(closure) => 2.0 - closure.reflection(self.spacing),
+            Some(closure) => 1.0 + closure.pull(self.spacing),
         };
         entry / self.spacing.powi(2)
     }

@@ -34,4 +34,3 @@ pub use space::{Identity, LinearOperator, Preconditioner};
 pub use crate::operators::space::Vector;
 
 pub(crate) use plan::{Plan, Workspace};
-pub(crate) use projection::Projector;

@@ -49,7 +49,7 @@ impl<T: Real, const D: usize> Workspace<T, D> {
     #[inline(never)]
     pub fn plan(&mut self, staggered: [bool; D], ends: [[Closure; 2]; D]) -> Plan<T, D> {
         let (grid, layout) = (self.upper[0].grid(), self.upper[0].layout());
-        let lines: [Line; D] = from_fn(|a| Line::new(&grid.axes()[a], staggered[a], ends[a]));
+        let lines: [Line; D] = from_fn(|a| Line::new((grid, a), staggered[a], ends[a]));
         let mut planner = FftPlanner::new();
         let slab = SlabTransform {
             x: Transform::new(lines[0], &mut planner),

@@ -6,18 +6,18 @@ use crate::error::{Allowed, Result};
 use crate::grid::{Array, Field, Grid, VectorField};
 use crate::real::Real;
 
-/// The projection with scratch that its caller shares.
-#[derive(Clone, Debug)]
-pub(crate) struct Projector<T, const D: usize>(Plan<T, D>);
-
-impl<T: Real, const D: usize> Projector<T, D> {
-    pub fn new(workspace: &mut Workspace<T, D>) -> Self {
-        Self(workspace.plan([false; D], [[Closure::FREE; 2]; D]))
+impl<T: Real, const D: usize> Workspace<T, D> {
+    /// Plans a solve in the cells, with no slope on the walls.
+    pub fn plan_sealed(&mut self) -> Plan<T, D> {
+        self.plan([false; D], [[Closure::FREE; 2]; D])
     }
+}
 
-    /// Replaces the divergence of a sealed vector by χ, where Δχ is that divergence.
-    pub fn potential(&self, divergence: &mut Array<T, D>, workspace: &mut Workspace<T, D>) {
-        self.0.solve(Equation::poisson(), divergence, workspace);
+/// The projection, for a sealed plan.
+impl<T: Real, const D: usize> Plan<T, D> {
+    /// Replaces the divergence of a sealed vector by the impulse χ, where Δχ is that divergence.
+    pub fn impulse(&self, divergence: &mut Array<T, D>, workspace: &mut Workspace<T, D>) {
+        self.solve(Equation::poisson(), divergence, workspace);
         divergence.wrap();
     }
 
@@ -25,24 +25,30 @@ impl<T: Real, const D: usize> Projector<T, D> {
     pub fn project(
         &self,
         vector: &mut VectorField<T, D>,
-        potential: &mut Array<T, D>,
+        impulse: &mut Array<T, D>,
         workspace: &mut Workspace<T, D>,
     ) {
         let s = vector.grid().stencils();
         vector.seal();
-        potential.assign(s.div(|axis| vector.at(axis).lazy()));
-        self.potential(potential, workspace);
-        vector.subtract_gradient(potential);
+        impulse.assign(s.div(|axis| vector.at(axis).lazy()));
+        self.impulse(impulse, workspace);
+        vector.subtract_gradient(impulse);
     }
 }
 
 impl<T: Real, const D: usize> VectorField<T, D> {
+    /// Adds a correction, and seals the walls.
+    pub(crate) fn correct(&mut self, by: &Self) {
+        self.arrays_mut().zip(by.arrays()).for_each(|(own, by)| own.add(by.lazy()));
+        self.seal();
+    }
+
     /// Subtracts the gradient of a wrapped field, and seals the walls.
     #[inline(never)]
-    pub(crate) fn subtract_gradient(&mut self, potential: &Array<T, D>) {
-        let s = potential.grid().stencils();
+    pub(crate) fn subtract_gradient(&mut self, impulse: &Array<T, D>) {
+        let s = impulse.grid().stencils();
         for (axis, component) in self.arrays_mut().enumerate() {
-            component.update(s.D(axis, potential.lazy()), |old, slope| old - slope);
+            component.update(s.D(axis, impulse.lazy()), |old, slope| old - slope);
             component.seal();
         }
     }
@@ -60,16 +66,16 @@ impl<T: Real, const D: usize> VectorField<T, D> {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Projection<T: Real, const D: usize> {
-    projector: Projector<T, D>,
+    plan: Plan<T, D>,
     workspace: Workspace<T, D>,
-    potential: Field<T, D>,
+    impulse: Field<T, D>,
 }
 
 impl<T: Real, const D: usize> Projection<T, D> {
     /// Plans the projection.
     pub fn new(grid: &Grid<T, D>) -> Self {
         let mut workspace = Workspace::new(grid);
-        Self { projector: Projector::new(&mut workspace), workspace, potential: Field::zeros(grid) }
+        Self { plan: workspace.plan_sealed(), workspace, impulse: Field::zeros(grid) }
     }
 
     /// Zeroes `vector` on the walls and subtracts Dχ, where Δχ = div `vector`. Returns χ, whose
@@ -78,9 +84,9 @@ impl<T: Real, const D: usize> Projection<T, D> {
     /// # Errors
     /// If the vector is on another grid or not finite. It is then unchanged.
     pub fn project(&mut self, vector: &mut VectorField<T, D>) -> Result<&Field<T, D>> {
-        vector.check_on(self.potential.grid())?;
+        vector.check_on(self.impulse.grid())?;
         vector.arrays().try_for_each(|array| array.check_quickly("the vector", Allowed::Finite))?;
-        self.projector.project(vector, &mut self.potential.array, &mut self.workspace);
-        Ok(&self.potential)
+        self.plan.project(vector, &mut self.impulse.array, &mut self.workspace);
+        Ok(&self.impulse)
     }
 }

@@ -66,9 +66,13 @@ proptest! {
             bytes
         };
         let folder = Folder::new();
-        // Neither of these has a checksum that would tell.
-        let _ = load(&folder, &mutate(array()));
-        let _ = load(&folder, &npz("a", &mutate(array()), true));
+        // Neither of these has a checksum that would tell, but they must be read alike.
+        let [bare, zipped] = [mutate(array()), npz("a", &mutate(array()), true)].map(|bytes| {
+            load(&folder, &bytes).ok().map(|it| it.values().map(f64::to_bits).collect::<Vec<_>>())
+        });
+        prop_assert_eq!(&bare, &zipped);
+        let header = array().len() - 8 * field().point_count();
+        prop_assert!(bare.is_some() || mutate(array())[..header] != array()[..header]);
         for compressed in [false, true] {
             let loaded = load(&folder, &mutate(npz("a", &array(), compressed)));
             prop_assert!(loaded.ok().is_none_or(|found| found == field()));

@@ -1,6 +1,7 @@
 //! Writing snapshots. `.ci/read_files.py` reads them with the real NumPy and VTK.
 
-use std::fs;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::{ffi::OsStr, fs};
 
 use thermophase::Real;
 use thermophase::grid::{Axis, Field, Grid, VectorField};
@@ -83,4 +84,16 @@ fn files_get_the_usual_permissions() {
     Snapshot::new(&grid::<f64, 2>(), 0.0).write_npz(folder.path("ours")).unwrap();
     let permissions = |path| fs::metadata(path).unwrap().permissions();
     assert_eq!(permissions(folder.path("ours")), permissions(folder.file("plain", "")));
+}
+
+#[test]
+fn a_write_clears_what_a_killed_one_left_but_spares_a_live_one() {
+    let (folder, mut hasher) = (Folder::new(), DefaultHasher::new());
+    Some(OsStr::new("a.npz")).hash(&mut hasher);
+    let [killed, live] = ["killed", "live"]
+        .map(|it| folder.file(&format!(".partial-{:016x}-{it}", hasher.finish()), ""));
+    let writer = fs::File::open(&live).unwrap();
+    writer.lock().unwrap();
+    Snapshot::new(&grid::<f64, 2>(), 0.0).write_npz(folder.path("a.npz")).unwrap();
+    assert!(live.exists() && !killed.exists());
 }

@@ -1,4 +1,4 @@
-//! Grids, boundaries, operators and solvers, through the public API alone.
+//! Grids, boundaries, operators and solvers at both precisions, and the model in `f32`.
 
 mod accuracy;
 mod bad_input;
@@ -6,6 +6,8 @@ mod direct;
 mod fields;
 mod identities;
 mod iterative;
+mod logarithms;
+mod single;
 mod stencils;
 mod support;
 mod threads;

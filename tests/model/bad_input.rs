@@ -1,6 +1,6 @@
 //! Bad input gets an error that names it, and never a panic.
 
-use std::fmt::Debug;
+use std::{cell::Cell, fmt::Debug};
 
 use thermophase::model::{DoubleWell, FloryHuggins, Potential, ProblemBuilder, Rates};
 use thermophase::prelude::*;
@@ -195,11 +195,15 @@ fn a_run_too_large_for_memory() {
 
 #[test]
 fn extreme_numbers_give_an_error_or_a_sound_state() {
+    // Runs with an extreme number that were refused, that failed in a step, and that went on.
+    let outcomes = [0; 3].map(Cell::new);
     for_seeds(300, |seed| {
-        let mut draw = Draw::new(seed);
+        let (mut draw, mut is_usual) = (Draw::new(seed), true);
         let scheme = MAIN[draw.choice(4)];
         let mut extreme = |usual: f64| {
-            if draw.choice(4) == 0 { 10f64.powf(draw.between(-300.0, 300.0)) } else { usual }
+            let stays = draw.choice(4) != 0;
+            is_usual &= stays;
+            if stays { usual } else { 10f64.powf(draw.between(-300.0, 300.0)) }
         };
         let wall = Wall::navier_slip(extreme(0.1))
             .heat_exchange(extreme(1.0), extreme(1.0))
@@ -210,18 +214,19 @@ fn extreme_numbers_give_an_error_or_a_sound_state() {
             .heat_capacity(extreme(1.0))
             .interface(extreme(0.01), extreme(0.1))
             .mobility(extreme(1e-3));
-        let Ok(mut simulation) =
-            try_start(problem.wall(Side::Top, wall), scheme, FixedStep::new(extreme(0.01)))
-        else {
-            return;
-        };
-        (0..2).for_each(|_| drop(simulation.step()));
-        let state = simulation.state();
-        assert!(
-            state.temperature().min() > 0.0
-                && (state.phase().max_abs() + state.velocity().max_abs()).is_finite()
-        );
+        let started =
+            try_start(problem.wall(Side::Top, wall), scheme, FixedStep::new(extreme(0.01)));
+        let outcome = started.map_or(0, |mut simulation| {
+            let stepped = simulation.step().and_then(|_| simulation.step());
+            let state = simulation.state();
+            assert!(state.temperature().min() > 0.0);
+            assert!((state.phase().max_abs() + state.velocity().max_abs()).is_finite());
+            1 + usize::from(stepped.is_ok())
+        });
+        assert!(outcome == 2 || !is_usual, "usual numbers failed");
+        outcomes[outcome].set(outcomes[outcome].get() + usize::from(!is_usual));
     });
+    assert!(outcomes[1].get() >= 30 && outcomes[2].get() >= 30, "{outcomes:?}");
 }
 
 #[test]

@@ -4,12 +4,24 @@ use std::{array::from_fn, f64::consts::PI};
 
 use thermophase::model::{Budgets, ProblemBuilder};
 use thermophase::prelude::*;
+use thermophase::schemes::Iteration;
 use thermophase::simulation::StepControl;
 
 /// The schemes whose entropy law is exact.
 pub const EXACT: [SchemeKind; 3] = [SchemeKind::I, SchemeKind::II, SchemeKind::III];
 pub const MAIN: [SchemeKind; 4] =
     [SchemeKind::I, SchemeKind::II, SchemeKind::III, SchemeKind::OnePass];
+
+/// Every built-in scheme, with a compressibility too small to show.
+pub fn built_in<T: Real, const D: usize>(iteration: Iteration) -> [Box<dyn Scheme<T, D>>; 5] {
+    [
+        Box::new(SchemeI::default().iteration(iteration)),
+        Box::new(SchemeII::default().iteration(iteration)),
+        Box::new(SchemeIII::new(1e-12).iteration(iteration)),
+        Box::new(SchemeII::as_printed().iteration(iteration)),
+        Box::new(OnePass::default().iteration(iteration)),
+    ]
+}
 
 pub fn unit_box<T: Real, const D: usize>(cells: [usize; D], periodic: [bool; D]) -> Grid<T, D> {
     let axis = |a: usize| if periodic[a] { Axis::periodic } else { Axis::walled }(cells[a], 1.0);

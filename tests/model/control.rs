@@ -11,9 +11,9 @@ fn small() -> thermophase::model::ProblemBuilder<f64, 2> {
     lively(unit_box([16; 2], [true, false]))
 }
 
-fn reports<T: Real>(simulation: &mut Simulation<T, 2>, end: f64) -> Vec<Report> {
+fn reports(simulation: &mut Simulation<f64, 2>, end: f64) -> Vec<Report> {
     let mut reports = Vec::new();
-    let record = |simulation: &Simulation<T, 2>| {
+    let record = |simulation: &Simulation<f64, 2>| {
         reports.extend(simulation.report());
         Ok(Next::Continue)
     };
@@ -44,21 +44,6 @@ fn a_forced_sliver_does_not_spoil_the_next_step() {
         "{:?}",
         distances(&plain, &interrupted)
     );
-}
-
-#[test]
-fn the_clock_does_not_drift_in_f32() {
-    let problem = Problem::builder(unit_box::<f32, 2>([2; 2], [false; 2]))
-        .no_flow()
-        .one_fluid()
-        .build()
-        .unwrap();
-    let state = State::builder(&problem).build().unwrap();
-    let mut simulation =
-        Simulation::new(problem, state, OnePass::default(), FixedStep::new(0.001)).unwrap();
-    simulation.set_accounting(Accounting::Off);
-    (0..100_000).for_each(|_| assert!(simulation.step().is_ok()));
-    assert_eq!(simulation.time(), 100.0);
 }
 
 #[test]
@@ -96,7 +81,7 @@ fn the_error_follows_the_tolerance() {
 
 #[test]
 fn error_control_holds_one_pass_at_its_capillary_limit() {
-    let run = |control: Box<dyn StepControl>| {
+    let build = |control: Box<dyn StepControl>| {
         let problem = Problem::builder(unit_box::<f64, 2>([48; 2], [false; 2]))
             .gravity([0.0; 2])
             .interface(0.03, 24.0)
@@ -104,15 +89,19 @@ fn error_control_holds_one_pass_at_its_capillary_limit() {
             .build()?;
         let state =
             State::builder(&problem).phase(shapes::drop([0.45, 0.5], 0.25, 0.05)).build()?;
-        let mut simulation = Simulation::new(problem, state, OnePass::default(), control)?;
-        simulation.run_until(10.0).map(|()| simulation)
+        Simulation::new(problem, state, OnePass::default(), control)
     };
-    let controlled = run(Box::new(ErrorControlledStep::new(1e-3))).unwrap();
+    let mut controlled = build(Box::new(ErrorControlledStep::new(1e-3))).unwrap();
+    controlled.run_until(10.0).unwrap();
     let mean_step = 10.0 / controlled.steps() as f64;
     assert!(controlled.state().velocity().max_abs() < 1e-2);
     // The limit is real, and the control stays close to it.
-    let unstable = run(Box::new(FixedStep::new(2.0 * mean_step)));
-    assert!(unstable.map_or(true, |run| run.state().velocity().max_abs() > 0.1), "{mean_step}");
+    let mut unstable = build(Box::new(FixedStep::new(2.0 * mean_step))).unwrap();
+    while unstable.state().velocity().max_abs() < 0.3 {
+        assert!(unstable.step().unwrap().time() < 10.0, "{mean_step} is far under the limit");
+    }
+    // A ripple has to grow to that, where the drop's own settling would have died away.
+    assert!(unstable.steps() > 10);
 }
 
 #[test]

@@ -2,10 +2,8 @@
 
 use std::f64::consts::PI;
 
-use thermophase::boundary::{Boundary, Condition};
 use thermophase::model::quadratisation::Quadratisation;
 use thermophase::model::{Budgets, ProblemBuilder};
-use thermophase::operators::gradient;
 use thermophase::prelude::*;
 
 use crate::cases::*;
@@ -71,41 +69,67 @@ fn budgets_close_with_any_walls_materials_and_sources() {
     for_seeds(16, |seed| each_step::<3>(seed, Draw::general, check));
 }
 
-fn entropy_and_energy<const D: usize>(simulation: &Simulation<f64, D>) -> [f64; 2] {
-    let (problem, state) = (simulation.problem(), simulation.state());
-    let (capacity, interface) = (problem.heat_capacity(), problem.interface());
-    let slope =
-        gradient(state.phase(), &Boundary::uniform(state.grid(), Condition::Neumann(0.0))).unwrap();
-    let thermal = state.temperature().map(|t| capacity * ((t / 0.05).ln() + 1.0));
-    let bulk = state.phase().map(|phi| interface.bulk_coefficient() * (phi * (1.0 - phi)).powi(2));
-    [
-        (thermal - bulk).integral() - interface.gradient_coefficient() / 2.0 * slope.norm().powi(2),
-        state.velocity().norm().powi(2) / 2.0 + capacity * state.temperature().integral(),
-    ]
+/// One-pass keeps no law but the volume's, so it is held to Scheme I.
+fn one_pass_follows_scheme_1<const D: usize>(seed: u64) {
+    let run = |scheme, steps: usize| {
+        let mut draw = Draw::new(seed);
+        let problem = draw.general::<f64, D>().build().unwrap();
+        let (state, step) = (draw.state(&problem), FixedStep::new(0.01 / steps as f64));
+        let mut simulation = Simulation::new(problem, state, scheme, step).unwrap();
+        for _ in 0..steps {
+            let Budgets { volume, divergence, .. } = budgets(&mut simulation);
+            let allowed = if volume.wall_flux == 0.0 { 1e-11 } else { 1e-6 };
+            assert!(volume.defect().abs() < allowed && divergence < 1e-12, "{volume:?}");
+        }
+        simulation.into_state()
+    };
+    let gap = |a, b| distances(a, b).iter().sum::<f64>();
+    let [a, b, c] = [8, 16, 32].map(|steps| run(SchemeKind::OnePass, steps));
+    assert!(gap(&a, &b) > 3.0 * gap(&b, &c), "{:e}, {:e}", gap(&a, &b), gap(&b, &c));
+    // The two differ in T_f, by O(h²).
+    assert!(gap(&c, &run(SchemeKind::I, 8)) < 1e-4);
 }
 
-fn reports_match_the_fields<const D: usize>(seed: u64) {
-    let mut draw = Draw::new(seed);
-    let problem = draw.plain::<D>();
-    let mut simulation = draw.simulation(problem, SchemeKind::I);
-    for _ in 0..4 {
-        let before = entropy_and_energy(&simulation);
-        let report = simulation.step().unwrap();
-        let (after, Budgets { entropy, energy, .. }) =
-            (entropy_and_energy(&simulation), *report.budgets().unwrap());
-        assert!(
-            (after[0] - entropy.value).abs() < 1e-13 && (after[1] - energy.value).abs() < 1e-13
-        );
-        let rates = [0, 1].map(|i| (after[i] - before[i]) / report.dt());
-        assert!((rates[0] - entropy.production()).abs() < 1e-8 * entropy.production());
-        assert!((rates[1] - energy.work).abs() < 1e-8 * entropy.production());
+#[test]
+fn one_pass_serves_any_walls_materials_and_sources() {
+    for_seeds(12, one_pass_follows_scheme_1::<2>);
+    for_seeds(3, one_pass_follows_scheme_1::<3>);
+}
+
+/// The manual's figures for the `rayleigh_benard` example, each within two orders.
+fn the_layered_run_meets_its_claims(end: f64) {
+    for (scheme, claim) in EXACT.into_iter().zip([5e-13, 1e-13, 2e-9]) {
+        let grid = Grid::<f64, 2>::new([Axis::walled(128, 2.0), Axis::walled(128, 1.0)]).unwrap();
+        let problem = Problem::builder(grid)
+            .wall(Side::Bottom, Wall::no_slip().temperature(1.0))
+            .wall(Side::Top, Wall::no_slip().temperature(0.0))
+            .build()
+            .unwrap();
+        let state = State::builder(&problem)
+            .phase(shapes::layer(0.5, 0.02))
+            .temperature(|[x, y]| 1.0 - y + 0.01 * (PI * x).cos() * (PI * y).sin())
+            .build()
+            .unwrap();
+        let control = EntropyRateStep::new(0.01, if scheme == SchemeKind::I { 0.1 } else { 0.04 });
+        let mut simulation = Simulation::new(problem, state, scheme, control).unwrap();
+        while simulation.time() < end {
+            let Budgets { entropy, volume, .. } = budgets(&mut simulation);
+            let defect = entropy.defect().abs() / entropy.production();
+            assert!(defect < 100.0 * claim, "{scheme}: {defect:e} at t = {}", simulation.time());
+            assert!((volume.value - 1.0).abs() < 100.0 * 1e-15, "{scheme}: {volume:?}");
+        }
     }
 }
 
 #[test]
-fn scheme_1_reports_what_its_fields_show() {
-    for_seeds(8, reports_match_the_fields::<2>);
-    for_seeds(4, reports_match_the_fields::<3>);
+fn the_layered_run_starts_as_the_manual_claims() {
+    the_layered_run_meets_its_claims(0.5);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_whole_layered_run_is_as_the_manual_claims() {
+    the_layered_run_meets_its_claims(240.0);
 }
 
 #[test]

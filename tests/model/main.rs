@@ -1,4 +1,4 @@
-//! The model, the schemes and the loop, through the public API. One binary, to save compile time.
+//! The model, the schemes and the loop, through the public API.
 
 #[path = "../../examples/bdf2.rs"]
 #[expect(dead_code, reason = "the example's `main` is not run here")]
@@ -10,11 +10,11 @@ mod closed_forms;
 mod control;
 mod drops;
 mod embedding;
-mod front_door;
 mod laws;
 mod manufactured;
 mod measures;
 mod order;
 mod random;
+mod recomputed;
 mod smaller_models;
 mod twins;

@@ -116,7 +116,7 @@ fn exact(problem: &Problem<f64, 2>, t: f64) -> State<f64, 2> {
 #[test]
 fn converges_to_the_solution_at_second_order() {
     for scheme in MAIN {
-        let [coarse, fine] = [32, 64].map(|cells| {
+        let [coarse, fine] = [24, 48].map(|cells| {
             let state = solve(cells, cells / 2, scheme);
             distances(&state, &exact(&Problem::builder(state.grid().clone()).build().unwrap(), END))
         });

@@ -45,8 +45,9 @@ fn si_properties_give_the_textbook_numbers_and_come_back() {
             .step()
             .unwrap();
         let defect = report.entropy_defect() / report.entropy_production();
+        // The manual says near 10⁻⁸.
         println!("{scheme}: {defect:e}");
-        assert!(defect.abs() < 1e-5, "{scheme}: {defect:e}");
+        assert!(defect.abs() < 1e-6, "{scheme}: {defect:e}");
     }
 }
 

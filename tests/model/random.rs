@@ -6,7 +6,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use thermophase::model::{FloryHuggins, ProblemBuilder};
 use thermophase::prelude::*;
 
-use crate::cases::ripple;
+use super::cases::ripple;
 
 /// Runs `check` on `cases` seeds. A failure names its seed.
 pub fn for_seeds(cases: u32, check: impl Fn(u64)) {
@@ -27,11 +27,32 @@ pub fn for_seeds(cases: u32, check: impl Fn(u64)) {
 pub struct Draw {
     seed: u64,
     count: f64,
+    /// What a test must know of the last problem to work out its entropy.
+    pub recipe: Recipe,
+}
+
+#[derive(Default)]
+pub struct Recipe {
+    /// γ₁ and γ₂.
+    pub interface: [f64; 2],
+    /// χ, unless the potential is the double well.
+    pub interaction: Option<f64>,
+    /// Each wetting wall, with θ and Γ.
+    pub wetting: Vec<(Side, [f64; 2])>,
+}
+
+/// The axis that a side lies across.
+pub fn normal<const D: usize>(side: Side) -> usize {
+    match side {
+        Side::Left | Side::Right => 0,
+        Side::Front | Side::Back => 1,
+        _ => D - 1,
+    }
 }
 
 impl Draw {
     pub fn new(seed: u64) -> Self {
-        Self { seed, count: 0.0 }
+        Self { seed, count: 0.0, recipe: Recipe::default() }
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
@@ -68,12 +89,12 @@ impl Draw {
     }
 
     /// A closed, insulated box of the paper's model.
-    pub fn plain<const D: usize>(&mut self) -> ProblemBuilder<f64, D> {
+    pub fn plain<T: Real, const D: usize>(&mut self) -> ProblemBuilder<T, D> {
         let grid = self.grid();
         self.fluids(grid)
     }
 
-    fn grid<const D: usize>(&mut self) -> Grid<f64, D> {
+    fn grid<T: Real, const D: usize>(&mut self) -> Grid<T, D> {
         let axes = from_fn(|_| {
             let cells = if D == 2 { 9 + self.choice(12) } else { 6 + self.choice(4) };
             [Axis::walled, Axis::walled, Axis::periodic][self.choice(3)](
@@ -84,8 +105,9 @@ impl Draw {
         Grid::new(axes).unwrap()
     }
 
-    fn fluids<const D: usize>(&mut self, grid: Grid<f64, D>) -> ProblemBuilder<f64, D> {
+    fn fluids<T: Real, const D: usize>(&mut self, grid: Grid<T, D>) -> ProblemBuilder<T, D> {
         let interface = Interface::new(self.around(5e-3), self.between(0.2, 0.3));
+        self.recipe.interface = [interface.gradient_coefficient(), interface.bulk_coefficient()];
         Problem::builder(grid)
             .rayleigh(self.around(1e4))
             .prandtl(self.around(1.0))
@@ -94,7 +116,8 @@ impl Draw {
             .mobility(self.around(2e-3))
     }
 
-    fn wall<const D: usize>(&mut self, normal: usize) -> Wall<D> {
+    fn wall<const D: usize>(&mut self, side: Side) -> Wall<D> {
+        let normal = normal::<D>(side);
         let mut wall = match self.choice(3) {
             0 => Wall::free_slip(),
             kind => {
@@ -113,11 +136,12 @@ impl Draw {
             2 => wall.heat_flux(self.profile(0.0, 0.02)),
             _ => wall.heat_exchange(self.around(0.1), self.profile(1.5, 0.5)),
         };
-        wall = match self.choice(3) {
-            0 => wall,
-            1 => wall.contact_angle(self.between(0.8, 2.3)),
-            _ => wall.contact_angle(self.between(0.8, 2.3)).contact_relaxation(self.around(100.0)),
-        };
+        if let kind @ 1.. = self.choice(3) {
+            let angle = self.between(0.8, 2.3);
+            let rate = if kind == 1 { f64::INFINITY } else { self.around(100.0) };
+            self.recipe.wetting.push((side, [angle, rate]));
+            wall = wall.contact_angle(angle).contact_relaxation(rate);
+        }
         match self.choice(4) {
             0 => wall.reservoir(self.around(0.01), self.profile(0.0, 0.05)),
             1 => wall.reservoir(f64::INFINITY, self.profile(0.0, 0.05)),
@@ -126,16 +150,11 @@ impl Draw {
     }
 
     /// The general model.
-    pub fn general<const D: usize>(&mut self) -> ProblemBuilder<f64, D> {
+    pub fn general<T: Real, const D: usize>(&mut self) -> ProblemBuilder<T, D> {
         let grid = self.grid();
         let mut problem = self.fluids(grid.clone());
         for side in grid.walls() {
-            let normal = match side {
-                Side::Left | Side::Right => 0,
-                Side::Front | Side::Back => 1,
-                _ => D - 1,
-            };
-            problem = problem.wall(side, self.wall(normal));
+            problem = problem.wall(side, self.wall(side));
         }
         let push: [f64; D] = from_fn(|_| self.between(-0.5, 0.5));
         problem = problem
@@ -150,30 +169,30 @@ impl Draw {
             .body_force(Profile::new(move |x: [f64; D], t| {
                 push.map(|f| f * (5.0 * x[D - 1] - 3.0 * x[0] + t).sin())
             }));
-        if self.choice(3) == 0 {
-            problem.potential(FloryHuggins::new(self.between(2.4, 3.0)))
-        } else {
-            problem
-        }
+        self.recipe.interaction = (self.choice(3) == 0).then(|| self.between(2.4, 3.0));
+        self.recipe
+            .interaction
+            .into_iter()
+            .fold(problem, |it, chi| it.potential(FloryHuggins::new(chi)))
     }
 
     /// A moving state with some roughness on the scale of the cells.
-    pub fn state<const D: usize>(&mut self, problem: &Problem<f64, D>) -> State<f64, D> {
+    pub fn state<T: Real, const D: usize>(&mut self, problem: &Problem<T, D>) -> State<T, D> {
         let ripples: [_; 5] = from_fn(|_| ripple(problem.grid(), self.choice(9)));
-        let noise = shapes::noise(self.seed);
+        let noise = |x| shapes::noise::<T, D>(self.seed)(x).as_f64();
         State::builder(problem)
-            .phase(|x| 0.5 + 0.35 * ripples[3](x) + 0.02 * noise(x))
-            .temperature(|x| 1.5 + 0.5 * ripples[4](x) - 0.05 * noise(x))
-            .velocity(|x| from_fn(|a| 0.3 * ripples[a](x) + 0.02 * noise(x)))
+            .phase(|x| T::of(0.5 + 0.35 * ripples[3](x) + 0.02 * noise(x)))
+            .temperature(|x| T::of(1.5 + 0.5 * ripples[4](x) - 0.05 * noise(x)))
+            .velocity(|x| from_fn(|a| T::of(0.3 * ripples[a](x) + 0.02 * noise(x))))
             .build()
             .unwrap()
     }
 
-    pub fn simulation<const D: usize>(
+    pub fn simulation<T: Real, const D: usize>(
         &mut self,
-        problem: ProblemBuilder<f64, D>,
-        scheme: SchemeKind,
-    ) -> Simulation<f64, D> {
+        problem: ProblemBuilder<T, D>,
+        scheme: impl Scheme<T, D>,
+    ) -> Simulation<T, D> {
         let problem = problem.build().unwrap();
         let state = self.state(&problem);
         Simulation::new(problem, state, scheme, FixedStep::new(self.between(0.005, 0.03))).unwrap()

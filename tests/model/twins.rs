@@ -117,7 +117,7 @@ type MakeTwin<const D: usize> = fn(&Problem<f64, D>, &State<f64, D>, f64) -> Res
 
 fn check<const D: usize>(seed: u64, make_twin: MakeTwin<D>) -> Result<()> {
     let mut draw = Draw::new(seed);
-    let mut builder = draw.plain::<D>().gravity([0.0; D]);
+    let mut builder = draw.plain::<f64, D>().gravity([0.0; D]);
     for side in builder.clone().build()?.grid().walls() {
         builder = builder.wall(side, Wall::no_slip().temperature(WALL_TEMPERATURE));
     }

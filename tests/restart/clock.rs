@@ -40,16 +40,3 @@ fn outputs_on_a_long_clock_leave_no_sliver_and_no_spike() {
         }
     }
 }
-
-#[test]
-fn a_long_f32_run_keeps_its_divergence_and_volume() {
-    let mut run = start(cell::<f32>([18, 12]), SchemeKind::II, FixedStep::new(0.02));
-    let volume = run.state().phase().integral();
-    for report in advance(&mut run, 10_000) {
-        let budgets = report.budgets().unwrap();
-        assert!(budgets.divergence < 1e-5, "{report:?}");
-        assert!((budgets.volume.value / volume - 1.0).abs() < 1e-5, "{report:?}");
-    }
-    assert!(run.kinetic_energy() > 1e-4, "a fluid at rest would prove nothing");
-    assert!((run.time() - 200.0).abs() < 1e-12);
-}

@@ -84,11 +84,19 @@ fn smaller_models_restart() {
 }
 
 #[test]
-fn a_3d_run_and_an_f32_run_restart() {
+fn a_3d_run_with_real_walls_restarts() {
     let axes = [Axis::periodic(6, 1.5), Axis::walled(5, 1.0), Axis::walled(7, 1.0)];
-    let problem = Problem::builder(Grid::<f64, 3>::new(axes).unwrap()).interface(4e-3, 0.1);
-    assert_restarts(|| start(problem.clone(), SchemeKind::III, rules()[0]()), |_| ());
-    assert_restarts(|| start(cell::<f32>([12, 8]), SchemeKind::II, rules()[1]()), |_| ());
+    let sliding = Profile::new(|[x, _, _], t| [0.2 * t, 0.1 * x.cos(), 0.0]);
+    let problem = Problem::builder(Grid::<f64, 3>::new(axes).unwrap())
+        .interface(4e-3, 0.1)
+        .conductivity(Property::per_fluid(0.02, 0.05))
+        .wall(Side::Front, Wall::navier_slip(0.05).heat_exchange(0.1, 1.2).contact_angle(1.2))
+        .wall(Side::Back, Wall::free_slip().heat_flux(0.01).reservoir(0.01, 0.02))
+        .wall(Side::Bottom, Wall::no_slip().contact_angle(2.0).contact_relaxation(5.0))
+        .wall(Side::Top, Wall::no_slip().moving(sliding).temperature(1.0));
+    for (scheme, rule) in SCHEMES.into_iter().zip(rules().into_iter().cycle()) {
+        assert_restarts(|| start(problem.clone(), scheme, rule()), |_| ());
+    }
 }
 
 #[test]
@@ -142,22 +150,4 @@ fn the_thread_count_changes_nothing() {
         let alone = with_threads(1);
         assert!(with_threads(2) == alone && with_threads(3) == alone, "{scheme}");
     }
-}
-
-/// The file was saved after five steps of this run, with a heat source. Never write it again.
-#[test]
-fn format_1_still_opens() {
-    let problem = cell::<f64>([6, 4]).wall(Side::Top, Wall::no_slip().contact_angle(1.4));
-    let mut run = start(problem, SchemeKind::III, FixedStep::new(0.01));
-    let start = run.state().clone();
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/restart/format_1.npz");
-    run.load_checkpoint(path).unwrap();
-    assert_eq!((run.steps(), run.time()), (5, 0.05));
-    assert!(run.kinetic_energy() > 0.0 && run.rate_of_change().is_some());
-
-    let budgets = *run.step().unwrap().budgets().unwrap();
-    assert!(budgets.entropy.defect().abs() < 1e-8 * budgets.entropy.production());
-    assert!((budgets.volume.value - start.phase().integral()).abs() < 1e-14);
-    // It had a heat source of 2 in a box of area 1.5.
-    assert!((budgets.energy.source - 3.0).abs() < 1e-12);
 }

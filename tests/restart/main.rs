@@ -9,6 +9,7 @@ mod failures;
 mod folder;
 mod history;
 mod refusals;
+mod released;
 mod schedules;
 mod series;
 

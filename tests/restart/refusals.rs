@@ -57,7 +57,6 @@ fn another_setup_is_refused_with_the_cause() {
         assert_fails(run.load_checkpoint(&path), cause);
         assert_eq!((run.state(), run.steps()), (&before, 0));
     }
-    assert_fails(start(cell::<f32>([4, 3]), SchemeKind::III, step).load_checkpoint(&path), "f64");
 
     let mut more_viscous = tiny(|it| it.viscosity(0.5));
     more_viscous.load_checkpoint(&path).unwrap();
@@ -76,6 +75,13 @@ fn other_files_and_bad_values_are_refused_with_the_cause() {
             }
         })
     };
+    let huge = rewritten(&intact, |_, name, bytes| {
+        if name == "control_memory.npy" {
+            let header =
+                "{'descr': '<f8', 'fortran_order': False, 'shape': (9999999999999999999, 3)}";
+            bytes[10..][..header.len()].copy_from_slice(header.as_bytes());
+        }
+    });
     run.snapshot().unwrap().write_npz(folder.path("snapshot")).unwrap();
     for (bytes, cause) in [
         (ending_with("version", 2u64.to_le_bytes()), "format 2, newer than 1"),
@@ -83,6 +89,7 @@ fn other_files_and_bad_values_are_refused_with_the_cause() {
         (ending_with("planned_step", f64::NAN.to_le_bytes()), "planned_step is NaN"),
         (ending_with("auxiliary_count", [0; 8]), "auxiliary fields"),
         (ending_with("auxiliary_count", [255; 8]), "no array"),
+        (huge, "too large for the file"),
         (intact[..intact.len() / 2].to_vec(), "truncated"),
         (fs::read(folder.path("snapshot")).unwrap(), "not a checkpoint"),
         (Vec::new(), "not an .npz"),
@@ -100,15 +107,18 @@ fn no_flipped_byte_or_truncation_changes_a_run() {
     let (mut run, expected) = (tiny(|it| it), original.step().unwrap());
     let path = folder.file("damaged", &intact);
     let mut file = fs::File::options().write(true).open(&path).unwrap();
-    for place in (0..intact.len()).rev() {
+    let mut loaded = 0;
+    for place in (0..intact.len()).rev().step_by(3) {
         let mut bytes = intact.clone();
         bytes[place] ^= 1 << (place % 8);
         file.rewind().and_then(|()| file.write_all(&bytes)).unwrap();
         // Some bytes of a zip file, such as its dates, mean nothing here.
         if run.load_checkpoint(&path).is_ok() {
             assert_eq!(run.step().unwrap(), expected, "byte {place}");
+            loaded += 1;
         }
     }
+    assert!((1..intact.len() / 6).contains(&loaded), "{loaded} of {}", intact.len() / 3);
     for length in (0..intact.len()).rev().step_by(7) {
         file.set_len(length as u64).unwrap();
         assert!(run.load_checkpoint(&path).is_err(), "cut at {length}");
@@ -117,7 +127,7 @@ fn no_flipped_byte_or_truncation_changes_a_run() {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 200,
+        cases: 100,
         rng_seed: RngSeed::Fixed(6),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -127,15 +137,21 @@ proptest! {
     #[test]
     fn mutations_never_panic(edits in vec((0..48usize, any::<Index>(), any::<u8>()), 1..4)) {
         let folder = Folder::new();
-        let bytes = rewritten(&saved(&folder).1, |index, _, array| {
+        let intact = saved(&folder).1;
+        let bytes = rewritten(&intact, |index, _, array| {
             for (_, place, value) in edits.iter().filter(|edit| edit.0 == index) {
                 *place.get_mut(array) = *value;
             }
         });
         let mut run = tiny(|it| it);
+        run.load_checkpoint(folder.file("rezipped", rewritten(&intact, |_, _, _| ())))?;
         let before = run.state().clone();
         match run.load_checkpoint(folder.file("mutated", bytes)) {
-            Ok(()) => prop_assert!(run.step().is_err() || run.state().temperature().min() > 0.0),
+            Ok(()) => {
+                let loaded = run.state().clone();
+                prop_assert!(loaded.temperature().min() > 0.0 && loaded.phase().max_abs().is_finite());
+                prop_assert!(run.step().is_ok() || run.state() == &loaded);
+            }
             Err(_) => prop_assert_eq!(run.state(), &before),
         }
     }

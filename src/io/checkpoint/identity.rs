@@ -4,7 +4,7 @@ use std::{fmt::Display, io};
 
 use super::{FORMAT, VERSION};
 use crate::error::{Error, Result};
-use crate::grid::{Axis, Side};
+use crate::grid::Axis;
 use crate::io::archive::{Archive, ArchiveWriter};
 use crate::io::file_error;
 use crate::model::{Flow, Thermal};
@@ -53,8 +53,8 @@ impl Identity {
         if let Thermal::Isothermal(temperature) = problem.thermal {
             numbers.push(("isothermal_temperature".into(), temperature));
         }
-        for (axis, end, wall) in problem.walls() {
-            let side = format!("{:?}", Side::at::<D>(axis, end)).to_lowercase();
+        for (border, wall) in problem.walls() {
+            let side = format!("{:?}", border.side::<D>()).to_lowercase();
             numbers.push((format!("{side}_contact_angle"), wall.contact_angle));
             numbers.push((format!("{side}_contact_relaxation"), wall.relaxation_rate));
         }

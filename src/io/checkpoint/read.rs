@@ -10,6 +10,7 @@ use crate::model::State;
 use crate::real::Real;
 use crate::simulation::{Clock, Simulation, StepControl};
 
+#[inline(never)]
 pub(super) fn load<T: Real, const D: usize>(run: &mut Simulation<T, D>, path: &Path) -> Result<()> {
     restore(run, &mut NumpyFile::open(path)?).map_err(|error| match error {
         Error::File { .. } | Error::Io { .. } | Error::Other(_) => error,

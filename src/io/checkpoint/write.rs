@@ -10,15 +10,16 @@ use crate::model::State;
 use crate::real::Real;
 use crate::simulation::Simulation;
 
+#[inline(never)]
 pub(super) fn save<T: Real, const D: usize>(run: &Simulation<T, D>, path: &Path) -> Result<()> {
     let (problem, clock, memory) = (run.problem(), run.clock, run.control.memory());
-    write_archive(path, |out| {
+    write_archive(path, &|out| {
         Identity::of(run).write(out)?;
         out.integers("steps", &[clock.steps])?;
         out.reals("time_carry", &[], [clock.carry])?;
         out.reals("planned_step", &[], [clock.planned])?;
         out.reals("history_span", &[], [clock.history.unwrap_or(0.0)])?;
-        out.reals("control_memory", &[memory.len()], memory)?;
+        out.reals("control_memory", &[memory.len()], memory.iter().copied())?;
         state(out, "", &run.current)?;
         if clock.history.is_some() {
             state(out, PREVIOUS, &run.previous)?;

@@ -145,6 +145,7 @@ fn append(path: &Path, line: &str) -> io::Result<()> {
 }
 
 impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
+    #[inline(never)]
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
         self.check_names()?;
         let plots = self.plots.iter().map(|(_, path)| path);
@@ -154,6 +155,7 @@ impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
         Ok(())
     }
 
+    #[inline(never)]
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
         if self.last_step.is_none() {
             let header: Vec<_> = self.names().into_iter().map(csv::escape).collect();
@@ -172,6 +174,7 @@ impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
     }
 
     #[cfg(feature = "pictures")]
+    #[inline(never)]
     fn finish(&mut self, _: &Simulation<T, D>) -> Result<()> {
         use super::{Curve, Plot};
         if self.plots.is_empty() || self.last_step.is_none() {

@@ -147,17 +147,20 @@ impl Picture {
     }
 
     /// Adds the line on which `field` equals `level`, such as the interface φ = ½.
+    #[inline(never)]
     pub fn contour<T: Real>(mut self, field: &Field<T, 2>, level: f64) -> Self {
         self.contours.push((Layer::scalar(field), level));
         self
     }
 
     /// Shows a flow as arrows, whose lengths are in proportion to its speed.
+    #[inline(never)]
     pub fn arrows<T: Real>(self, velocity: &VectorField<T, 2>) -> Self {
         Self { arrows: Some(Layer::vector(velocity)), ..self }
     }
 
     /// Shows a flow as streamlines, which thicken with its speed and end below 1% of the top speed.
+    #[inline(never)]
     pub fn streamlines<T: Real>(self, velocity: &VectorField<T, 2>) -> Self {
         Self { streamlines: Some(Layer::vector(velocity)), ..self }
     }

@@ -58,15 +58,18 @@ impl<'a, T: Real, const D: usize> PictureSeries<'a, T, D> {
 }
 
 impl<T: Real, const D: usize> Observer<T, D> for PictureSeries<'_, T, D> {
+    #[inline(never)]
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
         self.frames.begin(simulation, Some(self.animation_path()))
     }
 
+    #[inline(never)]
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
         (self.draw)(simulation)?.write_png(self.frames.path(simulation.steps()))?;
         Ok(Next::Continue)
     }
 
+    #[inline(never)]
     fn finish(&mut self, _: &Simulation<T, D>) -> Result<()> {
         let (steps, mut animation) = (self.frames.steps()?, Animation::new());
         steps.iter().for_each(|&step| animation.push_png(self.frames.path(step)));

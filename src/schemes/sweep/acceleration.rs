@@ -1,16 +1,17 @@
 //! Anderson acceleration of the sweeps.
 
-use super::Scales;
+use super::{floors, pressure::Pressure, stopping::Scales};
 use crate::error::Result;
 use crate::grid::{Array, Axis, Grid, larger};
-use crate::model::{Flow, Problem, State};
+use crate::model::{Problem, State};
 use crate::real::Real;
 use crate::schemes::Step;
-use crate::schemes::recipe::{Pressure, Recipe};
 use crate::solvers::{Anderson, Vector};
 
 pub(super) struct Accelerator<T: Real, const D: usize> {
-    anderson: Anderson<Unknowns<T, D>>,
+    /// `None` at a depth of zero.
+    anderson: Option<Anderson<Unknowns<T, D>>>,
+    is_on: bool,
     slots: Vec<Slot>,
     /// Holds tiny stand-ins, and trades them for the state's arrays when it is needed whole.
     borrowed: Unknowns<T, D>,
@@ -67,15 +68,19 @@ impl<T: Real, const D: usize> Vector for Unknowns<T, D> {
 }
 
 impl<T: Real, const D: usize> Accelerator<T, D> {
-    pub fn new(problem: &Problem<T, D>, recipe: Recipe, depth: usize) -> Result<Self> {
-        let flows = problem.flow == Flow::Solved;
+    pub fn new(
+        problem: &Problem<T, D>,
+        pressure: Option<&dyn Pressure<T, D>>,
+        depth: usize,
+    ) -> Result<Self> {
         let scalars = [
             (Slot::Phase, problem.two_fluids),
             (Slot::Temperature, problem.has_heat()),
-            (Slot::Pressure, flows && recipe.pressure != Pressure::Incremental),
+            (Slot::Pressure, pressure.is_some_and(|it| it.is_unknown())),
         ];
-        let candidates =
-            scalars.into_iter().chain((0..D).map(|axis| (Slot::Velocity(axis), flows)));
+        let candidates = scalars
+            .into_iter()
+            .chain((0..D).map(|axis| (Slot::Velocity(axis), pressure.is_some())));
         let slots: Vec<Slot> = candidates.filter(|(_, used)| *used).map(|(slot, _)| slot).collect();
         let on = |grid: &Grid<T, D>| {
             let array = |slot: &Slot| match *slot {
@@ -86,14 +91,19 @@ impl<T: Real, const D: usize> Accelerator<T, D> {
         };
         let tiny = Grid::new(std::array::from_fn(|_| Axis::walled(2, 1.0)))?;
         Ok(Self {
-            anderson: Anderson::new(&on(problem.grid()), depth)?,
+            anderson: (depth > 0).then(|| Anderson::new(&on(problem.grid()), depth)).transpose()?,
+            is_on: false,
             borrowed: on(&tiny),
             slots,
         })
     }
 
-    pub fn start(&mut self, step: &Step<'_, T, D>, scales: Scales) {
-        self.anderson.reset();
+    pub fn stop(&mut self) {
+        self.is_on = false;
+    }
+
+    fn start(&mut self, step: &Step<'_, T, D>, scales: Scales) {
+        self.is_on = self.anderson.as_mut().map(Anderson::reset).is_some();
         let length = step.problem.grid().volume().powf(1.0 / D as f64);
         for (slot, (_, weight)) in self.slots.iter().zip(&mut self.borrowed.0) {
             *weight = match slot {
@@ -109,17 +119,25 @@ impl<T: Real, const D: usize> Accelerator<T, D> {
         self.with_unknowns(next, |anderson, unknowns| anderson.before(unknowns))
     }
 
-    /// Replaces the result of a sweep by the accelerated iterate.
-    pub fn after(&mut self, problem: &Problem<T, D>, next: &mut State<T, D>) -> Result<()> {
-        let coldest = problem.is_full().then(|| T::of(next.temperature.min() / 2.0));
-        self.with_unknowns(next, Anderson::after)?;
-        if let Some(floor) = coldest {
-            // A mix may overshoot, and the next sweep needs a positive T to start from.
-            next.temperature.array.update(crate::grid::lazy::constant(floor), |t, floor| {
-                if t < floor { floor } else { t }
-            });
+    /// Once the sweeps contract slowly, replaces each one's result by a mix. Says whether it did.
+    pub fn after(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &mut State<T, D>,
+        contraction: f64,
+        scales: Scales,
+    ) -> Result<bool> {
+        /// Acceleration pays only when a sweep leaves more than this share of the change.
+        const SLOW: f64 = 0.4;
+        let mixes = self.is_on;
+        if mixes {
+            floors::around_mix(step.problem, next, |next| {
+                self.with_unknowns(next, Anderson::after)
+            })?;
+        } else if contraction > SLOW {
+            self.start(step, scales);
         }
-        Ok(())
+        Ok(mixes)
     }
 
     fn with_unknowns(
@@ -127,15 +145,14 @@ impl<T: Real, const D: usize> Accelerator<T, D> {
         next: &mut State<T, D>,
         work: impl FnOnce(&mut Anderson<Unknowns<T, D>>, &mut Unknowns<T, D>) -> Result<()>,
     ) -> Result<()> {
-        self.trade(next);
-        let result = work(&mut self.anderson, &mut self.borrowed);
-        self.trade(next);
+        let (Some(anderson), true) = (&mut self.anderson, self.is_on) else { return Ok(()) };
+        let mut trade = |unknowns: &mut Unknowns<T, D>| {
+            let arrays = self.slots.iter().zip(&mut unknowns.0);
+            arrays.for_each(|(slot, (array, _))| std::mem::swap(slot.of(next), array));
+        };
+        trade(&mut self.borrowed);
+        let result = work(anderson, &mut self.borrowed);
+        trade(&mut self.borrowed);
         result
-    }
-
-    fn trade(&mut self, next: &mut State<T, D>) {
-        for (slot, (array, _)) in self.slots.iter().zip(&mut self.borrowed.0) {
-            std::mem::swap(slot.of(next), array);
-        }
     }
 }

@@ -1,0 +1,128 @@
+//! What a step did to entropy, energy and volume.
+//!
+//! Every term is computed from its own definition, as a rate over the step. Only a `defect` is a
+//! difference: what the other terms leave unexplained.
+
+/// The law that a model obeys, which fixes the meaning of its [`Budgets`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Law {
+    /// The full model: S = ∫ C_A(ln(T/T_M) + 1) − f, and E = ∫ |v|²/2 + C_A·T.
+    Entropy,
+    /// The Boussinesq model: S = −∫ C_A·T²/2 + f, so that conduction smooths T. E is as above.
+    Variance,
+    /// The isothermal model: S = −∫f, and E = ∫ |v|²/2 + T·f is the free energy.
+    FreeEnergy,
+}
+
+/// The budgets of one step, and measures of the state after it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Budgets {
+    /// What entropy and energy mean in this model.
+    pub law: Law,
+    /// The entropy budget.
+    pub entropy: EntropyBudget,
+    /// The energy budget.
+    pub energy: EnergyBudget,
+    /// The budget of fluid A's volume.
+    pub volume: VolumeBudget,
+    /// The largest |div v| in a cell.
+    pub divergence: f64,
+    /// The largest |v| at a cell centre.
+    pub max_speed: f64,
+}
+
+/// `rate` = [`production`](Self::production) + `wall_flux` + `source` + `stretching` +
+/// [`defect`](Self::defect).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct EntropyBudget {
+    /// The entropy in the scheme's law, after the step.
+    pub value: f64,
+    /// The entropy of φ and T alone, after the step.
+    pub true_value: f64,
+    /// The quadratised entropy less the true one: how far q has drifted. Zero without q.
+    pub drift: f64,
+    /// The change in `value` over Δt.
+    pub rate: f64,
+    /// Produced by diffusion of φ: M‖Dψ‖².
+    pub diffusion: f64,
+    /// Produced by viscosity and by slip along walls: (Φ, 1/T).
+    pub friction: f64,
+    /// Produced by conduction between cells.
+    pub conduction: f64,
+    /// The cross term of diffusion and conduction. It may be negative, but never outweighs them.
+    pub coupling: f64,
+    /// Produced by relaxing contact angles.
+    pub wetting: f64,
+    /// Carried in through the walls by heat and by phase.
+    pub wall_flux: f64,
+    /// Brought by the user's heat and phase sources.
+    pub source: f64,
+    /// Lost as flow stretches interfaces. Zero in the full model, where it returns as heat.
+    pub stretching: f64,
+}
+
+impl EntropyBudget {
+    /// The entropy produced by all causes. Never negative.
+    pub fn production(&self) -> f64 {
+        self.diffusion + self.friction + self.conduction + self.coupling + self.wetting
+    }
+
+    /// How far the step is from the entropy law.
+    pub fn defect(&self) -> f64 {
+        self.rate - self.production() - self.wall_flux - self.source - self.stretching
+    }
+}
+
+/// `rate` = `work` + `wall_work` + `wall_flux` + `source` − `dissipation` +
+/// [`defect`](Self::defect).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct EnergyBudget {
+    /// The energy after the step. The kinetic energy of a prescribed flow is not part of it.
+    pub value: f64,
+    /// ½∫|v|² after the step.
+    pub kinetic: f64,
+    /// The change in `value` over Δt.
+    pub rate: f64,
+    /// Done by buoyancy and the body force, or by whatever drives a prescribed flow.
+    pub work: f64,
+    /// Done by moving walls.
+    pub wall_work: f64,
+    /// Carried in through the walls.
+    pub wall_flux: f64,
+    /// Brought by the user's sources.
+    pub source: f64,
+    /// What would become heat in the full model, and leaves a smaller one.
+    pub dissipation: f64,
+}
+
+impl EnergyBudget {
+    /// How far the step is from conserving energy. Only Scheme I makes this round-off.
+    pub fn defect(&self) -> f64 {
+        self.rate - self.work - self.wall_work - self.wall_flux - self.source + self.dissipation
+    }
+}
+
+/// `rate` = `wall_flux` + `source` + [`defect`](Self::defect).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct VolumeBudget {
+    /// ∫φ after the step.
+    pub value: f64,
+    /// The change in `value` over Δt.
+    pub rate: f64,
+    /// Let in from reservoirs.
+    pub wall_flux: f64,
+    /// Brought by the user's phase source.
+    pub source: f64,
+}
+
+impl VolumeBudget {
+    /// How far the step is from conserving volume.
+    pub fn defect(&self) -> f64 {
+        self.rate - self.wall_flux - self.source
+    }
+}

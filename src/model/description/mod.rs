@@ -1,0 +1,9 @@
+//! What users describe and read: problems, states and budgets. Nothing here evaluates a term.
+
+pub mod budget;
+pub mod potential;
+pub mod problem;
+pub mod shapes;
+pub mod state;
+pub mod units;
+pub mod wetting;

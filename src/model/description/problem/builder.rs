@@ -1,0 +1,323 @@
+//! Describing a problem, and checking the description.
+
+use std::{array::from_fn, sync::Arc};
+
+use super::{Flow, Problem, Profile, Property, Source, Thermal, Wall, WallSamples};
+use crate::error::{Allowed, Error, Result};
+use crate::grid::{Border, Grid, Side};
+use crate::id::Id;
+use crate::model::description::potential::Bulk;
+use crate::model::{Potential, Units};
+use crate::real::Real;
+
+/// Sets up a [`Problem`]. Setters never fail: [`build`](Self::build) checks.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ProblemBuilder<T: Real, const D: usize> {
+    /// Holds the settings that need no more work.
+    draft: Problem<T, D>,
+    rayleigh: f64,
+    prandtl: f64,
+    viscosity: Option<Property>,
+    conductivity: Option<Property>,
+    /// γ₂.
+    bulk_coefficient: f64,
+    potential: Option<Arc<dyn Potential>>,
+    walls: Vec<(Side, Wall<D>)>,
+    boussinesq: bool,
+    no_flow: bool,
+}
+
+impl<T: Real, const D: usize> ProblemBuilder<T, D> {
+    pub(super) fn new(grid: Grid<T, D>) -> Self {
+        let draft = Problem {
+            id: Id::unique(),
+            grid,
+            thermal: Thermal::Full,
+            flow: Flow::Solved,
+            two_fluids: true,
+            heat_capacity: 1.0,
+            reference_temperature: 0.05,
+            gradient_coefficient: 1e-3,
+            bulk: Bulk::double_well(1.0),
+            energy_coefficient: 0.1,
+            quadratisation_offset: None,
+            viscosity: 1.0.into(),
+            conductivity: 1.0.into(),
+            mobility: 1e-4.into(),
+            coupling: 0.0,
+            gravity: from_fn(|axis| if axis == D - 1 { -1.0 } else { 0.0 }),
+            density_contrast: 0.0,
+            walls: from_fn(|_| Default::default()),
+            heat_source: Source::NONE,
+            phase_source: Source::NONE,
+            body_force: Source::NONE,
+            prescribed_velocity: Source::NONE,
+        };
+        Self {
+            draft,
+            rayleigh: 8e4,
+            prandtl: 7.1,
+            viscosity: None,
+            conductivity: None,
+            bulk_coefficient: 1.0,
+            potential: None,
+            walls: Vec::new(),
+            boussinesq: false,
+            no_flow: false,
+        }
+    }
+
+    fn set(mut self, change: impl FnOnce(&mut Problem<T, D>)) -> Self {
+        change(&mut self.draft);
+        self
+    }
+
+    /// The Rayleigh number Ra, 8·10⁴ by default. It sets ν = √(Pr/Ra) and κ = 1/√(Pr·Ra).
+    pub fn rayleigh(self, rayleigh: f64) -> Self {
+        Self { rayleigh, ..self }
+    }
+
+    /// The Prandtl number Pr, 7.1 by default.
+    pub fn prandtl(self, prandtl: f64) -> Self {
+        Self { prandtl, ..self }
+    }
+
+    /// The kinematic viscosity ν, in place of the one that Ra and Pr give.
+    pub fn viscosity(self, viscosity: impl Into<Property>) -> Self {
+        Self { viscosity: Some(viscosity.into()), ..self }
+    }
+
+    /// The thermal conductivity C_A·κ, in place of the one that Ra and Pr give.
+    pub fn conductivity(self, conductivity: impl Into<Property>) -> Self {
+        Self { conductivity: Some(conductivity.into()), ..self }
+    }
+
+    /// The heat capacity C_A of a unit of volume, 1 by default.
+    pub fn heat_capacity(self, heat_capacity: f64) -> Self {
+        self.set(|problem| problem.heat_capacity = heat_capacity)
+    }
+
+    /// The mobility M, 10⁻⁴ by default. A function of φ may fall to zero.
+    pub fn mobility(self, mobility: impl Into<Property>) -> Self {
+        self.set(|problem| problem.mobility = mobility.into())
+    }
+
+    /// The weights γ₁ of |∇φ|²/2 and γ₂ of the bulk potential, 10⁻³ and 1 by default.
+    /// [`Interface`](crate::model::Interface) gives them for a tension and a width.
+    pub fn interface(self, gradient: f64, bulk: f64) -> Self {
+        Self { bulk_coefficient: bulk, ..self }
+            .set(|problem| problem.gradient_coefficient = gradient)
+    }
+
+    /// The shape of the bulk potential, which γ₂ multiplies. The double well by default.
+    pub fn potential(self, potential: impl Potential) -> Self {
+        Self { potential: Some(Arc::new(potential)), ..self }
+    }
+
+    /// The strength ℓ, from −1 to 1, with which heat and phase fluxes drive each other.
+    #[doc(alias = "Soret", alias = "Onsager")]
+    pub fn cross_coupling(self, strength: f64) -> Self {
+        self.set(|problem| problem.coupling = strength)
+    }
+
+    /// Gravity g, a unit vector down the last axis by default. Buoyancy is −(T − Bφ)·g.
+    pub fn gravity(self, gravity: [f64; D]) -> Self {
+        self.set(|problem| problem.gravity = gravity)
+    }
+
+    /// The extra weight B of fluid A. It acts as buoyancy only: the inertia stays equal.
+    pub fn density_contrast(self, contrast: f64) -> Self {
+        self.set(|problem| problem.density_contrast = contrast)
+    }
+
+    /// Sets one side's wall.
+    pub fn wall(mut self, side: Side, wall: Wall<D>) -> Self {
+        self.walls.push((side, wall));
+        self
+    }
+
+    /// Adds a force to the momentum equation.
+    pub fn body_force(self, force: impl Into<Profile<D, [f64; D]>>) -> Self {
+        self.set(|problem| problem.body_force.profile = Some(force.into()))
+    }
+
+    /// Adds heat, for each unit of volume and time, to C_A·∂T/∂t.
+    pub fn heat_source(self, source: impl Into<Profile<D>>) -> Self {
+        self.set(|problem| problem.heat_source.profile = Some(source.into()))
+    }
+
+    /// Adds a source to ∂φ/∂t.
+    pub fn phase_source(self, source: impl Into<Profile<D>>) -> Self {
+        self.set(|problem| problem.phase_source.profile = Some(source.into()))
+    }
+
+    /// Takes Ra, Pr, C_A, γ₁, γ₂, M and B from SI properties.
+    pub fn units(self, units: &Units) -> Self {
+        let interface = units.interface();
+        self.rayleigh(units.rayleigh())
+            .prandtl(units.prandtl())
+            .heat_capacity(units.heat_capacity())
+            .interface(interface.gradient_coefficient(), interface.bulk_coefficient())
+            .mobility(units.mobility())
+            .density_contrast(units.density_contrast())
+    }
+
+    /// The temperature T_M in the entropy's logarithm, 0.05 by default. It only shifts S.
+    pub fn reference_temperature(self, temperature: f64) -> Self {
+        self.set(|problem| problem.reference_temperature = temperature)
+    }
+
+    /// The weight γ₃ of e² in the [quadratisation](crate::model::quadratisation), 0.1 by default.
+    pub fn quadratisation_weight(self, weight: f64) -> Self {
+        self.set(|problem| problem.energy_coefficient = weight)
+    }
+
+    /// Fixes the constant C₀ of the [quadratisation](crate::model::quadratisation). By default it
+    /// starts at 1000 and grows to fit the state.
+    pub fn quadratisation_offset(self, offset: f64) -> Self {
+        self.set(|problem| problem.quadratisation_offset = Some(offset))
+    }
+
+    /// Holds T at one value, which may be 0, and solves no heat equation.
+    pub fn isothermal(self, temperature: f64) -> Self {
+        self.set(|problem| problem.thermal = Thermal::Isothermal(temperature))
+    }
+
+    /// Turns off heating by friction and by interfaces. T may then have any sign.
+    pub fn boussinesq(self) -> Self {
+        Self { boussinesq: true, ..self }
+    }
+
+    /// Solves no phase equation: φ is 0 everywhere.
+    pub fn one_fluid(self) -> Self {
+        self.set(|problem| problem.two_fluids = false)
+    }
+
+    /// Holds the fluid at rest. With [`isothermal`](Self::isothermal) this is pure Cahn–Hilliard.
+    pub fn no_flow(self) -> Self {
+        Self { no_flow: true, ..self }
+    }
+
+    /// Solves no momentum equation: the velocity is this profile, projected. It replaces the
+    /// state's own velocity at the start, and after an edit.
+    pub fn prescribed_velocity(self, velocity: impl Into<Profile<D, [f64; D]>>) -> Self {
+        self.set(|problem| {
+            problem.flow = Flow::Prescribed;
+            problem.prescribed_velocity.profile = Some(velocity.into());
+        })
+    }
+
+    /// Checks the settings.
+    ///
+    /// # Errors
+    /// If a number is out of range, settings contradict each other, or a run would not fit in
+    /// memory. Profiles are checked when a simulation samples them.
+    #[inline(never)]
+    pub fn build(self) -> Result<Problem<T, D>> {
+        self.check_numbers()?;
+        // Clones of one builder make different problems.
+        let mut problem = Problem { id: Id::unique(), ..self.draft };
+        problem.grid.check_memory(12 * D)?;
+
+        let (viscosity, diffusivity) =
+            ((self.prandtl / self.rayleigh).sqrt(), (self.prandtl * self.rayleigh).sqrt().recip());
+        problem.viscosity = self.viscosity.unwrap_or(viscosity.into());
+        problem.conductivity =
+            self.conductivity.unwrap_or((problem.heat_capacity * diffusivity).into());
+        problem.viscosity.check("the viscosity", Allowed::Positive)?;
+        problem.conductivity.check("the conductivity", Allowed::Positive)?;
+        problem.mobility.check("the mobility", Allowed::NonNegative)?;
+        problem.bulk = Bulk::new(self.bulk_coefficient, self.potential)?;
+
+        if self.boussinesq {
+            refuse(!problem.has_heat(), "`boussinesq`", "`isothermal`")?;
+            problem.thermal = Thermal::Boussinesq;
+        }
+        if self.no_flow {
+            refuse(problem.flow == Flow::Prescribed, "`no_flow`", "`prescribed_velocity`")?;
+            problem.flow = Flow::None;
+        }
+        for (side, wall) in self.walls {
+            let Border { axis, end } = side.locate::<D>()?;
+            if problem.grid.is_periodic(axis) {
+                return Err(Error::setting(
+                    format!("the {side:?} side is periodic, so it cannot be a wall"),
+                    "drop the wall, or use `Axis::walled`",
+                ));
+            }
+            wall.check(side)?;
+            problem.walls[axis][end as usize] = wall;
+        }
+        check_nothing_is_ignored(&problem)?;
+        for (border, _) in problem.walls().filter(|(_, wall)| wall.is_steady()) {
+            WallSamples::default().update(&problem, border, 0.0)?;
+        }
+        Ok(problem)
+    }
+
+    fn check_numbers(&self) -> Result<()> {
+        let draft = &self.draft;
+        let positive = [
+            ("the Rayleigh number", self.rayleigh),
+            ("the Prandtl number", self.prandtl),
+            ("the heat capacity", draft.heat_capacity),
+            ("the interface's gradient coefficient γ₁", draft.gradient_coefficient),
+            ("the interface's bulk coefficient γ₂", self.bulk_coefficient),
+            ("the reference temperature", draft.reference_temperature),
+            ("the quadratisation offset C₀", draft.quadratisation_offset.unwrap_or(1.0)),
+        ];
+        for (name, value) in positive {
+            Allowed::Positive.check(name, value)?;
+        }
+        Allowed::NonNegative.check("the quadratisation weight γ₃", draft.energy_coefficient)?;
+        Allowed::Finite.check("the density contrast", draft.density_contrast)?;
+        for component in draft.gravity {
+            Allowed::Finite.check("a component of gravity", component)?;
+        }
+        if let Thermal::Isothermal(temperature) = draft.thermal {
+            Allowed::NonNegative.check("the isothermal temperature", temperature)?;
+        }
+        if !(-1.0..=1.0).contains(&draft.coupling) {
+            let range = "from −1 to 1, or entropy production could be negative";
+            return Err(Error::parameter("the cross-coupling ℓ", draft.coupling, range));
+        }
+        Ok(())
+    }
+}
+
+/// A smaller model must not drop a setting in silence.
+fn check_nothing_is_ignored<T: Real, const D: usize>(problem: &Problem<T, D>) -> Result<()> {
+    let any_wall = |has: fn(&Wall<D>) -> bool| problem.walls().any(|(_, wall)| has(wall));
+    if !problem.has_heat() {
+        refuse(any_wall(|wall| wall.heat.is_some()), "a thermal wall", "`isothermal`")?;
+        refuse(problem.heat_source.profile.is_some(), "a heat source", "`isothermal`")?;
+    }
+    if !problem.two_fluids {
+        refuse(any_wall(Wall::is_wetting), "a contact angle", "`one_fluid`")?;
+        refuse(any_wall(|wall| wall.reservoir.is_some()), "a reservoir", "`one_fluid`")?;
+        refuse(problem.phase_source.profile.is_some(), "a phase source", "`one_fluid`")?;
+        refuse(problem.density_contrast != 0.0, "a density contrast", "`one_fluid`")?;
+    }
+    let moving = any_wall(|wall| wall.velocity.is_some());
+    refuse(moving && !problem.has_flow(), "a moving wall", "`no_flow`")?;
+    let forced = problem.body_force.profile.is_some();
+    refuse(
+        forced && problem.flow != Flow::Solved,
+        "a body force",
+        "a flow that is not solved for",
+    )?;
+    let can_couple = problem.two_fluids && problem.is_full();
+    refuse(
+        problem.coupling != 0.0 && !can_couple,
+        "cross-coupling",
+        "a model without φ or absolute T",
+    )
+}
+
+fn refuse(contradicts: bool, one: &str, other: &str) -> Result<()> {
+    match contradicts {
+        true => Err(Error::setting(format!("{one} contradicts {other}"), "drop one of the two")),
+        false => Ok(()),
+    }
+}

@@ -1,0 +1,310 @@
+//! The fields at one time.
+
+use std::collections::BTreeMap;
+
+use super::problem::{Flow, Problem, Thermal};
+use super::wetting;
+use crate::error::{Allowed, Error, Result};
+use crate::grid::lazy::pointwise;
+use crate::grid::{Array, Field, Grid, VectorField};
+use crate::real::Real;
+use crate::solvers::Projection;
+
+/// Phase, temperature, velocity and pressure at one time. Make one with [`State::builder`].
+///
+/// ```
+/// use thermophase::prelude::*;
+///
+/// # let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+/// let problem = Problem::builder(grid).build()?;
+/// let state = State::builder(&problem).phase(shapes::layer(0.5, 0.1)).build()?;
+/// assert!((state.phase().integral() - 0.5).abs() < 1e-12);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct State<T: Real, const D: usize> {
+    pub(crate) time: f64,
+    pub(crate) phase: Field<T, D>,
+    pub(crate) temperature: Field<T, D>,
+    pub(crate) velocity: VectorField<T, D>,
+    pub(crate) pressure: Field<T, D>,
+    /// φ on the wetting walls, one wall after another.
+    pub(crate) wall_phase: Vec<T>,
+    pub(crate) quadratised: Option<Quadratised<T, D>>,
+    pub(crate) auxiliary: BTreeMap<String, Field<T, D>>,
+}
+
+/// What errors call the fields that a step solves for. A smaller step may cure a fault in these.
+pub(crate) mod names {
+    pub const PHASE: &str = "the phase";
+    pub const TEMPERATURE: &str = "the temperature";
+    pub const VELOCITY: &str = "the velocity";
+    pub const AFFINITY: &str = "the bulk potential's slope";
+    pub const WALL_PHASE: &str = "the phase along the walls";
+    pub const ALL: [&str; 5] = [PHASE, WALL_PHASE, TEMPERATURE, VELOCITY, AFFINITY];
+}
+
+/// The variable q of Schemes II and III.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Quadratised<T: Real, const D: usize> {
+    /// C₀.
+    pub offset: f64,
+    /// q² + γ₃e² − C₀, which is about −s₀ − γ₂φ². Stored as itself, q would lose the entropy's
+    /// digits to C₀ and to γ₃e², which can be larger by many orders.
+    pub excess: Field<T, D>,
+}
+
+impl<T: Real, const D: usize> State<T, D> {
+    /// Starts from fluid B (φ = 0) at rest at t = 0, with T = 1 or the isothermal temperature.
+    pub fn builder(problem: &Problem<T, D>) -> StateBuilder<'_, T, D> {
+        StateBuilder { problem, state: Self::blank(problem) }
+    }
+
+    pub(crate) fn blank(problem: &Problem<T, D>) -> Self {
+        let grid = problem.grid();
+        let temperature =
+            if let Thermal::Isothermal(fixed) = problem.thermal { fixed } else { 1.0 };
+        Self {
+            time: 0.0,
+            phase: Field::zeros(grid),
+            temperature: Field::constant(grid, T::of(temperature)),
+            velocity: VectorField::zeros(grid),
+            pressure: Field::zeros(grid),
+            wall_phase: Vec::new(),
+            quadratised: None,
+            auxiliary: BTreeMap::new(),
+        }
+    }
+
+    /// The time.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The grid.
+    pub fn grid(&self) -> &Grid<T, D> {
+        self.phase.grid()
+    }
+
+    /// The volume fraction of fluid A: φ. It overshoots [0, 1] slightly in correct solutions.
+    pub fn phase(&self) -> &Field<T, D> {
+        &self.phase
+    }
+
+    /// The temperature: T.
+    pub fn temperature(&self) -> &Field<T, D> {
+        &self.temperature
+    }
+
+    /// The velocity: v.
+    pub fn velocity(&self) -> &VectorField<T, D> {
+        &self.velocity
+    }
+
+    /// The multiplier p that the scheme carries. It has absorbed a capillary gradient: for the
+    /// pressure that a gauge reads, see [`Diagnostics::pressure`](crate::model::Diagnostics::pressure).
+    pub fn reduced_pressure(&self) -> &Field<T, D> {
+        &self.pressure
+    }
+
+    /// φ, to change.
+    pub fn phase_mut(&mut self) -> &mut Field<T, D> {
+        &mut self.phase
+    }
+
+    /// T, to change.
+    pub fn temperature_mut(&mut self) -> &mut Field<T, D> {
+        &mut self.temperature
+    }
+
+    /// v, to change.
+    pub fn velocity_mut(&mut self) -> &mut VectorField<T, D> {
+        &mut self.velocity
+    }
+
+    /// p, for a scheme to change.
+    pub fn reduced_pressure_mut(&mut self) -> &mut Field<T, D> {
+        &mut self.pressure
+    }
+
+    /// A field that the scheme keeps for itself, if it has made one of this name.
+    pub fn auxiliary(&self, name: &str) -> Option<&Field<T, D>> {
+        self.auxiliary.get(name)
+    }
+
+    /// A field for a scheme to keep, zero at first. It is rolled back and checkpointed with the rest.
+    pub fn auxiliary_mut(&mut self, name: &str) -> &mut Field<T, D> {
+        if !self.auxiliary.contains_key(name) {
+            self.auxiliary.insert(name.to_owned(), Field::zeros(self.phase.grid()));
+        }
+        self.auxiliary.get_mut(name).expect("it was just made")
+    }
+
+    /// Sets φ, T, v and p to `a`·`first` + `b`·`second`, as guesses and multistep formulas need.
+    ///
+    /// # Errors
+    /// If the grids differ.
+    #[inline(never)]
+    pub fn assign_combination(
+        &mut self,
+        (a, first): (f64, &Self),
+        (b, second): (f64, &Self),
+    ) -> Result<()> {
+        [&*self, first, second].into_iter().try_for_each(|state| state.check_grid(first.grid()))?;
+        let [a, b] = [a, b].map(T::of);
+        for (out, (first, second)) in self.arrays_mut().zip(first.arrays().zip(second.arrays())) {
+            out.assign(pointwise([first, second], move |[first, second]| a * first + b * second));
+        }
+        self.velocity.seal();
+        Ok(())
+    }
+
+    /// ½∫|v|².
+    pub fn kinetic_energy(&self) -> f64 {
+        0.5 * self.velocity.arrays().map(|component| component.dot(component)).sum::<f64>()
+    }
+
+    fn arrays(&self) -> impl Iterator<Item = &Array<T, D>> {
+        let scalars = [&self.phase, &self.temperature, &self.pressure];
+        scalars.into_iter().map(|field| &field.array).chain(self.velocity.arrays())
+    }
+
+    fn arrays_mut(&mut self) -> impl Iterator<Item = &mut Array<T, D>> {
+        let scalars = [&mut self.phase, &mut self.temperature, &mut self.pressure];
+        scalars.into_iter().map(|field| &mut field.array).chain(self.velocity.arrays_mut())
+    }
+
+    pub(crate) fn check_grid(&self, grid: &Grid<T, D>) -> Result<()> {
+        let mut arrays = self.arrays().chain(self.auxiliary.values().map(|field| &field.array));
+        arrays.try_for_each(|array| grid.check_same(array.grid()))
+    }
+
+    /// Checks that the state belongs to the problem, and that its values are in range.
+    #[inline(never)]
+    pub(crate) fn check(&self, problem: &Problem<T, D>) -> Result<()> {
+        self.check_grid(problem.grid())?;
+        if problem.is_full() {
+            self.temperature.array.check_quickly(names::TEMPERATURE, Allowed::Positive)?;
+        } else {
+            self.temperature.array.check_quickly(names::TEMPERATURE, Allowed::Finite)?;
+        }
+        self.phase.array.check_quickly(names::PHASE, Allowed::Finite)?;
+        for component in self.velocity.arrays() {
+            component.check_quickly(names::VELOCITY, Allowed::Finite)?;
+        }
+        Ok(())
+    }
+
+    /// Fills the ghosts that steps, budgets and step control read.
+    pub(crate) fn close(&mut self, problem: &Problem<T, D>) {
+        wetting::fill_ghosts(problem, &mut self.phase.array, &self.wall_phase);
+        self.velocity.seal();
+        self.pressure.array.wrap();
+        self.auxiliary.values_mut().for_each(|field| field.array.mirror());
+    }
+
+    /// A checked copy with fresh ghosts, since users may have changed the original.
+    pub(crate) fn closed_copy(&self, problem: &Problem<T, D>) -> Result<Self> {
+        self.check(problem)?;
+        let mut copy = self.clone();
+        if copy.wall_phase.len() != wetting::value_count(problem) {
+            wetting::settle(problem, &copy.phase.array, &mut copy.wall_phase)?;
+        }
+        copy.close(problem);
+        Ok(copy)
+    }
+
+    /// Makes a state from a user's fields ready to step: checked, projected, and with no memory of
+    /// any scheme.
+    #[inline(never)]
+    pub(crate) fn prepare(&mut self, problem: &Problem<T, D>) -> Result<()> {
+        self.check(problem)?;
+        Allowed::Finite.check("the starting time", self.time)?;
+        let ignored = |what: &str, model: &str| {
+            let cause = format!("the state has its own {what}, but the problem is `{model}`");
+            Err(Error::setting(cause, "leave that field as the builder makes it"))
+        };
+        match problem.thermal {
+            Thermal::Isothermal(fixed) if self.temperature.values().any(|t| t != T::of(fixed)) => {
+                return ignored("temperature", "isothermal");
+            }
+            _ if !problem.two_fluids && self.phase.max_abs() != 0.0 => {
+                return ignored("phase", "one_fluid");
+            }
+            _ => {}
+        }
+        if self.velocity.max_abs() != 0.0 {
+            if problem.flow == Flow::None {
+                return ignored("velocity", "no_flow");
+            }
+            Projection::new(problem.grid()).project(&mut self.velocity)?;
+        }
+        wetting::settle(problem, &self.phase.array, &mut self.wall_phase)?;
+        self.quadratised = None;
+        self.auxiliary.clear();
+        self.close(problem);
+        Ok(())
+    }
+}
+
+/// Sets up a [`State`]. Setters never fail: [`build`](Self::build) checks.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct StateBuilder<'a, T: Real, const D: usize> {
+    problem: &'a Problem<T, D>,
+    state: State<T, D>,
+}
+
+impl<T: Real, const D: usize> StateBuilder<'_, T, D> {
+    /// Samples φ at the cell centres.
+    pub fn phase(self, phase: impl FnMut([T; D]) -> T) -> Self {
+        let field = Field::from_fn(self.problem.grid(), phase);
+        self.phase_field(field)
+    }
+
+    /// Samples T at the cell centres.
+    pub fn temperature(self, temperature: impl FnMut([T; D]) -> T) -> Self {
+        let field = Field::from_fn(self.problem.grid(), temperature);
+        self.temperature_field(field)
+    }
+
+    /// Samples v on the faces. It will be projected: divergence-free, and zero through the walls.
+    pub fn velocity(self, velocity: impl FnMut([T; D]) -> [T; D]) -> Self {
+        let field = VectorField::from_fn(self.problem.grid(), velocity);
+        self.velocity_field(field)
+    }
+
+    /// Takes φ from a field.
+    pub fn phase_field(mut self, phase: Field<T, D>) -> Self {
+        self.state.phase = phase;
+        self
+    }
+
+    /// Takes T from a field.
+    pub fn temperature_field(mut self, temperature: Field<T, D>) -> Self {
+        self.state.temperature = temperature;
+        self
+    }
+
+    /// Takes v from a field. It will be projected.
+    pub fn velocity_field(mut self, velocity: VectorField<T, D>) -> Self {
+        self.state.velocity = velocity;
+        self
+    }
+
+    /// Starts the clock at `time`.
+    pub fn time(mut self, time: f64) -> Self {
+        self.state.time = time;
+        self
+    }
+
+    /// Checks the fields and projects the velocity.
+    ///
+    /// # Errors
+    /// If a field is on another grid, is not finite, or is one that the model does not solve for,
+    /// or if an absolute temperature is not positive. The error names the cell.
+    pub fn build(mut self) -> Result<State<T, D>> {
+        self.state.prepare(self.problem)?;
+        Ok(self.state)
+    }
+}

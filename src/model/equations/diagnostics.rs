@@ -1,0 +1,255 @@
+//! What researchers measure in a state.
+
+use std::{array::from_fn, f64::consts::TAU};
+
+use super::terms::{self, At, Friction, Input, Rate, Term};
+use super::{Forms, Stage, Stiff, Stress, entropy};
+use crate::error::{Error, Result};
+use crate::grid::{Array, Border, End, Field, Side, VectorField};
+use crate::model::{Problem, State, wetting};
+use crate::real::Real;
+
+/// One of the two fluids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fluid {
+    /// Where φ = 1.
+    A,
+    /// Where φ = 0.
+    B,
+}
+
+/// Measurements of one state, computed on request with the schemes' own formulas.
+///
+/// ```
+/// use thermophase::prelude::*;
+///
+/// let grid = Grid::<f64, 2>::new([Axis::periodic(8, 2.0), Axis::walled(16, 1.0)])?;
+/// let problem = Problem::builder(grid)
+///     .wall(Side::Bottom, Wall::no_slip().temperature(2.0))
+///     .wall(Side::Top, Wall::no_slip().temperature(1.0))
+///     .build()?;
+/// let conducting = State::builder(&problem).temperature(|[_, y]| 2.0 - y).build()?;
+/// let nusselt = Diagnostics::new(&problem, &conducting)?.nusselt(Side::Top)?;
+/// assert!((nusselt - 1.0).abs() < 1e-12);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Diagnostics<'a, T: Real, const D: usize> {
+    problem: &'a Problem<T, D>,
+    state: State<T, D>,
+    stage: Stage<T, D>,
+}
+
+impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
+    /// Prepares to measure a state.
+    ///
+    /// # Errors
+    /// If the state is out of range or not the problem's, or a user's closure gives a bad value.
+    #[inline(never)]
+    pub fn new(problem: &'a Problem<T, D>, state: &State<T, D>) -> Result<Self> {
+        let (state, mut stage) = (state.closed_copy(problem)?, Stage::new(problem, Forms::EXACT));
+        stage.load(problem, &state)?;
+        Ok(Self { problem, state, stage })
+    }
+
+    /// The true entropy S of the problem's [`Law`](crate::model::Law).
+    pub fn entropy(&self) -> f64 {
+        entropy::total(self.problem, &self.state)
+    }
+
+    /// ∫f = ∫ F(φ) + γ₁|∇φ|²/2. Times T, this is the free energy of the interfaces.
+    pub fn interface_energy(&self) -> f64 {
+        entropy::bulk_part(self.problem, &self.state)
+            + entropy::surface_part(self.problem, &self.state)
+            - wetting::energy(self.problem, &self.state.wall_phase)
+    }
+
+    /// The area of the interfaces, or their length in 2D: ∫|∇φ| over the gap between the wells.
+    pub fn interface_area(&self) -> f64 {
+        let (grid, phase) = (self.problem.grid(), self.state.phase.array.lazy());
+        let s = grid.stencils();
+        grid.integrate(s.sum(|a| s.a(a, s.D(a, phase)).squared()).map(T::sqrt))
+            / self.problem.bulk.gap()
+    }
+
+    /// The centre of a fluid's volume, or NaN if there is none of it. On a periodic axis, the fluid
+    /// is taken to be in one piece across the seam if that is nearer.
+    ///
+    /// A cell counts in full where it is over 75% that fluid and not at all under 25%, so what is
+    /// dissolved in the other fluid does not pull on the result.
+    pub fn centroid(&self, fluid: Fluid) -> [f64; D] {
+        let cells = &self.state.phase.array;
+        from_fn(|a| {
+            let (axis, along) = (&cells.grid().axes()[a], |index| cells.position(index)[a]);
+            if !axis.is_periodic() {
+                return self.mean_over(fluid, along);
+            }
+            let (start, length) = (axis.face(0), axis.length());
+            let [sin, cos] =
+                [f64::sin, f64::cos].map(|f| self.mean_over(fluid, |i| f(TAU * along(i) / length)));
+            let far_side = (sin.atan2(cos) / TAU - 0.5) * length;
+            let mean = far_side
+                + self.mean_over(fluid, |index| (along(index) - far_side).rem_euclid(length));
+            start + (mean - start).rem_euclid(length)
+        })
+    }
+
+    /// The mean velocity of a fluid, weighted as for [`centroid`](Self::centroid).
+    pub fn mean_velocity(&self, fluid: Fluid) -> [f64; D] {
+        self.state
+            .velocity
+            .at_cells()
+            .map(|component| self.mean_over(fluid, |index| component[index].as_f64()))
+    }
+
+    fn mean_over(&self, fluid: Fluid, value: impl Fn([usize; D]) -> f64) -> f64 {
+        let (grid, phase) = (self.problem.grid(), &self.state.phase.array);
+        let weight = |index: [usize; D]| {
+            let of_a =
+                (2.0 * self.problem.bulk.fraction(phase[index].as_f64()) - 0.5).clamp(0.0, 1.0);
+            if fluid == Fluid::A { of_a } else { 1.0 - of_a }
+        };
+        grid.integrate_slowly(|index| weight(index) * value(index)) / grid.integrate_slowly(weight)
+    }
+
+    /// The mean heat flux into the fluid through a wall.
+    ///
+    /// # Errors
+    /// If that side is not a wall.
+    pub fn heat_flux(&self, side: Side) -> Result<f64> {
+        let wall = self.wall(side)?;
+        Ok(self.stage.parts().heat.inflow(wall, |_| 1.0) / self.area(wall))
+    }
+
+    /// A wall's heat flux over what conduction alone would carry to the opposite wall, given their
+    /// mean temperatures. Unequal fluids conduct as layers in series.
+    ///
+    /// # Errors
+    /// If that side is not a wall, or the two walls are equally warm.
+    pub fn nusselt(&self, side: Side) -> Result<f64> {
+        let (wall @ Border { axis, end }, grid) = (self.wall(side)?, self.problem.grid());
+        let [lower, upper] = End::BOTH.map(|end| {
+            self.stage.parts().heat.on_wall(self.problem, Border { axis, end }) / self.area(wall)
+        });
+        let drop = if end == End::Lower { lower - upper } else { upper - lower };
+        if drop.abs() <= 16.0 * T::epsilon().as_f64() * lower.abs() {
+            return Err(Error::setting(
+                format!(
+                    "the {side:?} wall is as warm as its opposite, so it has no Nusselt number"
+                ),
+                "ask for its `heat_flux`",
+            ));
+        }
+        let resistivity = self
+            .state
+            .phase
+            .map(|phase| T::of(self.problem.conductivity.at(phase.as_f64()).recip()));
+        Ok(self.heat_flux(side)? * grid.axes()[axis].length() * resistivity.mean() / drop)
+    }
+
+    fn wall(&self, side: Side) -> Result<Border> {
+        let periodic = || Error::setting(format!("the {side:?} side is periodic"), "name a wall");
+        let wall = side.locate::<D>()?;
+        self.problem.grid().borders().find(|&border| border == wall).ok_or_else(periodic)
+    }
+
+    fn area(&self, wall: Border) -> f64 {
+        self.problem.grid().integrate_wall(wall, |_| 1.0)
+    }
+
+    /// μ = F′(φ) − γ₁Δφ, which is the paper's −ψ = −δS/δφ. Fluid A diffuses down its slope.
+    #[doc(alias = "psi")]
+    pub fn chemical_potential(&self) -> Field<T, D> {
+        -Field::from_array(self.stage.parts().phase.affinity.clone())
+    }
+
+    /// The pressure of the paper's momentum equation, with mean zero. Across a curved interface at
+    /// rest it jumps by Laplace's law.
+    ///
+    /// It is solved for afresh from φ, T and v, so it holds no trace of a scheme or a step size.
+    #[inline(never)]
+    pub fn pressure(&self) -> Field<T, D> {
+        let (problem, mut stage) = (self.problem, self.stage.clone());
+        let mut pressure = Field::zeros(problem.grid());
+        if problem.has_flow() {
+            let mut forces = VectorField::zeros(problem.grid());
+            let mut stiff = Stiff::new(problem, &stage, 1.0);
+            stiff.pressure((problem, &mut stage), &mut forces, &mut pressure.array);
+        }
+        if problem.two_fluids {
+            let density =
+                self.in_cells(|out| entropy::write_density(problem, &self.state.phase.array, out));
+            pressure -=
+                (density - self.chemical_potential() * &self.state.phase) * &self.state.temperature;
+        }
+        pressure.array.offset(-pressure.mean());
+        pressure
+    }
+
+    /// The entropy produced in each cell, which integrates to the budget's production in the fluid.
+    /// Conduction across the half cell next to a wall counts as wall flux, and is not in it.
+    #[inline(never)]
+    pub fn entropy_production(&self) -> Field<T, D> {
+        Field::from_array(self.stage.production(self.problem, &self.state))
+    }
+
+    /// The heat that viscosity and slip release: Φ.
+    pub fn viscous_heating(&self) -> Field<T, D> {
+        self.in_cells(|out| self.add(&mut Friction::new(self.problem), Rate::Release, out))
+    }
+
+    /// The heat that interfaces release, T·W. It sums to minus the work of the capillary force.
+    pub fn capillary_heating(&self) -> Field<T, D> {
+        self.in_cells(|out| self.add_capillary(Rate::Release, out))
+    }
+
+    /// The force of the interfaces, Marangoni force included, less a gradient. It vanishes for a
+    /// drop in equilibrium.
+    pub fn capillary_force(&self) -> VectorField<T, D> {
+        let mut force = VectorField::zeros(self.problem.grid());
+        (0..D).for_each(|a| self.add_capillary(Rate::Force(a), force.at_mut(a)));
+        force.seal();
+        force
+    }
+
+    fn add_capillary(&self, rate: Rate, out: &mut Array<T, D>) {
+        for mut term in terms::capillary(self.problem, Stress::Adjoint) {
+            self.add(&mut *term, rate, out);
+        }
+    }
+
+    /// Adds a term by itself, whether or not the model has it.
+    fn add(&self, term: &mut dyn Term<T, D>, rate: Rate, out: &mut Array<T, D>) {
+        let at = At::new(self.problem, self.stage.parts());
+        term.follow(Input::Phase, at);
+        out.in_blocks(|out| term.add(rate, at, out));
+    }
+
+    /// ∂_a v_b − ∂_b v_a, averaged to the cell centres.
+    fn curl(&self, a: usize, b: usize) -> Field<T, D> {
+        let (s, v) = (self.problem.grid().stencils(), &self.stage.parts().motion.velocity);
+        self.in_cells(|out| {
+            out.assign(s.a(a, s.a(b, s.D(a, v.at(b).lazy()) - s.D(b, v.at(a).lazy()))))
+        })
+    }
+
+    fn in_cells(&self, fill: impl FnOnce(&mut Array<T, D>)) -> Field<T, D> {
+        let mut field = Field::zeros(self.problem.grid());
+        fill(&mut field.array);
+        field
+    }
+}
+
+impl<T: Real> Diagnostics<'_, T, 2> {
+    /// The vorticity at the cell centres.
+    pub fn vorticity(&self) -> Field<T, 2> {
+        self.curl(0, 1)
+    }
+}
+
+impl<T: Real> Diagnostics<'_, T, 3> {
+    /// The components of the vorticity at the cell centres.
+    pub fn vorticity(&self) -> [Field<T, 3>; 3] {
+        from_fn(|axis| self.curl((axis + 1) % 3, (axis + 2) % 3))
+    }
+}

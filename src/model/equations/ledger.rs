@@ -1,0 +1,127 @@
+//! Where the terms book their shares of a step's budgets.
+
+use super::entropy::EntropyChange;
+use super::stage::Coefficient;
+use super::terms::{At, Rate, Term};
+use crate::grid::Array;
+use crate::grid::lazy::{lazy, pointwise};
+use crate::model::{Budgets, EnergyBudget, EntropyBudget, Flow, State, Thermal, VolumeBudget};
+use crate::real::Real;
+
+pub(super) struct Ledger<'a, T: Real, const D: usize> {
+    pub at: At<'a, T, D>,
+    /// The states on either side of the step, and its size.
+    pub states: [&'a State<T, D>; 2],
+    pub dt: f64,
+    pub entropy: EntropyBudget,
+    pub energy: EnergyBudget,
+    pub volume: VolumeBudget,
+    scratch: &'a mut Array<T, D>,
+    /// The production in each cell, if that is asked for.
+    local: Option<&'a mut Array<T, D>>,
+}
+
+impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
+    pub fn new(
+        at: At<'a, T, D>,
+        (states, dt): ([&'a State<T, D>; 2], f64),
+        scratch: &'a mut Array<T, D>,
+        local: Option<&'a mut Array<T, D>>,
+    ) -> Self {
+        let (entropy, energy, volume) = Default::default();
+        Self { at, states, dt, entropy, energy, volume, scratch, local }
+    }
+
+    /// The entropy produced on the faces normal to `a`. Wall faces belong to the wall flux.
+    pub fn produce(&mut self, a: usize, density: lazy!(T)) -> f64 {
+        let grid = self.at.problem.grid();
+        if let Some(local) = &mut self.local {
+            let mut faces = Array::at_faces(grid, a);
+            faces.assign_slowly(density);
+            share_out(faces, a, local);
+        }
+        grid.integrate_between_cells(a, density)
+    }
+
+    /// The same for a density k·`square`.
+    pub fn produce_with(&mut self, a: usize, k: &Coefficient<T, D>, square: lazy!(T)) -> f64 {
+        match k {
+            Coefficient::Uniform(k) => self.produce(a, square * T::of(*k)),
+            Coefficient::Varying { between, .. } => self.produce(a, square * between[a].lazy()),
+        }
+    }
+
+    /// The entropy that a term produces by releasing heat.
+    pub fn produce_by_heating(&mut self, term: &dyn Term<T, D>) -> f64 {
+        self.evaluate_release(term);
+        let density = self.scratch.lazy() / self.at.heat.temperature.lazy();
+        self.local.iter_mut().for_each(|local| local.add(density));
+        self.at.problem.grid().integrate(density)
+    }
+
+    /// Books the heat that a term releases: as lost unless the law `keeps` it, and as the work of
+    /// whatever drives a prescribed flow.
+    pub fn release(&mut self, term: &dyn Term<T, D>, keeps: bool) {
+        let is_driven = self.at.problem.flow == Flow::Prescribed;
+        if is_driven || !keeps {
+            self.evaluate_release(term);
+            let heat = self.scratch.integral();
+            self.energy.dissipation += if keeps { 0.0 } else { heat };
+            self.energy.work += if is_driven { heat } else { 0.0 };
+        }
+    }
+
+    fn evaluate_release(&mut self, term: &dyn Term<T, D>) {
+        self.scratch.in_blocks(|out| {
+            out.clear();
+            term.add(Rate::Release, self.at, out);
+        });
+    }
+
+    /// Adds what the states hold, and how that changed.
+    pub fn close(self, change: EntropyChange) -> Budgets {
+        let Self { at, states: states @ [_, new], dt, mut entropy, mut energy, mut volume, .. } =
+            self;
+        let (problem, grid, v) = (at.problem, at.problem.grid(), &new.velocity);
+        let rate = |arrays| grid.integrate(pointwise(arrays, |[old, new]| new - old)) / dt;
+        (entropy.value, entropy.rate) = (change.value, change.change / dt);
+        (entropy.true_value, entropy.drift) = (change.true_value, change.drift);
+        if problem.two_fluids {
+            volume.value = new.phase.integral();
+            volume.rate = rate(states.map(|state| &state.phase.array));
+        }
+        if problem.has_heat() {
+            energy.value = problem.heat_capacity * new.temperature.integral();
+            energy.rate =
+                problem.heat_capacity * rate(states.map(|state| &state.temperature.array));
+        }
+        let (mut divergence, mut max_speed) = (0.0, 0.0);
+        if problem.has_flow() {
+            energy.kinetic = new.kinetic_energy();
+            divergence = grid.maximum(at.s.div(|a| v.at(a).lazy()).abs());
+            max_speed = grid.maximum(at.s.sum(|a| at.s.a(a, v.at(a).lazy()).squared())).sqrt();
+        }
+        if problem.flow == Flow::Solved {
+            energy.value += energy.kinetic;
+            for components in (0..D).map(|a| states.map(|state| state.velocity.at(a))) {
+                let gain = pointwise(components, |[old, new]| (new - old) * (new + old));
+                energy.rate += grid.integrate(gain) / (2.0 * dt);
+            }
+        }
+        // The free energy is E − T·S, term by term.
+        if let Thermal::Isothermal(temperature) = problem.thermal {
+            energy.value -= temperature * entropy.value;
+            energy.rate -= temperature * entropy.rate;
+            energy.wall_flux -= temperature * entropy.wall_flux;
+            energy.source -= temperature * entropy.source;
+            energy.dissipation += temperature * entropy.production();
+        }
+        Budgets { law: problem.law(), entropy, energy, volume, divergence, max_speed }
+    }
+}
+
+/// Gives half of each inner face's value to the cell on either side.
+fn share_out<T: Real, const D: usize>(mut faces: Array<T, D>, a: usize, cells: &mut Array<T, D>) {
+    faces.seal();
+    cells.add(faces.grid().stencils().a(a, faces.lazy()));
+}

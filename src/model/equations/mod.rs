@@ -1,0 +1,14 @@
+//! The machinery that evaluates a problem: its terms, their budgets and their stiff parts.
+
+pub mod diagnostics;
+pub mod entropy;
+mod ledger;
+pub mod quadratisation;
+pub mod rates;
+mod stage;
+mod stiff;
+mod terms;
+
+pub(crate) use stage::{Coefficient, FaceTemperature, Forms, Level, Stage, Stress};
+pub(crate) use stiff::Stiff;
+pub(crate) use terms::Rate;

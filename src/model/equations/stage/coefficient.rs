@@ -1,0 +1,117 @@
+//! Viscosity, conductivity or mobility, where the fluxes need it.
+
+use crate::error::{Allowed, Result};
+use crate::grid::{Array, Block, Grid};
+use crate::model::{Property, names};
+use crate::operators::stencil::{PAIRS, axis_pairs};
+use crate::real::Real;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Coefficient<T: Real, const D: usize> {
+    Uniform(f64),
+    Varying { cells: Array<T, D>, between: Vec<Array<T, D>>, material: Material },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Material {
+    /// On the edges of each pair of axes.
+    Viscosity,
+    /// On the faces of each axis, as mobility is.
+    Conductivity,
+    Mobility,
+}
+
+/// Layers in series add their resistances.
+#[inline(always)]
+fn harmonic_mean<T: Real>(a: T, b: T) -> T {
+    T::of(2.0) * a * b / (a + b)
+}
+
+impl<T: Real, const D: usize> Coefficient<T, D> {
+    pub(super) fn new(grid: &Grid<T, D>, material: Material, uniform: Option<f64>) -> Self {
+        uniform.map(Self::Uniform).unwrap_or_else(|| {
+            let between = match material {
+                Material::Viscosity => {
+                    axis_pairs::<D>().map(|ab| Array::at_edges(grid, ab)).collect()
+                }
+                _ => (0..D).map(|a| Array::at_faces(grid, a)).collect(),
+            };
+            Self::Varying { cells: Array::at_cells(grid), between, material }
+        })
+    }
+
+    pub fn is_uniform(&self) -> bool {
+        matches!(self, Self::Uniform(_))
+    }
+
+    /// The value in the cell at an offset, which is also the value on its wall faces.
+    #[inline]
+    pub fn in_cell(&self, offset: usize) -> f64 {
+        match self {
+            Self::Uniform(value) => *value,
+            Self::Varying { cells, .. } => cells.data()[offset].as_f64(),
+        }
+    }
+
+    /// The values on the faces or the edges. A uniform coefficient stores none.
+    pub fn between(&self) -> &[Array<T, D>] {
+        if let Self::Varying { between, .. } = self { between } else { &[] }
+    }
+
+    /// The one value that stands best for all in a preconditioner.
+    pub fn typical(&self) -> f64 {
+        match self {
+            Self::Uniform(value) => *value,
+            Self::Varying { cells, .. } => {
+                let largest = cells.max();
+                (largest * cells.min().max(largest / 100.0)).sqrt()
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn follow(&mut self, property: &Property, phase: &Array<T, D>) -> Result<()> {
+        let Self::Varying { cells, between, material } = self else { return Ok(()) };
+        let (name, allowed) = match material {
+            Material::Viscosity => ("the viscosity", Allowed::Positive),
+            Material::Conductivity => ("the conductivity", Allowed::Positive),
+            Material::Mobility => ("the mobility", Allowed::NonNegative),
+        };
+        match property.uniform() {
+            Some(value) => cells.data_mut().fill(T::of(value)),
+            None => cells.assign(phase.lazy().map(|phase| T::of(property.at(phase.as_f64())))),
+        }
+        cells.mirror();
+        // A φ that is not finite is the step's fault, not the property's.
+        let blame = |fault| phase.check(names::PHASE, Allowed::Finite).and(Err(fault));
+        cells.check_quickly(name, allowed).or_else(blame)?;
+
+        let (s, cells, new) = (phase.grid().stencils(), cells.lazy(), |_, new| new);
+        let in_series = |a| s.to_faces(a, cells, harmonic_mean);
+        for (rank, out) in between.iter_mut().enumerate() {
+            match material {
+                Material::Viscosity => {
+                    let (a, b) = PAIRS[rank];
+                    out.update_all(s.to_faces(b, in_series(a), harmonic_mean), new);
+                }
+                Material::Conductivity => out.update_all(in_series(rank), new),
+                // A harmonic mean would freeze φ next to any cell where the mobility vanishes.
+                Material::Mobility => out.update_all(s.A(rank, cells), new),
+            }
+            out.wrap();
+        }
+        Ok(())
+    }
+
+    /// Adds `factor`·div(k·Du), with k this coefficient.
+    #[inline(never)]
+    pub fn diffuse(&self, factor: f64, values: &Array<T, D>, out: &mut Block<'_, T>) {
+        let (s, values) = (values.grid().stencils(), values.lazy());
+        match self {
+            Self::Uniform(k) => out.add(s.laplacian(values) * T::of(factor * k)),
+            Self::Varying { between, .. } => {
+                out.add(s.div(|a| between[a].lazy() * s.D(a, values)) * T::of(factor));
+            }
+        }
+    }
+}

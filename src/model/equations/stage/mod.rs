@@ -1,0 +1,235 @@
+//! One set of fields, and the terms of the equations at them.
+//!
+//! A scheme decides what the fields are: midpoints, extrapolations, or the state itself. They change
+//! only through the setters here, each of which refreshes all that follows from its field.
+
+mod coefficient;
+mod parts;
+
+pub(crate) use coefficient::Coefficient;
+pub(super) use parts::{Parts, Walls, heat_closure, inflow};
+
+use super::entropy::EntropyChange;
+use super::ledger::Ledger;
+use super::terms::{self, At, Input, Rate, Terms};
+use crate::error::{Allowed, Result};
+use crate::grid::{Array, Block};
+use crate::model::{Budgets, Problem, State, Well, names, wetting, with_well};
+use crate::real::Real;
+
+/// Work on each block of an array while it is in cache.
+pub(crate) type InBlock<'a, T> = &'a (dyn Fn(&mut Block<'_, T>) + Sync);
+
+/// The discrete forms on which schemes differ.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Forms {
+    pub stress: Stress,
+    pub face_temperature: FaceTemperature,
+    /// w, which advects momentum.
+    pub advecting: Level,
+    /// φ̂.
+    pub carried_phase: Level,
+    /// The T in a plain average T_f.
+    pub carried_temperature: Level,
+}
+
+impl Forms {
+    /// The forms that keep the entropy law, all at the stage's own fields.
+    pub const EXACT: Self = Self {
+        stress: Stress::Adjoint,
+        face_temperature: FaceTemperature::EntropyConserving,
+        advecting: Level::Midpoint,
+        carried_phase: Level::Midpoint,
+        carried_temperature: Level::Midpoint,
+    };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Stress {
+    Adjoint,
+    Printed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum FaceTemperature {
+    EntropyConserving,
+    Average,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Level {
+    /// The stage's own field.
+    Midpoint,
+    /// What that was at the last [`Stage::freeze`].
+    Extrapolated,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Stage<T: Real, const D: usize> {
+    parts: Parts<T, D>,
+    terms: Terms<T, D>,
+}
+
+impl<T: Real, const D: usize> Stage<T, D> {
+    #[inline(never)]
+    pub fn new(problem: &Problem<T, D>, forms: Forms) -> Self {
+        Self { parts: Parts::new(problem, forms), terms: terms::of(problem, forms) }
+    }
+
+    pub fn parts(&self) -> &Parts<T, D> {
+        &self.parts
+    }
+
+    fn tell_terms(&mut self, problem: &Problem<T, D>, changed: Input) {
+        let at = At::new(problem, &self.parts);
+        self.terms.iter_mut().for_each(|term| term.follow(changed, at));
+    }
+
+    /// Samples the walls and the sources.
+    #[inline(never)]
+    pub fn set_time(&mut self, problem: &Problem<T, D>, time: f64) -> Result<()> {
+        let Parts { phase, heat, motion, walls } = &mut self.parts;
+        for wall in problem.grid().borders() {
+            walls.0[wall.axis][wall.end as usize].update(problem, wall, time)?;
+        }
+        if problem.walls().any(|(_, wall)| !wall.is_steady()) {
+            walls.close_affinity((problem, &phase.mobility), &mut phase.affinity);
+            walls.close_temperature((problem, &heat.conductivity), &mut heat.temperature);
+            walls.close_velocity(problem, &mut motion.velocity);
+            self.tell_terms(problem, Input::Velocity);
+        }
+        self.terms.iter_mut().try_for_each(|term| term.set_time(problem, time))
+    }
+
+    /// Sets φ in the cells and on the wetting walls, and ψ as [`set_bulk`](Self::set_bulk) does.
+    #[inline(never)]
+    pub fn set_phase(
+        &mut self,
+        problem: &Problem<T, D>,
+        (cells, on_walls): (InBlock<'_, T>, &dyn Fn(usize) -> T),
+        bulk: InBlock<'_, T>,
+    ) -> Result<()> {
+        let Parts { phase, heat, motion, walls } = &mut self.parts;
+        phase.values.in_blocks(cells);
+        phase.on_walls.iter_mut().enumerate().for_each(|(rank, value)| *value = on_walls(rank));
+        wetting::fill_ghosts(problem, &mut phase.values, &phase.on_walls);
+        motion.viscosity.follow(&problem.viscosity, &phase.values)?;
+        heat.conductivity.follow(&problem.conductivity, &phase.values)?;
+        phase.mobility.follow(&problem.mobility, &phase.values)?;
+        if !heat.conductivity.is_uniform() {
+            walls.close_temperature((problem, &heat.conductivity), &mut heat.temperature);
+        }
+        self.tell_terms(problem, Input::Phase);
+        self.set_bulk(problem, bulk)
+    }
+
+    /// ψ = γ₁Δφ − F′, where `bulk` writes the scheme's stand-in for F′.
+    #[inline(never)]
+    pub fn set_bulk(&mut self, problem: &Problem<T, D>, bulk: InBlock<'_, T>) -> Result<()> {
+        let Parts { phase, walls, .. } = &mut self.parts;
+        let laplacian = problem.grid().stencils().laplacian(phase.values.lazy());
+        phase.affinity.in_blocks(|out| {
+            bulk(out);
+            out.update(laplacian * T::of(problem.gradient_coefficient), |bulk, bend| bend - bulk);
+        });
+        walls.close_affinity((problem, &phase.mobility), &mut phase.affinity);
+        if problem.bulk.is_custom() {
+            phase.values.check_quickly(names::PHASE, Allowed::Finite)?;
+            phase.affinity.check_quickly(names::AFFINITY, Allowed::Finite)?;
+        }
+        Ok(())
+    }
+
+    pub fn set_temperature(&mut self, problem: &Problem<T, D>, cells: InBlock<'_, T>) {
+        let Parts { heat, walls, .. } = &mut self.parts;
+        heat.temperature.in_blocks(cells);
+        walls.close_temperature((problem, &heat.conductivity), &mut heat.temperature);
+    }
+
+    pub fn set_velocity(
+        &mut self,
+        problem: &Problem<T, D>,
+        component: &(dyn Fn(usize, &mut Block<'_, T>) + Sync),
+    ) {
+        let Parts { motion, walls, .. } = &mut self.parts;
+        (0..D).for_each(|a| motion.velocity.at_mut(a).in_blocks(|out| component(a, out)));
+        walls.close_velocity(problem, &mut motion.velocity);
+        self.tell_terms(problem, Input::Velocity);
+    }
+
+    /// Keeps the present fields for the forms that take them [extrapolated](Level::Extrapolated).
+    pub fn freeze(&mut self) {
+        let Parts { phase, heat, motion, .. } = &mut self.parts;
+        let scalars = [(&mut phase.frozen, &phase.values), (&mut heat.frozen, &heat.temperature)];
+        for (frozen, own) in scalars.into_iter().filter_map(|(to, own)| Some((to.as_mut()?, own))) {
+            frozen.in_blocks(|out| out.copy(own));
+            // Nothing flows through a wall, so any finite ghost will do there.
+            frozen.mirror();
+        }
+        for (a, frozen) in motion.frozen.iter_mut().flat_map(|w| w.arrays_mut()).enumerate() {
+            frozen.in_blocks(|out| out.copy(motion.velocity.at(a)));
+            frozen.seal();
+        }
+    }
+
+    /// Makes the stage a state itself, with the true ψ. The state's ghosts need not be fresh.
+    #[inline(never)]
+    pub fn load(&mut self, problem: &Problem<T, D>, state: &State<T, D>) -> Result<()> {
+        self.set_time(problem, state.time)?;
+        self.set_temperature(problem, &|out| out.copy(&state.temperature.array));
+        self.set_velocity(problem, &|a, out| out.copy(state.velocity.at(a)));
+        if problem.two_fluids {
+            let phase = &state.phase.array;
+            let slope = |out: &mut Block<'_, T>| {
+                with_well!(problem.bulk, T, |it| out.assign(phase.lazy().map(move |x| it.slope(x))))
+            };
+            self.set_phase(problem, (&|out| out.copy(phase), &|at| state.wall_phase[at]), &slope)?;
+            self.parts.phase.affinity.check_quickly(names::AFFINITY, Allowed::Finite)?;
+        }
+        self.freeze();
+        Ok(())
+    }
+
+    /// Writes a rate, and lets `finish` go on with each block. Forces leave out the pressure's.
+    #[inline(never)]
+    pub fn rate(
+        &mut self,
+        (problem, rate): (&Problem<T, D>, Rate),
+        out: &mut Array<T, D>,
+        finish: InBlock<'_, T>,
+    ) {
+        let at = At::new(problem, &self.parts);
+        let both = [rate, Rate::Release];
+        let parts = &both[..1 + usize::from(rate == Rate::Heat && problem.is_full())];
+        self.terms.iter_mut().for_each(|term| term.prepare(rate, at));
+        out.in_blocks(|out| {
+            out.clear();
+            self.terms.iter().for_each(|term| parts.iter().for_each(|&it| term.add(it, at, out)));
+            finish(out);
+        });
+    }
+
+    /// The budgets of a step between two closed states, with this stage as its midpoint.
+    #[inline(never)]
+    pub fn budgets(
+        &self,
+        problem: &Problem<T, D>,
+        (states, dt): ([&State<T, D>; 2], f64),
+        change: EntropyChange,
+        scratch: &mut Array<T, D>,
+    ) -> Budgets {
+        let mut ledger = Ledger::new(At::new(problem, &self.parts), (states, dt), scratch, None);
+        self.terms.iter().for_each(|term| term.account(&mut ledger));
+        ledger.close(change)
+    }
+
+    /// The entropy production in each cell of the state that the stage has loaded.
+    #[inline(never)]
+    pub fn production(&self, problem: &Problem<T, D>, state: &State<T, D>) -> Array<T, D> {
+        let [mut scratch, mut out] = [(); 2].map(|()| Array::at_cells(problem.grid()));
+        let at = At::new(problem, &self.parts);
+        let mut ledger = Ledger::new(at, ([state; 2], 1.0), &mut scratch, Some(&mut out));
+        self.terms.iter().for_each(|term| term.account(&mut ledger));
+        out
+    }
+}

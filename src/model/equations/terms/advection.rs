@@ -1,0 +1,103 @@
+//! What the flow carries: momentum, phase and heat.
+
+use super::{At, Ledger, Rate, Term};
+use crate::grid::lazy::lazy;
+use crate::grid::{Block, VectorField};
+use crate::model::Problem;
+use crate::real::{Real, inverse_logmean};
+
+/// −N(w)v, which does no work.
+#[derive(Clone, Debug)]
+pub(super) struct Inertia;
+
+impl<T: Real, const D: usize> Term<T, D> for Inertia {
+    fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
+        let Rate::Force(a) = rate else { return };
+        let (v, w) = (&at.motion.velocity, at.motion.frozen.as_ref());
+        out.subtract(at.s.advection(a, |b| w.unwrap_or(v).at(b).lazy(), v.at(a).lazy()));
+    }
+}
+
+/// −div(Aφ̂ u).
+#[derive(Clone, Debug)]
+pub(super) struct Transport;
+
+pub(super) fn transport<T: Real, const D: usize>(at: At<'_, T, D>) -> lazy!(T) {
+    at.s.div(move |a| at.parts.phase.carried(a) * at.parts.motion.velocity.at(a).lazy())
+}
+
+impl<T: Real, const D: usize> Term<T, D> for Transport {
+    fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
+        if rate == Rate::Phase {
+            out.subtract(transport(at));
+        }
+    }
+
+    fn account(&self, ledger: &mut Ledger<'_, T, D>) {
+        // In the full model, the heat that interfaces release brings this entropy back.
+        if let at @ At { problem, .. } = ledger.at
+            && !problem.is_full()
+        {
+            let loss = problem.grid().integrate(at.phase.affinity.lazy() * transport(at));
+            ledger.entropy.stretching -= loss;
+        }
+    }
+}
+
+/// −C_A·div(T_f u), with T_f = T_l·T_r/logmean(T_l, T_r). As T_f·D(1/T) = −D ln T, it makes no entropy.
+#[derive(Clone, Debug)]
+pub(super) struct Convection<T: Real, const D: usize> {
+    /// Too costly to compute twice for each face.
+    flux: VectorField<T, D>,
+}
+
+impl<T: Real, const D: usize> Convection<T, D> {
+    pub fn new(problem: &Problem<T, D>) -> Self {
+        Self { flux: VectorField::zeros(problem.grid()) }
+    }
+}
+
+impl<T: Real, const D: usize> Term<T, D> for Convection<T, D> {
+    fn prepare(&mut self, rate: Rate, at: At<'_, T, D>) {
+        for (a, flux) in self.flux.arrays_mut().enumerate().filter(|_| rate == Rate::Heat) {
+            let on_faces = at.s.to_faces(
+                a,
+                at.heat.temperature.lazy(),
+                #[inline(always)]
+                |l, r| l * r * inverse_logmean(l, r),
+            );
+            flux.assign(
+                on_faces * at.motion.velocity.at(a).lazy() * T::of(at.problem.heat_capacity),
+            );
+            flux.seal();
+        }
+    }
+
+    fn add(&self, rate: Rate, _: At<'_, T, D>, out: &mut Block<'_, T>) {
+        if rate == Rate::Heat {
+            subtract_divergence(&self.flux, out);
+        }
+    }
+}
+
+#[inline(never)]
+pub(super) fn subtract_divergence<T: Real, const D: usize>(
+    flux: &VectorField<T, D>,
+    out: &mut Block<'_, T>,
+) {
+    out.subtract(flux.grid().stencils().div(|a| flux.at(a).lazy()));
+}
+
+/// −C_A·div(AT u).
+#[derive(Clone, Debug)]
+pub(super) struct PlainConvection;
+
+impl<T: Real, const D: usize> Term<T, D> for PlainConvection {
+    fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
+        if rate == Rate::Heat {
+            let carried = at.heat.frozen.as_ref().unwrap_or(&at.heat.temperature).lazy();
+            let outflow = at.s.div(|a| at.s.A(a, carried) * at.motion.velocity.at(a).lazy());
+            out.subtract(outflow * T::of(at.problem.heat_capacity));
+        }
+    }
+}

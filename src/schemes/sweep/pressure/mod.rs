@@ -1,0 +1,119 @@
+//! The three ways with pressure.
+
+mod compressible;
+
+use super::levels::{Levels, midpoint};
+use crate::error::{Allowed, Result};
+use crate::grid::Array;
+use crate::model::equations::entropy::EntropyChange;
+use crate::model::equations::{Coefficient, Stiff};
+use crate::model::{Flow, Problem, State};
+use crate::real::Real;
+use crate::schemes::{Step, recipe};
+
+/// The way of a recipe, if there is a flow for it to act on.
+pub(super) fn of<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    way: recipe::Pressure,
+) -> Result<Option<Box<dyn Pressure<T, D>>>> {
+    let impulse = Array::at_cells(problem.grid());
+    let pressure: Box<dyn Pressure<T, D>> = match way {
+        recipe::Pressure::Coupled => Box::new(Coupled { impulse }),
+        recipe::Pressure::Incremental => Box::new(Incremental { impulse }),
+        recipe::Pressure::Compressible { epsilon } => {
+            Allowed::Positive.check("the compressibility ε", epsilon)?;
+            Box::new(compressible::Compressible::new(epsilon, impulse))
+        }
+    };
+    Ok((problem.flow == Flow::Solved).then_some(pressure))
+}
+
+/// A step, the next state as far as it is solved, and the stage between the two.
+type Work<'a, T, const D: usize> = (&'a Step<'a, T, D>, &'a mut State<T, D>, &'a mut Levels<T, D>);
+
+pub(super) trait Pressure<T: Real, const D: usize>: Send + Sync {
+    /// Whether p* is the next state's pressure, which the sweeps solve for. Otherwise it is pⁿ.
+    fn is_unknown(&self) -> bool {
+        true
+    }
+
+    /// Adds to a state that has its pressure whatever else the steps need.
+    fn start(&self, _: &Problem<T, D>, _: &mut State<T, D>) {}
+
+    /// Finds χ, updates p*, and gives the stage the velocity u that carries φ and T.
+    fn project(&mut self, _: Work<'_, T, D>, _: &mut Stiff<T, D>) -> Result<()>;
+
+    /// Gives the stage ṽ^½ for another sweep, if u is not that.
+    fn unproject(&self, _: Work<'_, T, D>) {}
+
+    /// Adds to the residual of T.
+    fn add_warming(&self, _: Work<'_, T, D>, _: &mut Array<T, D>) {}
+
+    /// Turns ṽ and p* into vⁿ⁺¹ and what the next step needs of the pressure.
+    fn finish(&mut self, _: Work<'_, T, D>, _: &mut Stiff<T, D>) {}
+
+    fn modify_entropy(&self, _: &Problem<T, D>, _: [&State<T, D>; 2], _: &mut EntropyChange) {}
+}
+
+#[inline(never)]
+fn write_divergence<T: Real, const D: usize>(state: &State<T, D>, out: &mut Array<T, D>) {
+    out.assign(state.grid().stencils().div(|a| state.velocity.at(a).lazy()));
+}
+
+/// p* is whatever makes χ = 0.
+struct Coupled<T: Real, const D: usize> {
+    /// χ.
+    impulse: Array<T, D>,
+}
+
+impl<T: Real, const D: usize> Pressure<T, D> for Coupled<T, D> {
+    fn project(&mut self, work: Work<'_, T, D>, stiff: &mut Stiff<T, D>) -> Result<()> {
+        let (step, next, levels) = work;
+        write_divergence(next, &mut self.impulse);
+        // Half the stress that viscosity sets against div ṽ makes the update exact away from walls.
+        let (pressure, divergence) = (&mut next.pressure.array, self.impulse.lazy());
+        pressure.in_blocks(|p| match &levels.stage.parts().motion.viscosity {
+            Coefficient::Uniform(viscosity) => p.subtract(divergence * T::of(viscosity / 2.0)),
+            Coefficient::Varying { cells, .. } => p.subtract(divergence * cells.lazy()),
+        });
+        stiff.solve_impulse(&mut self.impulse);
+        pressure.combine(1.0, step.dt.recip(), &self.impulse);
+        next.velocity.subtract_gradient(&self.impulse);
+        levels.follow_velocity(step, next);
+        Ok(())
+    }
+}
+
+/// p* = pⁿ, and then pⁿ⁺¹ = pⁿ + 2χ/Δt. ṽ stays the unknown, so only u is projected.
+struct Incremental<T: Real, const D: usize> {
+    /// χ.
+    impulse: Array<T, D>,
+}
+
+impl<T: Real, const D: usize> Pressure<T, D> for Incremental<T, D> {
+    fn is_unknown(&self) -> bool {
+        false
+    }
+
+    fn project(&mut self, work: Work<'_, T, D>, stiff: &mut Stiff<T, D>) -> Result<()> {
+        let (step, next, levels) = work;
+        write_divergence(next, &mut self.impulse);
+        stiff.solve_impulse(&mut self.impulse);
+        let (s, impulse) = (step.problem.grid().stencils(), self.impulse.lazy());
+        levels.stage.set_velocity(step.problem, &|a, u| {
+            let middle = midpoint(step.current.velocity.at(a), next.velocity.at(a));
+            u.assign(middle - s.D(a, impulse) * T::of(0.5));
+        });
+        Ok(())
+    }
+
+    fn unproject(&self, (step, next, levels): Work<'_, T, D>) {
+        levels.follow_velocity(step, next);
+    }
+
+    fn finish(&mut self, (step, next, _): Work<'_, T, D>, _: &mut Stiff<T, D>) {
+        next.velocity.subtract_gradient(&self.impulse);
+        let gain = self.impulse.lazy() * T::of(2.0 / step.dt);
+        next.pressure.array.assign(gain + step.current.pressure.array.lazy());
+    }
+}
