@@ -111,8 +111,13 @@ fn second_order_in_space_3d() {
         .filter(|(rank, case)| rank / 6 == case.scheme % 3)
         .map(|it| it.1)
     {
-        let [phase, temperature, velocity] = orders_in_space(case, &[12, 24, 48])[0];
-        println!("{case:?}: {phase} {temperature} {velocity}");
+        let orders @ [phase, temperature, velocity] = orders_in_space(case, &[12, 24, 48])[0];
+        // The next test follows φ and v between walls to finer grids.
+        let is_second = match case.periodic == [true; 3] {
+            true => is_near_2(&orders),
+            false => is_near_2(&[temperature]) && phase > 1.6 && velocity > 1.8,
+        };
+        assert!(is_second, "{case:?}: {orders:.2?}");
     }
 }
 

@@ -9,15 +9,15 @@ use super::bdf2::Bdf2;
 use super::cases::*;
 use super::random::{Draw, for_seeds};
 
-/// Each step may add so many `units` of round-off to fields of size 1.
+/// Each step may add 4 units of round-off to fields of size 1. Inexact solves may add `slack`.
 #[track_caller]
 fn assert_close<const D: usize>(
     double: &Simulation<f64, D>,
     single: &Simulation<f32, D>,
-    units: f64,
+    slack: f64,
 ) {
-    let (limit, a, b) =
-        (units * single.steps() as f64 * f64::from(f32::EPSILON), double.state(), single.state());
+    let (a, b) = (double.state(), single.state());
+    let limit = 4.0 * single.steps() as f64 * f64::from(f32::EPSILON) + slack;
     let gap = |a: Vec<f64>, b: Vec<f32>| {
         a.iter().zip(b).map(|(a, b)| (a - f64::from(b)).abs()).fold(0.0, f64::max)
     };
@@ -46,7 +46,7 @@ fn plain_boxes_agree<const D: usize>(cells: usize) {
             let mut double = start(lively(unit_box([cells; D], periodic)), double, step);
             let mut single = start(lively(unit_box([cells; D], periodic)), single, step);
             double.run_until(0.5).and(single.run_until(0.5)).unwrap();
-            assert_close(&double, &single, 4.0);
+            assert_close(&double, &single, 0.0);
         }
     }
 }
@@ -58,17 +58,23 @@ fn in_plain_boxes() {
 }
 
 fn general_problems_agree<const D: usize>(seed: u64) {
-    fn run<T: Real, const D: usize>(seed: u64, scheme: SchemeKind) -> Simulation<T, D> {
+    /// Ten steps, and the sum of their corrections to the extrapolated T.
+    fn run<T: Real, const D: usize>(seed: u64, scheme: SchemeKind) -> (Simulation<T, D>, f64) {
         let mut draw = Draw::new(seed);
         let problem = draw.general();
-        let mut simulation = draw.simulation(problem, scheme);
-        (0..10).for_each(|_| assert!(budgets(&mut simulation).entropy.production() > 0.0));
-        simulation
+        let (mut simulation, mut levels) = (draw.simulation(problem, scheme), Vec::new());
+        for _ in 0..10 {
+            assert!(budgets(&mut simulation).entropy.production() > 0.0);
+            levels.push(simulation.state().temperature().clone());
+        }
+        let corrections = levels.windows(3).map(|t| (&t[2] - &t[1] - &t[1] + &t[0]).max_abs());
+        (simulation, corrections.sum())
     }
     for scheme in MAIN {
-        // No second sweep mends one-pass's Krylov solves, which leave 0.3% of a correction in f32.
-        let units = if scheme == SchemeKind::OnePass { 40.0 } else { 4.0 };
-        assert_close::<D>(&run(seed, scheme), &run(seed, scheme), units);
+        let ((double, corrections), (single, _)) = (run(seed, scheme), run(seed, scheme));
+        // No second sweep mends one-pass's Krylov solves, which leave 10√ε of each correction.
+        let left = if scheme == SchemeKind::OnePass { 10.0 * f32::EPSILON.sqrt() } else { 0.0 };
+        assert_close::<D>(&double, &single, f64::from(left) * corrections);
     }
 }
 
