@@ -1,20 +1,22 @@
 //! The direct solver, with boundary values and checks on its data.
 
+use std::marker::PhantomData;
+
+use super::lift::Lift;
 use super::{Equation, Plan, Preconditioner, Workspace};
-use crate::boundary::{Boundary, Extension};
+use crate::boundary::Boundary;
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Array, Cell, Field, Grid, Location};
-use crate::operators::laplacian;
 use crate::real::Real;
 
 /// Inverts a constant-coefficient [`Equation`] at any location, to round-off, in O(N log N).
 ///
-/// It inverts exactly [`laplacian`] with the same boundary. A Robin condition is free on the last
+/// It inverts exactly [`laplacian`](crate::operators::laplacian) with the same boundary. A Robin condition is free on the last
 /// axis. On another axis of n cells it costs O(n) for each point, and O(n³) once.
 ///
 /// The residual is round-off. A stiff equation is solved a slower way, so that the solution keeps
-/// at least half its digits. A Robin condition on the last axis rules that way out: the error then
-/// grows with the condition number, and a fourth-order equation on a fine grid needs `f64`.
+/// at least half its digits, however weak or strong a Robin wall is. But where weak walls alone hold
+/// the solution, its mean is as sensitive to the mean of the data as the equation makes it.
 ///
 /// ```
 /// # use thermophase::{boundary::*, grid::*, operators::laplacian, solvers::*};
@@ -33,59 +35,40 @@ pub struct DirectSolver<T: Real, const D: usize, L: Location = Cell> {
     equation: Equation,
     plan: Plan<T, D>,
     workspace: Workspace<T, D>,
-    lift: Option<Lift<T, D, L>>,
-}
-
-/// What boundary values other than zero contribute.
-#[derive(Clone, Debug)]
-struct Lift<T: Real, const D: usize, L: Location> {
-    /// Δ and Δ² of the field that is zero at every unknown.
-    once: Field<T, D, L>,
-    twice: Field<T, D, L>,
-    /// The points on Dirichlet walls, with their values.
-    prescribed: Vec<([usize; D], T)>,
-}
-
-impl<T: Real, const D: usize, L: Location> Lift<T, D, L> {
-    fn new(zero: &Field<T, D, L>, boundary: &Boundary<D>) -> Result<Option<Self>> {
-        let once = laplacian(zero, boundary)?;
-        once.array.check_quickly("the boundary profile", Allowed::Finite)?;
-        let extension = Extension { array: &zero.array, boundary };
-        let values = zero.indices().filter_map(|index| Some((index, extension.prescribed(index)?)));
-        let prescribed: Vec<_> = values.filter(|(_, value)| !value.is_zero()).collect();
-        if once.max_abs() == 0.0 && prescribed.is_empty() {
-            return Ok(None);
-        }
-        let twice = laplacian(&once, &boundary.homogeneous())?;
-        Ok(Some(Self { once, twice, prescribed }))
-    }
+    lift: Option<Lift<T, D>>,
+    location: PhantomData<L>,
 }
 
 impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
     /// Plans the solver.
     ///
     /// # Errors
-    /// If the boundary does not fit the grid, or a coefficient is negative or not finite.
+    /// If the boundary does not fit the grid, a coefficient is negative or not finite, the equation
+    /// is too nearly singular for the precision, or the solver does not fit in memory.
     pub fn new(grid: &Grid<T, D>, boundary: &Boundary<D>, equation: Equation) -> Result<Self> {
-        grid.check_memory(5)?;
-        let zero = Field::zeros(grid);
-        let lift = Lift::new(&zero, boundary)?;
+        boundary.check(grid)?;
+        let (zero, closures) = (Field::<T, D, L>::zeros(grid), boundary.closures());
+        Workspace::check_memory(grid, 7, closures)?;
         let mut workspace = Workspace::new(grid);
-        Ok(Self {
-            grid: grid.clone(),
-            equation: equation.check()?,
-            plan: workspace.plan(zero.array.staggered(), boundary.closures()).exacting(),
-            workspace,
-            lift,
-        })
+        let plan = workspace.plan(zero.array.staggered(), closures).exacting();
+        let lift = Lift::new(&zero, boundary, (&plan, &mut workspace))?;
+        let mut solver =
+            Self { grid: grid.clone(), equation, plan, workspace, lift, location: PhantomData };
+        solver.set_equation(equation).map(|()| solver)
     }
 
     /// Changes the equation, at no cost. A new time step needs no new solver.
     ///
     /// # Errors
-    /// If a coefficient is negative or not finite.
+    /// If a coefficient is negative or not finite, or the equation is too nearly singular.
     pub fn set_equation(&mut self, equation: Equation) -> Result<()> {
-        self.equation = equation.check()?;
+        let least = self.plan.least_symbol(equation.check()?);
+        if least < T::min_positive_value().as_f64() / T::epsilon().as_f64() {
+            let range =
+                "within the precision; rescale the equation, or make the weakest walls Neumann";
+            return Err(Error::parameter("the equation's least eigenvalue", least, range));
+        }
+        self.equation = equation;
         Ok(())
     }
 
@@ -102,27 +85,29 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
     ///
     /// # Errors
     /// If the field is on another grid or not finite, or [`Error::Incompatible`] if the problem is
-    /// singular and has no solution. The field is then unchanged.
+    /// singular and has no solution. The field is then unchanged. It is an error too if the solution
+    /// overflows, and the field then holds it.
     pub fn solve_in_place(&mut self, field: &mut Field<T, D, L>) -> Result<()> {
         self.grid.check_same(field.grid())?;
         let array = &mut field.array;
         let mean = self.check_data(array)?;
-        let ([_, b, c], sign) = (self.equation.coefficients, self.equation.sign);
-        if let Some(lift) = &self.lift {
-            array.combine(1.0, sign * b, &lift.once.array);
-            // Δ² of the boundary values can overflow where the equation has no use for it.
-            if c != 0.0 {
-                array.combine(1.0, -sign * c, &lift.twice.array);
+        let mut solve = |array: &mut Array<T, D>| {
+            if mean != 0.0 {
+                array.offset(-mean);
             }
+            self.plan.solve(self.equation, array, &mut self.workspace);
+        };
+        match &self.lift {
+            Some(lift) => lift.around((self.equation, &self.plan), array, solve),
+            None => solve(array),
         }
-        if mean != 0.0 {
-            array.offset(-mean);
+        // Each value depends on every mode, so an overflow shows in any one point of each slab.
+        let (shape, last) = (array.shape(), D - 1);
+        let point = |slab| std::array::from_fn(|a| if a == last { slab } else { shape[a] / 2 });
+        if (0..shape[last]).all(|slab| array[point(slab)].is_finite()) {
+            return Ok(());
         }
-        self.plan.solve(self.equation, array, &mut self.workspace);
-        for &(index, value) in self.lift.iter().flat_map(|lift| &lift.prescribed) {
-            array[index] = value;
-        }
-        Ok(())
+        array.check("the solution, which overflows the precision,", Allowed::Finite)
     }
 
     /// Returns the mean, small enough to be round-off, that a singular problem's data must shed.

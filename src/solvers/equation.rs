@@ -1,5 +1,7 @@
 //! The equations that the direct solver inverts.
 
+use rustfft::num_complex::Complex;
+
 use crate::error::{Allowed, Error, Result};
 
 /// A polynomial in the Laplacian Δ_h, applied to u and set equal to f.
@@ -27,6 +29,26 @@ impl Equation {
     /// The second condition on each wall is that Δu meets the first with the value zero.
     pub fn fourth_order(a: f64, b: f64, c: f64) -> Self {
         Self { coefficients: [a, b, c], sign: 1.0 }
+    }
+
+    /// What the operator multiplies a mode by, apart from its sign, if −Δ multiplies it by λ.
+    pub(super) fn symbol(self, lambda: f64) -> f64 {
+        let [a, b, c] = self.coefficients;
+        a + lambda * (b + c * lambda)
+    }
+
+    /// The operator as a number times factors (shift − Δ). No shift has a negative real part.
+    pub(super) fn factors(self) -> (f64, [Option<Complex<f64>>; 2]) {
+        let (scale, shifts) = match self.coefficients {
+            [a, 0.0, 0.0] => (a, [None; 2]),
+            [a, b, 0.0] => (b, [Some((a / b).into()), None]),
+            [0.0, b, c] => (c, [0.0, b / c].map(|shift| Some(shift.into()))),
+            [a, b, c] => {
+                let sum = (Complex::from(b * b - 4.0 * a * c).sqrt() + b) / 2.0;
+                (c, [Some(sum / c), Some(sum.finv() * a)])
+            }
+        };
+        (self.sign * scale, shifts)
     }
 
     pub(super) fn check(self) -> Result<Self> {

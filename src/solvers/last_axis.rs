@@ -2,16 +2,17 @@
 //!
 //! Elimination is faster, but its error is round-off times the condition number, and a pivot can
 //! cancel to zero. A transform divides each mode by its own eigenvalue, and suffers from neither.
+//! Between Robin walls a transform would be dense, and a slow, careful elimination takes its place.
 
 use rustfft::FftPlanner;
 
-use super::{Equation, banded::Bands, line::Line, transform::Transform};
-use crate::boundary::Closure;
+use super::{Equation, banded::Bands, chain::Chain, line::Line, transform::Transform};
 use crate::real::Real;
 
 #[derive(Clone)]
 pub(super) struct LastAxis<T> {
     ways: Ways<T>,
+    pub spectrum: Spectrum,
     /// The largest product of ε and the condition number for which elimination is used.
     pub allowed_loss: f64,
 }
@@ -19,74 +20,75 @@ pub(super) struct LastAxis<T> {
 #[derive(Clone)]
 enum Ways<T> {
     Periodic(Transform<T>),
-    /// Its transform would be dense.
-    Robin(Bands),
-    Either(Bands, Transform<T>, Spectrum),
+    Robin(Bands, Chain),
+    Either(Bands, Transform<T>),
 }
 
 /// The eigenvalues of −Δ that bound the condition numbers of the banded systems.
 #[derive(Clone, Copy)]
-struct Spectrum {
-    lowest: f64,
-    lowest_positive: f64,
-    /// Along the last axis alone.
+pub(super) struct Spectrum {
+    pub lowest: f64,
+    pub lowest_positive: f64,
+    /// Along the last axis alone, and within a slab.
     highest: f64,
+    highest_across: f64,
 }
 
 pub(super) enum Route<'a, T> {
     Banded(&'a Bands),
     Transformed(&'a Transform<T>),
+    Careful(&'a Chain),
 }
 
 impl<T: Real> LastAxis<T> {
     pub fn new(line: Line, within_slab: &[f64], planner: &mut FftPlanner<T>) -> Self {
-        let plain = |end| end == Closure::FREE || end == Closure::FIXED;
-        let ways = match line.ends {
-            None => Ways::Periodic(Transform::new(line, planner)),
-            Some(ends) if !ends.into_iter().all(plain) => Ways::Robin(Bands::new(line)),
-            Some(_) => {
-                let transform = Transform::new(line, planner);
-                let least_above = |floor: f64| {
-                    [within_slab, &transform.eigenvalues].map(|values| {
-                        values.iter().copied().filter(|&v| v > floor).fold(f64::INFINITY, f64::min)
-                    })
-                };
-                let ([across, along], positive) =
-                    (least_above(f64::NEG_INFINITY), least_above(0.0));
-                let spectrum = Spectrum {
-                    lowest: across + along,
-                    lowest_positive: (across + positive[1]).min(positive[0] + along),
-                    highest: line.eigenvalue(std::f64::consts::PI),
-                };
-                Ways::Either(Bands::new(line), transform, spectrum)
-            }
+        let least_two = |values: &[f64]| {
+            [f64::NEG_INFINITY, 0.0].map(|floor| {
+                values.iter().copied().filter(|&v| v > floor).fold(f64::INFINITY, f64::min)
+            })
         };
-        Self { ways, allowed_loss: 0.1 }
+        let (ways, along, highest) = if line.is_robin() {
+            let chain = line.chain();
+            let [lowest, highest] = chain.bounds();
+            (Ways::Robin(Bands::new(line), chain), [lowest; 2], highest)
+        } else {
+            let transform = Transform::new(line, planner);
+            let along = least_two(&transform.eigenvalues);
+            let ways = match line.ends {
+                None => Ways::Periodic(transform),
+                Some(_) => Ways::Either(Bands::new(line), transform),
+            };
+            (ways, along, line.eigenvalue(std::f64::consts::PI))
+        };
+        let across = least_two(within_slab);
+        let spectrum = Spectrum {
+            lowest: across[0] + along[0],
+            lowest_positive: (across[0] + along[1]).min(across[1] + along[0]),
+            highest,
+            highest_across: within_slab.iter().copied().fold(0.0, f64::max),
+        };
+        Self { ways, spectrum, allowed_loss: 0.1 }
     }
 
-    /// The transform that scratch must have room for.
-    pub fn transform(&self) -> Option<&Transform<T>> {
-        match &self.ways {
-            Ways::Periodic(transform) | Ways::Either(_, transform, _) => Some(transform),
-            Ways::Robin(_) => None,
+    /// The transform, if there is one.
+    pub fn transform_mut(&mut self) -> Option<&mut Transform<T>> {
+        match &mut self.ways {
+            Ways::Periodic(transform) | Ways::Either(_, transform) => Some(transform),
+            Ways::Robin(..) => None,
         }
     }
 
     pub fn route(&self, equation: Equation) -> Route<'_, T> {
+        let Spectrum { lowest, lowest_positive, highest, highest_across } = self.spectrum;
+        // A singular problem's constant mode is set apart, and costs no accuracy.
+        let lowest = if equation.coefficients[0] == 0.0 { lowest_positive } else { lowest };
+        let condition = equation.symbol(lowest + highest) / equation.symbol(lowest);
+        let fits = T::of(16.0 * equation.symbol(highest + highest_across)).is_finite();
+        let is_mild = fits && condition * T::epsilon().as_f64() <= self.allowed_loss;
         match &self.ways {
-            Ways::Periodic(transform) => Route::Transformed(transform),
-            Ways::Robin(bands) => Route::Banded(bands),
-            Ways::Either(bands, transform, spectrum) => {
-                let [a, b, c] = equation.coefficients;
-                let symbol = |lambda: f64| a + lambda * (b + c * lambda);
-                // A singular problem's constant mode is set apart, and costs no accuracy.
-                let lowest = if a == 0.0 { spectrum.lowest_positive } else { spectrum.lowest };
-                let condition = symbol(lowest + spectrum.highest) / symbol(lowest);
-                match condition * T::epsilon().as_f64() <= self.allowed_loss {
-                    true => Route::Banded(bands),
-                    false => Route::Transformed(transform),
-                }
-            }
+            Ways::Robin(bands, _) | Ways::Either(bands, _) if is_mild => Route::Banded(bands),
+            Ways::Periodic(transform) | Ways::Either(_, transform) => Route::Transformed(transform),
+            Ways::Robin(_, chain) => Route::Careful(chain),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::chain::Chain;
 use crate::boundary::Closure;
 use crate::grid::{End, Grid};
 use crate::real::Real;
@@ -58,6 +59,32 @@ impl Line {
     /// The eigenvalue of the mode that turns through `angle` from one point to the next.
     pub fn eigenvalue(self, angle: f64) -> f64 {
         (2.0 * (angle / 2.0).sin() / self.spacing).powi(2)
+    }
+
+    /// Whether an end is neither Dirichlet nor Neumann.
+    pub fn is_robin(self) -> bool {
+        self.ends.into_iter().flatten().any(|end| end != Closure::FREE && end != Closure::FIXED)
+    }
+
+    /// Whether the equation on a wall is far larger than the others.
+    pub fn has_stiff_wall(self) -> bool {
+        let is_stiff = |end: Closure| end != Closure::FIXED && end.0 * self.spacing > 100.0;
+        self.on_walls && self.ends.into_iter().flatten().any(is_stiff)
+    }
+
+    /// Of a walled line.
+    pub fn chain(self) -> Chain {
+        let (count, link) = (self.unknowns().len(), self.spacing.powi(-2));
+        let grip = |closure: Closure| match closure {
+            _ if !self.on_walls => closure.pull(self.spacing),
+            Closure::FIXED => 1.0,
+            _ => closure.0 * self.spacing,
+        };
+        Chain {
+            masses: self.unknowns().map(|point| self.weight(point)).collect(),
+            links: (1..=count).map(|next| if next < count { link } else { 0.0 }).collect(),
+            grips: End::BOTH.map(|end| link * grip(self.closure(end))),
+        }
     }
 
     /// An entry of the matrix of −Δ on the unknowns of a walled line.

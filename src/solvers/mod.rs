@@ -12,10 +12,12 @@
 
 mod anderson;
 mod banded;
+mod chain;
 mod direct;
 mod equation;
 mod krylov;
 mod last_axis;
+mod lift;
 mod line;
 mod plan;
 mod projection;

@@ -2,7 +2,7 @@
 
 use std::{array::from_fn, fmt, ops::Range};
 
-use rustfft::FftPlanner;
+use rustfft::{FftPlanner, num_complex::Complex};
 
 use super::Equation;
 use super::banded::{Bands, Systems, strip};
@@ -12,6 +12,7 @@ use super::slab::{BLOCK, Direction, Scratch, SlabTransform};
 use super::spectral::Spectral;
 use super::transform::Transform;
 use crate::boundary::Closure;
+use crate::error::{Result, check_memory};
 use crate::grid::{Array, Grid, parallel::Threads};
 use crate::real::Real;
 
@@ -35,6 +36,8 @@ pub(crate) struct Workspace<T: Real, const D: usize> {
     upper: [Array<T, D>; 2],
     /// One for each thread.
     scratch: Vec<Scratch<T>>,
+    /// For the careful way along the last axis.
+    line: Vec<Complex<f64>>,
 }
 
 impl<T: Real, const D: usize> Workspace<T, D> {
@@ -42,7 +45,18 @@ impl<T: Real, const D: usize> Workspace<T, D> {
         Self {
             upper: from_fn(|_| Array::at_cells(grid)),
             scratch: vec![Scratch::new(); Threads::for_cells(grid.cell_count()).count()],
+            line: Vec::new(),
         }
+    }
+
+    /// Checks that so many fields fit in memory, beside the matrices that Robin ends need.
+    pub fn check_memory(grid: &Grid<T, D>, fields: usize, ends: [[Closure; 2]; D]) -> Result<()> {
+        let lines = (0..D - 1).map(|a| Line::new((grid, a), true, ends[a]));
+        let entries: f64 =
+            lines.filter(|it| it.is_robin()).map(|it| (it.points() as f64).powi(2)).sum();
+        let what = || format!("a solver on the grid {grid} with Robin walls off its last axis");
+        grid.check_memory(fields)?;
+        check_memory(what, grid.bytes(fields) + entries * (8 + 2 * size_of::<T>()) as f64)
     }
 
     /// Plans a solve, and makes room for it.
@@ -51,16 +65,23 @@ impl<T: Real, const D: usize> Workspace<T, D> {
         let (grid, layout) = (self.upper[0].grid(), self.upper[0].layout());
         let lines: [Line; D] = from_fn(|a| Line::new((grid, a), staggered[a], ends[a]));
         let mut planner = FftPlanner::new();
-        let slab = SlabTransform {
+        let mut slab = SlabTransform {
             x: Transform::new(lines[0], &mut planner),
             y: (D == 3).then(|| Transform::new(lines[1], &mut planner)),
             pitch: layout.strides[1],
             stride: layout.slab(),
         };
-        let last = LastAxis::new(lines[D - 1], &slab.eigenvalues(), &mut planner);
+        let mut last = LastAxis::new(lines[D - 1], &slab.eigenvalues(), &mut planner);
+        if lines.iter().any(|line| line.has_stiff_wall()) {
+            let transforms = [Some(&mut slab.x), slab.y.as_mut(), last.transform_mut()];
+            transforms.into_iter().flatten().for_each(|transform| transform.pairs_rows = false);
+        }
+        if lines[D - 1].is_robin() {
+            self.line.resize(self.line.len().max(2 * lines[D - 1].points()), 0.0.into());
+        }
         for scratch in &mut self.scratch {
             slab.fit(scratch);
-            if let Some(transform) = last.transform() {
+            if let Some(transform) = last.transform_mut() {
                 scratch.fit(transform, BLOCK);
             }
         }
@@ -92,6 +113,16 @@ impl<T: Real, const D: usize> Plan<T, D> {
 
     pub fn is_singular(&self, equation: Equation) -> bool {
         self.constant_mode.is_some() && equation.coefficients[0] == 0.0
+    }
+
+    /// About the least that an equation multiplies any mode by, other than by zero.
+    pub fn least_symbol(&self, equation: Equation) -> f64 {
+        let spectrum = self.last.spectrum;
+        equation.symbol(if self.is_singular(equation) {
+            spectrum.lowest_positive
+        } else {
+            spectrum.lowest
+        })
     }
 
     /// Replaces the right-hand side by the solution. Prescribed points become zero, and ghosts
@@ -130,6 +161,11 @@ impl<T: Real, const D: usize> Plan<T, D> {
                         let values = strip(data, self.eigenvalues.len(), [self.slabs, stride]);
                         let spectral = Spectral { transform, equation, threads };
                         spectral.solve(values, &self.eigenvalues, scratch);
+                    }
+                    Route::Careful(chain) => {
+                        let (data, modes) = (&mut data[unknowns.clone()], self.eigenvalues.len());
+                        let values = strip(data, modes, [self.unknowns.len(), stride]);
+                        chain.solve(equation, (values, &self.eigenvalues), &mut workspace.line);
                     }
                 }
                 self.transform(Direction::Backward, &mut data[unknowns], scratch, threads);

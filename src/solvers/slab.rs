@@ -50,7 +50,8 @@ impl<T: Real> Scratch<T> {
         let points = transform.points;
         let mut rows = data.chunks_mut(pitch).take(count).map(|row| &mut row[..points]);
         while let Some(first) = rows.next() {
-            let second = rows.next().unwrap_or_else(|| {
+            let partner = if transform.pairs_rows { rows.next() } else { None };
+            let second = partner.unwrap_or_else(|| {
                 self.spare.fill(T::zero());
                 &mut self.spare[..points]
             });

@@ -215,3 +215,64 @@ fn projection_takes_a_flow_and_a_gradient_apart() {
     check::<f64, 2>();
     check::<f32, 3>();
 }
+
+/// u = 1 meets ∂u/∂n + k·u = k for any k, and makes a·u of every equation.
+#[test]
+fn robin_walls_of_any_strength_keep_the_digits() -> Result<()> {
+    fn check<T: Real, L: Location>(axes: [Axis; 2], k: f64) -> Result<()> {
+        let grid = Grid::<T, 2>::new(axes)?;
+        let walls = Boundary::uniform(&grid, Condition::Robin { coefficient: k, value: k });
+        let mut solver = DirectSolver::<T, 2, L>::new(&grid, &walls, Equation::poisson())?;
+        for [a, b, c] in [[0.0, 1.0, 0.0], [1.0, 0.0, 1e4], [1.0, 1.0, 1e-3], [0.0, 1.0, 1.0]] {
+            solver.set_equation(Equation::fourth_order(a, b, c))?;
+            let error = (solver.solve(&Field::constant(&grid, T::of(a)))? - T::one()).max_abs();
+            let context = (k, a, b, c, std::any::type_name::<(T, L)>());
+            assert!(error < T::epsilon().as_f64().sqrt(), "{error:e} for {context:?} on {grid}");
+        }
+        Ok(())
+    }
+    let (walled, periodic) = (|n| Axis::walled(n, 1.0), || Axis::periodic(6, 1.0));
+    for k in [1e-20, 1e-13, 1e-9, 1e-3, 1.0, 1e5, 1e10, 1e20] {
+        for axes in
+            [[walled(128), periodic()], [periodic(), walled(2048)], [walled(40), walled(33)]]
+        {
+            check::<f64, Cell>(axes.clone(), k)?;
+            check::<f64, Vertex>(axes.clone(), k)?;
+            check::<f32, Cell>(axes.clone(), k)?;
+            check::<f32, FaceX>(axes, k)?;
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn rough_solutions_survive_stiff_robin_walls() -> Result<()> {
+    let (walled, periodic) = (Axis::walled(64, 1.0), Axis::periodic(6, 1.0));
+    for axes in [
+        [walled.clone(), periodic.clone()],
+        [periodic, walled.clone()],
+        [(); 2].map(|()| walled.clone()),
+    ] {
+        let grid = Grid::<f64, 2>::new(axes)?;
+        for coefficient in [1e3, 1e8, 1e14, 1e20, 1e100] {
+            let walls = Boundary::uniform(&grid, Condition::Robin { coefficient, value: 0.3 });
+            let u: Field<f64, 2, Vertex> = draw(fields(&grid, -1.0..=1.0));
+            let mut solver = DirectSolver::new(&grid, &walls, Equation::poisson())?;
+            let error = distance(&solver.solve(&laplacian(&u, &walls)?)?, &u);
+            assert!(error < 1e-10, "{error:e} at k = {coefficient:e} on {grid}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_solution_beyond_the_precision_is_an_error() -> Result<()> {
+    let grid = Grid::<f32, 2>::new([Axis::walled(8, 1.0), Axis::walled(8, 1.0)])?;
+    for (coefficient, cause) in [(1e-40, "least eigenvalue"), (1e-25, "overflows")] {
+        let walls = Boundary::uniform(&grid, Condition::Robin { coefficient, value: 0.0 });
+        let solver = DirectSolver::<f32, 2>::new(&grid, &walls, Equation::poisson());
+        let error = solver.and_then(|mut it| it.solve(&Field::constant(&grid, 1e20))).unwrap_err();
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+    Ok(())
+}

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use nalgebra::DMatrix;
 use rustfft::num_complex::Complex;
 
+use super::bidiagonal::Bidiagonal;
 use super::{Line, Rows};
 use crate::grid::vectorised;
 use crate::real::Real;
@@ -19,19 +19,35 @@ pub(super) struct Dense<T> {
 
 impl<T: Real> Dense<T> {
     pub fn new(line: Line) -> (Self, Vec<f64>) {
-        let unknowns = line.unknowns();
-        let (first, count) = (unknowns.start, unknowns.len());
-        let root = |i: usize| line.weight(first + i).sqrt();
-        let symmetric = |i, j| root(i) * line.entry(first + i, first + j) / root(j);
-        let eigen = DMatrix::from_fn(count, count, symmetric).symmetric_eigen();
-        let flatten = |matrix: DMatrix<f64>| matrix.iter().copied().map(T::of).collect();
-        let vectors = &eigen.eigenvectors;
-        let dense = Self {
-            unknowns,
-            to_modes: flatten(DMatrix::from_fn(count, count, |k, i| vectors[(i, k)] * root(i))),
-            to_points: flatten(DMatrix::from_fn(count, count, |i, k| vectors[(i, k)] / root(i))),
-        };
-        (dense, eigen.eigenvalues.iter().copied().collect())
+        let (unknowns, chain) = (line.unknowns(), line.chain());
+        let count = unknowns.len();
+        // −Δ, made symmetric by the roots of the masses, is BᵀB for this bidiagonal B.
+        let roots: Vec<f64> = chain.masses.iter().map(|mass| mass.sqrt()).collect();
+        let pivots: Vec<f64> = chain.pivots(0.0.into()).map(|pivot| pivot.re.sqrt()).collect();
+        let above =
+            |i: usize| roots.get(i + 1).map_or(0.0, |it| -chain.links[i] / (pivots[i] * it));
+        let Bidiagonal { diagonal, mut vectors, .. } = Bidiagonal::decompose(
+            (0..count).map(|i| pivots[i] / roots[i]).collect(),
+            (0..count).map(above).collect(),
+        );
+        let eigenvalues: Vec<f64> = diagonal.iter().map(|value| value * value).collect();
+        for (mode, eigenvalue) in vectors.chunks_exact_mut(count).zip(&eigenvalues) {
+            mode.iter_mut().zip(&roots).for_each(|(value, root)| *value /= root);
+            // On a stiff wall a mode is tiny and the data are huge, so its digits matter there.
+            let ends = [(0, 1, 0), (count - 1, count.saturating_sub(2), 1)];
+            for (end, inner, side) in ends.into_iter().filter(|_| line.has_stiff_wall()) {
+                let (link, inertia) = (chain.links[end.min(inner)], eigenvalue * chain.masses[end]);
+                if chain.grips[side] > 4.0 * (link + inertia) {
+                    mode[end] = link * mode[inner] / (chain.grips[side] + link - inertia);
+                }
+            }
+        }
+        let weighted = |k: usize| chain.masses[k / count] * vectors[k % count * count + k / count];
+        let to_modes = (0..count * count).map(weighted).map(T::of).collect();
+        (
+            Self { unknowns, to_modes, to_points: vectors.into_iter().map(T::of).collect() },
+            eigenvalues,
+        )
     }
 
     pub fn forward(&self, rows: Rows<'_, T>, scratch: &mut [Complex<T>]) {

@@ -1,5 +1,6 @@
 //! Transforms to the eigenvectors of −Δ along a line, two real rows at a time.
 
+mod bidiagonal;
 mod dense;
 mod folded;
 mod padded;
@@ -23,6 +24,8 @@ pub(super) struct Transform<T> {
     /// Of −Δ, in the order in which the modes are stored.
     pub eigenvalues: Vec<f64>,
     pub points: usize,
+    /// Two rows in one FFT share their round-off, so one must not dwarf the other.
+    pub pairs_rows: bool,
     method: Method<T>,
 }
 
@@ -62,7 +65,7 @@ impl<T: Real> Transform<T> {
                 (Method::Dense(dense), eigenvalues)
             }
         };
-        Self { eigenvalues, points: line.points(), method }
+        Self { eigenvalues, points: line.points(), pairs_rows: true, method }
     }
 
     pub fn modes(&self) -> usize {
