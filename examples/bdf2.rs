@@ -13,7 +13,7 @@ use std::f64::consts::PI;
 use thermophase::Result;
 use thermophase::model::{Budgets, Rates};
 use thermophase::prelude::*;
-use thermophase::schemes::{Effort, Step, Stepper};
+use thermophase::schemes::{Effort, Promise, Step, Stepper};
 
 /// The scheme, as users pass it to `Simulation::new`.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +64,10 @@ impl<T: Real, const D: usize> Stepper<T, D> for Bdf2Stepper<T, D> {
 
     fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets> {
         self.rates.budgets(step.problem(), step.current(), next)
+    }
+
+    fn promise(&self) -> Promise {
+        Promise::Consistency
     }
 }
 

@@ -100,6 +100,29 @@ pub enum Error {
         /// What it had to reach.
         tolerance: f64,
     },
+    /// A step missed a law that its scheme keeps exactly.
+    #[error(
+        "the {law} budget has a defect of {defect:.2e}, where the scheme keeps it under \
+         {allowed:.2e}; check that a potential's `derivative` and `secant` match its `value`"
+    )]
+    #[non_exhaustive]
+    BrokenLaw {
+        /// Entropy, energy or volume.
+        law: &'static str,
+        /// What the budget leaves unexplained, as a rate.
+        defect: f64,
+        /// The most that round-off and the scheme's tolerance could leave.
+        allowed: f64,
+    },
+    /// A field has grown by the scheme's errors, and not by the physics.
+    #[error("{name} has blown up to an amplitude of {amplitude:.3e}, which no budget accounts for")]
+    #[non_exhaustive]
+    BlowUp {
+        /// The field.
+        name: &'static str,
+        /// Its range, or its largest component.
+        amplitude: f64,
+    },
     /// A time step failed, and the state is as it was before it.
     #[error(
         "the step of {dt:e} from t = {time} failed and changed nothing: {cause}. \

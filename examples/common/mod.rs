@@ -72,7 +72,7 @@ pub fn heated_from_below<const D: usize>(grid: Grid<f64, D>) -> ProblemBuilder<f
 
 /// The paper's step rule. Only Scheme I, which advects nothing explicitly, can take longer steps.
 pub fn paper_steps(scheme: SchemeKind) -> EntropyRateStep {
-    EntropyRateStep::new(0.01, if scheme == SchemeKind::I { 0.1 } else { 0.04 })
+    EntropyRateStep::new(0.01, if scheme == SchemeKind::I { 0.1 } else { 0.04 }).sensitivity(1e3)
 }
 
 /// One run and its outputs.

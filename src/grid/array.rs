@@ -148,24 +148,26 @@ impl<T: Real, const D: usize> Array<T, D> {
         }
     }
 
+    /// The two points along an axis to interpolate between, and the share of the second. Between a
+    /// wall and the nearest point, that lies outside [0, 1].
+    pub fn bracket(&self, a: usize, coordinate: f64) -> ([usize; 2], f64) {
+        let (axis, count) = (&self.grid.axes()[a], self.shape()[a]);
+        let (cells, along) = (axis.cells() as f64, axis.cells_to(coordinate));
+        let first = if self.staggered[a] { 0.0 } else { 0.5 };
+        if axis.is_periodic() {
+            let along = (along - first).rem_euclid(cells);
+            let below = (along as usize).min(count - 1);
+            ([below, (below + 1) % count], along - below as f64)
+        } else {
+            let along = along.clamp(0.0, cells) - first;
+            let below = (along as usize).min(count - 2);
+            ([below, below + 1], along - below as f64)
+        }
+    }
+
     /// Interpolates multilinearly.
     pub fn sample(&self, position: [f64; D]) -> T {
-        let shape = self.shape();
-        let brackets: [([usize; 2], f64); D] = from_fn(|a| {
-            let axis = &self.grid.axes()[a];
-            let cells = axis.cells() as f64;
-            let along = axis.cells_to(position[a]);
-            let first = if self.staggered[a] { 0.0 } else { 0.5 };
-            if axis.is_periodic() {
-                let along = (along - first).rem_euclid(cells);
-                let below = (along as usize).min(shape[a] - 1);
-                ([below, (below + 1) % shape[a]], along - below as f64)
-            } else {
-                let along = along.clamp(0.0, cells) - first;
-                let below = (along as usize).min(shape[a] - 2);
-                ([below, below + 1], along - below as f64)
-            }
-        });
+        let brackets: [_; D] = from_fn(|a| self.bracket(a, position[a]));
         let weighted = indices([2; D]).map(|corner| {
             let weight = |a: usize| [1.0 - brackets[a].1, brackets[a].1][corner[a]];
             let value = self[from_fn(|a| brackets[a].0[corner[a]])];

@@ -85,6 +85,12 @@ impl<T: Real, const D: usize> Grid<T, D> {
         Border::all::<D>().filter(move |border| !periodic[border.axis])
     }
 
+    /// The shortest side of the box, and the longest.
+    pub(crate) fn lengths(&self) -> [f64; 2] {
+        let lengths = || self.axes.iter().map(Axis::length);
+        [lengths().fold(f64::INFINITY, f64::min), lengths().fold(0.0, f64::max)]
+    }
+
     pub(crate) fn is_periodic(&self, axis: usize) -> bool {
         self.axes[axis].is_periodic()
     }
@@ -93,12 +99,17 @@ impl<T: Real, const D: usize> Grid<T, D> {
         Layout::new::<T>(self.cells())
     }
 
-    /// Checks that `fields` fields on this grid can be allocated.
-    pub(crate) fn check_memory(&self, fields: usize) -> Result<()> {
+    /// The memory that so many fields take.
+    pub(crate) fn bytes(&self, fields: usize) -> f64 {
         let padded = self.cells().map(|cells| cells as f64 + 2.0);
         let points = padded.iter().product::<f64>() * (1.0 + 16.0 / padded[0]);
+        points * (fields * size_of::<T>()) as f64
+    }
+
+    /// Checks that `fields` fields on this grid can be allocated.
+    pub(crate) fn check_memory(&self, fields: usize) -> Result<()> {
         let what = || format!("room for {fields} field(s) on the grid {self}");
-        check_memory(what, points * (fields * size_of::<T>()) as f64)
+        check_memory(what, self.bytes(fields))
     }
 
     pub(crate) fn check_same(&self, other: &Self) -> Result<()> {

@@ -189,7 +189,7 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
     ///
     /// Periodic axes wrap. Between a wall and the nearest point the field is extrapolated linearly,
     /// and a position beyond a wall is moved onto it. A coordinate that is NaN, or infinite along a
-    /// periodic axis, gives NaN.
+    /// periodic axis, gives NaN. A field knows no wall conditions, but `Diagnostics::probe` does.
     pub fn sample(&self, position: [T; D]) -> T {
         self.array.sample(position.map(T::as_f64))
     }

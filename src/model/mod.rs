@@ -8,14 +8,15 @@ pub(crate) mod equations;
 
 pub use description::budget::{Budgets, EnergyBudget, EntropyBudget, Law, VolumeBudget};
 pub use description::potential::{DoubleWell, FloryHuggins, Potential};
-pub use description::problem::{Problem, ProblemBuilder, Profile, Property, Wall};
+pub use description::problem::{FacePhase, Problem, ProblemBuilder, Profile, Property, Wall};
 pub use description::shapes;
 pub use description::state::{State, StateBuilder};
 pub use description::units::{Interface, Properties, Quantity, Resolution, Units};
 pub use equations::diagnostics::{Diagnostics, Fluid};
+pub use equations::probe::Probe;
 pub use equations::quadratisation;
 pub use equations::rates::Rates;
 
 pub(crate) use description::potential::{AnyWell, Well, with_well};
-pub(crate) use description::problem::{Flow, Thermal};
+pub(crate) use description::problem::{Flow, Forcing, Thermal, TransferKind};
 pub(crate) use description::{state::names, wetting};

@@ -83,6 +83,11 @@ impl<T: Real, const D: usize> Stencils<T, D> {
         self.to_centres(axis, faces, self.difference(axis))
     }
 
+    /// δ², the second difference by index.
+    pub fn bend(self, axis: usize, values: lazy!(T)) -> lazy!(T) {
+        values.pair([-self.strides[axis], self.strides[axis]], |a, b| a + b) - values * T::of(2.0)
+    }
+
     /// The skew form N(w)v for the component of v along `axis`. Its terms in v at the point itself
     /// cancel, which leaves each neighbour weighted by the flow through the side between the two.
     pub fn advection<F: Formula<T>>(
@@ -127,10 +132,7 @@ impl<T: Real, const D: usize> Stencils<T, D> {
 
     /// Δ_h, at any location.
     pub fn laplacian(self, values: lazy!(T)) -> lazy!(T) {
-        self.sum(move |axis| {
-            let neighbours = values.pair([-self.strides[axis], self.strides[axis]], |a, b| a + b);
-            (neighbours - values * T::of(2.0)) * self.inverse_widths[axis].powi(2)
-        })
+        self.sum(move |axis| self.bend(axis, values) * self.inverse_widths[axis].powi(2))
     }
 }
 

@@ -27,6 +27,9 @@ impl Default for Iteration {
 impl Iteration {
     /// A step is solved when a sweep changes no field by more than this share of its size: 10⁻⁹ by
     /// default. Nothing tighter than 16 units of round-off is asked for, which is 2·10⁻⁶ in `f32`.
+    ///
+    /// Where a field varies by under a thousandth of its size, the sweeps go on while they improve,
+    /// to a thousand times this share of the variation.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }

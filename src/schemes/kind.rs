@@ -24,7 +24,7 @@ pub enum SchemeKind {
     I,
     /// `II`: [`SchemeII`].
     II,
-    /// `III`: [`SchemeIII`] with ε = 10⁻⁸, which is Δt⁴ for Δt = 0.01.
+    /// `III`: [`SchemeIII`], with a slight ε that is scaled to the problem.
     III,
     /// `one-pass`: [`OnePass`].
     OnePass,
@@ -47,7 +47,7 @@ impl SchemeKind {
         match self {
             Self::I => Box::new(SchemeI::default()),
             Self::II => Box::new(SchemeII::default()),
-            Self::III => Box::new(SchemeIII::new(1e-8)),
+            Self::III => Box::new(SchemeIII::default()),
             Self::OnePass => Box::new(OnePass::default()),
             Self::IIAsPrinted => Box::new(SchemeII::as_printed()),
         }

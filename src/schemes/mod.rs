@@ -25,4 +25,4 @@ pub use one_pass::OnePass;
 pub use scheme_1::SchemeI;
 pub use scheme_2::SchemeII;
 pub use scheme_3::SchemeIII;
-pub use traits::{Effort, Scheme, Step, Stepper};
+pub use traits::{Effort, Promise, Scheme, Step, Stepper};

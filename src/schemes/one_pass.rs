@@ -7,7 +7,7 @@ use crate::model::equations::{FaceTemperature, Forms, Level};
 /// The linear, decoupled scheme, for speed. Only its first step iterates.
 ///
 /// It conserves volume exactly, and misses the entropy law by O(Δt² + h²). Capillary waves limit
-/// its step: [`ErrorControlledStep`](crate::simulation::ErrorControlledStep) finds that limit.
+/// its step, and both adaptive rules keep to that limit.
 ///
 /// ```
 /// # use thermophase::prelude::*;

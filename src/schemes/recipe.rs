@@ -1,7 +1,9 @@
 //! The choices on which the built-in schemes differ. One sweep serves them all.
 
-use super::Iteration;
-use crate::model::equations::{Forms, Level};
+use super::{Iteration, Promise};
+use crate::model::equations::{Forms, Level, Stress};
+use crate::model::{Problem, Thermal};
+use crate::real::Real;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Recipe {
@@ -16,6 +18,19 @@ pub(super) struct Recipe {
     pub acceleration: usize,
 }
 
+impl Recipe {
+    pub fn promise<T: Real>(&self) -> Promise {
+        let tolerance = self.iteration.tolerance_for::<T>();
+        match self.pressure {
+            _ if self.passes == Passes::One || self.forms.stress == Stress::Printed => {
+                Promise::Volume
+            }
+            Pressure::Coupled => Promise::EntropyAndEnergy { tolerance },
+            _ => Promise::Entropy { tolerance },
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Pressure {
     /// p* is whatever makes χ = 0, and u = v^½.
@@ -23,7 +38,36 @@ pub(super) enum Pressure {
     /// p* = pⁿ, then pⁿ⁺¹ = pⁿ + 2χ/Δt, and u = v^½.
     Incremental,
     /// p* = T*·r^½ with χ = (2ε/Δt)(rⁿ⁺¹ − rⁿ), and u = ṽ^½.
-    Compressible { epsilon: f64 },
+    Compressible { epsilon: Compressibility },
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Compressibility {
+    Given(f64),
+    #[default]
+    Slight,
+}
+
+impl Compressibility {
+    /// ε is the square of a time, times T where that is absolute. A slight one takes a ten-thousandth of
+    /// the time in which the quickest force crosses a cell.
+    pub fn on<T: Real, const D: usize>(self, problem: &Problem<T, D>) -> f64 {
+        if let Self::Given(epsilon) = self {
+            return epsilon;
+        }
+        let width = problem.grid().metric().finest();
+        let tension = if problem.two_fluids { problem.interface().tension() } else { 0.0 };
+        let capillary = width.powi(3) / tension;
+        // Inertia is the quicker by the cell's Reynolds number, which is given room up to 1000.
+        let viscous = (1e-3 * width.powi(2) / problem.viscosity.largest()).powi(2);
+        let buoyant = width / problem.gravity.iter().map(|g| g.abs()).sum::<f64>();
+        1e-8 * match problem.thermal {
+            Thermal::Full if capillary.min(buoyant).is_finite() => capillary.min(buoyant),
+            Thermal::Full => width.powi(2) / problem.heat_capacity,
+            Thermal::Isothermal(temperature) => viscous.min(capillary / temperature),
+            Thermal::Boussinesq => viscous,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

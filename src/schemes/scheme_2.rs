@@ -2,6 +2,7 @@
 
 use super::recipe::{BulkSlope, Mean, Passes, Pressure, Recipe, scheme_from_recipe};
 use super::{Iteration, SchemeKind};
+use crate::model::FacePhase;
 use crate::model::equations::{FaceTemperature, Forms, Level, Stress};
 
 /// The paper's main scheme. It keeps the [quadratised](crate::model::quadratisation) entropy and
@@ -42,6 +43,7 @@ impl SchemeII {
             bulk: BulkSlope::Quadratised { q_e: Level::Extrapolated },
             forms: Forms {
                 stress: Stress::Printed,
+                face_phase: Some(FacePhase::Average),
                 face_temperature: FaceTemperature::Average,
                 carried_temperature: Level::Extrapolated,
                 ..exact.forms

@@ -1,13 +1,17 @@
 //! Scheme III: Scheme II with a weakly compressible pressure.
 
-use super::recipe::{Pressure, Recipe, scheme_from_recipe};
+use super::recipe::{Compressibility, Pressure, Recipe, scheme_from_recipe};
 use super::{Iteration, SchemeII, SchemeKind};
+use crate::model::Problem;
 use crate::model::equations::{Forms, Level};
+use crate::real::Real;
 
 /// The weakly compressible scheme, with div ṽ = ε·Δ(∂r/∂t) and r = p/T.
 ///
 /// It keeps the volume, and the quadratised entropy less (ε/2)‖∇r‖², exactly. Where T is not
 /// absolute, r is p and the entropy needs no such term.
+///
+/// ε has units. The default is scaled to the problem, and too slight to show in the flow.
 ///
 /// ```
 /// # use thermophase::prelude::*;
@@ -20,10 +24,10 @@ use crate::model::equations::{Forms, Level};
 /// assert!(report.entropy_defect().abs() < 1e-8 * report.entropy_production());
 /// # Ok::<(), thermophase::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SchemeIII {
     iteration: Iteration,
-    epsilon: f64,
+    epsilon: Compressibility,
 }
 
 impl SchemeIII {
@@ -33,7 +37,12 @@ impl SchemeIII {
     ///
     /// Next to a wall at T = 0, r is nearly singular, and the sweeps need ε under about 10⁻⁶.
     pub fn new(epsilon: f64) -> Self {
-        Self { iteration: Iteration::default(), epsilon }
+        Self { iteration: Iteration::default(), epsilon: Compressibility::Given(epsilon) }
+    }
+
+    /// The ε that this scheme uses on a problem.
+    pub fn compressibility<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> f64 {
+        self.epsilon.on(problem)
     }
 
     fn kind(&self) -> SchemeKind {

@@ -53,11 +53,57 @@ pub trait Stepper<T: Real, const D: usize>: Send + Sync {
     /// [`Error::NotConverged`](crate::Error::NotConverged) asks for a retry with a smaller step.
     fn advance(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<Effort>;
 
-    /// The budgets of the step that was just advanced. Not called when budgets are off.
+    /// The budgets of the step that was just advanced. When budgets are off, it is called only to
+    /// check a suspect step against a [`promise`](Self::promise).
     ///
     /// # Errors
     /// If a term cannot be evaluated.
     fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets>;
+
+    /// What the simulation holds each step to. By default nothing but finite fields and T > 0.
+    fn promise(&self) -> Promise {
+        Promise::Nothing
+    }
+
+    /// The longest stable step from a state, apart from the Courant number. Adaptive control keeps
+    /// under it. By default there is none.
+    fn step_limit(&self, problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
+        let _ = (problem, state);
+        f64::INFINITY
+    }
+
+    /// Brings what follows from the forcing, such as the pressure, in line with a jump that it has
+    /// just made. By default it does nothing.
+    ///
+    /// # Errors
+    /// If a user's closure gives a bad value.
+    fn meet_jump(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
+        let _ = (problem, state);
+        Ok(())
+    }
+}
+
+/// What a scheme keeps. Each promise includes those above it, and a step that breaks one has failed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Promise {
+    /// The budgets are reported, but not judged.
+    Nothing,
+    /// The budgets hold all that the scheme does, to its order. So growth that they cannot
+    /// account for is a blow-up.
+    Consistency,
+    /// Volume in a sealed box, to round-off.
+    Volume,
+    /// The entropy law.
+    Entropy {
+        /// The share of their size to which the fields are solved.
+        tolerance: f64,
+    },
+    /// Total energy too.
+    EntropyAndEnergy {
+        /// The share of their size to which the fields are solved.
+        tolerance: f64,
+    },
 }
 
 /// One attempt at a step.
@@ -82,7 +128,7 @@ impl<'a, T: Real, const D: usize> Step<'a, T, D> {
 
     /// An earlier state xⁿ⁻¹, and the ratio ω of this step to the time since then.
     ///
-    /// On the first step, and on the first after an edit, this is the current state with ω = 0.
+    /// On the first step, and on the first after a large edit or a jump, this is the current state with ω = 0.
     pub fn previous(&self) -> (&'a State<T, D>, f64) {
         self.previous.map_or((self.current, 0.0), |(state, span)| (state, self.dt / span))
     }

@@ -1,10 +1,11 @@
 //! The two adaptive rules for the step size.
 
-use super::{StepControl, Trial, Verdict};
+use super::control::First;
+use super::{Safeguards, StepControl, Trial, Verdict};
 use crate::error::{Allowed, Error, Result};
 
 /// Nothing else bounds the plan for a fluid at rest, which would grow until it overflowed.
-const CEILING: f64 = 1e30;
+pub(super) const CEILING: f64 = 1e30;
 
 /// What bounds a step whatever the rule says.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,7 +29,13 @@ impl Caps {
     }
 
     fn accept(&self, trial: &Trial<'_>, wish: f64) -> Verdict {
-        let cap = trial.courant_step(self.courant_number).min(self.growth * trial.planned());
+        let courant = trial.courant_step(self.courant_number);
+        if trial.dt() > 1.5 * courant {
+            return Verdict::Retry { dt: courant };
+        }
+        // Even a rule that may not grow must recover from a gentle start.
+        let regained = if self.growth == 1.0 { self.first.min(1.2 * trial.planned()) } else { 0.0 };
+        let cap = courant.min(regained.max(self.growth * trial.planned()));
         Verdict::Accept { next: wish.min(cap).min(self.largest).min(CEILING) }
     }
 }
@@ -58,7 +65,8 @@ caps!(ErrorControlledStep);
 
 /// The paper's rule, after Zhang and Qiao: Δt = max(Δt_min, Δt_max/√(1 + β·S′²)).
 ///
-/// The Courant number and the growth cap it, also below Δt_min. A step that fails is halved.
+/// The Courant number, the growth and the [`Safeguards`] cap it, also below Δt_min. A step that
+/// fails is halved.
 ///
 /// ```
 /// # use thermophase::prelude::*;
@@ -67,20 +75,21 @@ caps!(ErrorControlledStep);
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct EntropyRateStep {
     caps: Caps,
-    sensitivity: f64,
+    sensitivity: Option<f64>,
 }
 
 impl EntropyRateStep {
-    /// The rule between Δt_min, which is also the first step, and Δt_max.
+    /// The rule between Δt_min, which also bounds the first step, and Δt_max.
     pub fn new(smallest: f64, largest: f64) -> Self {
         let caps = Caps { first: smallest, largest, courant_number: None, growth: 1.2 };
-        Self { caps, sensitivity: 1e3 }
+        Self { caps, sensitivity: None }
     }
 
-    /// Sets β, 1000 by default.
+    /// Sets β, which has units; the paper has 1000. By default it is such that a step changes the
+    /// entropy by at most a thousandth of what the interfaces and the range of T could hold.
     #[must_use]
     pub fn sensitivity(self, sensitivity: f64) -> Self {
-        Self { sensitivity, ..self }
+        Self { sensitivity: Some(sensitivity), ..self }
     }
 }
 
@@ -88,7 +97,7 @@ impl StepControl for EntropyRateStep {
     fn first_step(&self, resumed: Option<f64>) -> Result<f64> {
         let Caps { first: smallest, largest, .. } = self.caps;
         Allowed::Positive.check("the smallest step", smallest)?;
-        Allowed::NonNegative.check("the sensitivity β", self.sensitivity)?;
+        Allowed::NonNegative.check("the sensitivity β", self.sensitivity.unwrap_or(0.0))?;
         if !(smallest..f64::INFINITY).contains(&largest) {
             let range = format!("finite, and no less than the smallest, {smallest}");
             return Err(Error::parameter("the largest step", largest, range));
@@ -97,8 +106,17 @@ impl StepControl for EntropyRateStep {
     }
 
     fn review(&mut self, trial: &Trial<'_>) -> Verdict {
-        let calm = (1.0 + self.sensitivity * trial.entropy_rate().powi(2)).sqrt().recip();
-        self.caps.accept(trial, self.caps.first.max(self.caps.largest * calm))
+        let rate = trial.entropy_rate();
+        let unrest = match self.sensitivity {
+            Some(sensitivity) => sensitivity * rate.powi(2),
+            None if rate == 0.0 => 0.0,
+            None => (1e3 * rate * self.caps.largest / trial.measures.entropy_scale()).powi(2),
+        };
+        self.caps.accept(trial, self.caps.first.max(self.caps.largest / (1.0 + unrest).sqrt()))
+    }
+
+    fn safeguards(&self) -> Option<Safeguards> {
+        Some(Safeguards { tolerance: 1e-3, first: First::Given })
     }
 
     fn after_failure(&self, dt: f64) -> Option<f64> {
@@ -108,8 +126,8 @@ impl StepControl for EntropyRateStep {
 
 /// Keeps each step's [error estimate](Trial::error_estimate) under a tolerance.
 ///
-/// The error at the end of a run is about proportional to the tolerance. An instability shows in
-/// the estimate as soon as it starts, so this rule also holds one-pass at its capillary limit.
+/// The error at the end of a run is about proportional to the tolerance, at any amplitude and in
+/// any units. The [`Safeguards`] apply, with the same tolerance.
 ///
 /// ```
 /// # use thermophase::prelude::*;
@@ -119,20 +137,22 @@ impl StepControl for EntropyRateStep {
 pub struct ErrorControlledStep {
     caps: Caps,
     tolerance: f64,
+    first: First,
 }
 
 impl ErrorControlledStep {
     /// The rule for a tolerance. 10⁻³ suits pictures, and 10⁻⁵ measurements.
     pub fn new(tolerance: f64) -> Self {
+        // This first step serves only a rule that wraps this one, and leaves out its safeguards.
         let caps = Caps { first: 1e-4, largest: f64::INFINITY, courant_number: None, growth: 1.2 };
-        Self { caps, tolerance }
+        Self { caps, tolerance, first: First::Chosen }
     }
 
-    /// Sets the first step, and the first after an [edit](super::Simulation::edit), which have no
-    /// estimate to check them: 10⁻⁴ by default.
+    /// Bounds the first step, and the first after a large [edit](super::Simulation::edit). By
+    /// default they follow from the problem. Either way their error is checked.
     #[must_use]
     pub fn first(self, dt: f64) -> Self {
-        Self { caps: Caps { first: dt, ..self.caps }, ..self }
+        Self { caps: Caps { first: dt, ..self.caps }, first: First::Checked, ..self }
     }
 
     /// Sets the largest step. By default there is none.
@@ -160,6 +180,10 @@ impl StepControl for ErrorControlledStep {
         // Going only part of the way damps the swings at a stability limit.
         let wish = trial.dt() * room;
         self.caps.accept(trial, (wish * trial.planned()).sqrt().min(wish.max(trial.dt())))
+    }
+
+    fn safeguards(&self) -> Option<Safeguards> {
+        Some(Safeguards { tolerance: self.tolerance, first: self.first })
     }
 
     fn after_failure(&self, dt: f64) -> Option<f64> {

@@ -32,14 +32,14 @@ impl Clock {
         Self { steps: 0, carry: 0.0, history: None, planned }
     }
 
-    /// A step of about `wish` from `now` that does not pass `target`.
-    pub(super) fn tick(&self, now: f64, wish: f64, target: Option<f64>) -> Result<Tick> {
+    /// A step of about `wish` from `now` that does not pass `target`, which may be infinite.
+    pub(super) fn tick(&self, now: f64, wish: f64, target: f64) -> Result<Tick> {
         if !(wish > 0.0 && (now + wish).is_finite()) || coincide(now, now + wish / 4.0) {
             let range = format!("finite, and large enough to advance the clock from t = {now}");
             return Err(Error::parameter("the step", wish, range));
         }
         let mut dt = wish;
-        if let Some(target) = target {
+        if target.is_finite() {
             let remaining = target - now - self.carry;
             let slack = 1e-9 * wish + 4.0 * f64::EPSILON * target.abs();
             if remaining <= wish + slack {

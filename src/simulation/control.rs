@@ -34,10 +34,16 @@ pub trait StepControl: Send + Sync {
     /// Judges a step that the scheme has solved. Change your own state only when accepting.
     fn review(&mut self, trial: &Trial<'_>) -> Verdict;
 
-    /// The step to try after one of `dt` did not converge or left T ≤ 0 or a NaN. `None`, the
+    /// The step to try after one of `dt` did not converge, blew up, or left T ≤ 0 or a NaN. `None`, the
     /// default, makes that an error.
     fn after_failure(&self, dt: f64) -> Option<f64> {
         let _ = dt;
+        None
+    }
+
+    /// Whether the simulation is to shorten planned steps, as it does for the adaptive rules of
+    /// this crate. By default it is not.
+    fn safeguards(&self) -> Option<Safeguards> {
         None
     }
 
@@ -65,12 +71,60 @@ impl<C: StepControl + ?Sized> StepControl for Box<C> {
         (**self).after_failure(dt)
     }
 
+    fn safeguards(&self) -> Option<Safeguards> {
+        (**self).safeguards()
+    }
+
     fn memory(&self) -> Vec<f64> {
         (**self).memory()
     }
 
     fn set_memory(&mut self, memory: &[f64]) {
         (**self).set_memory(memory);
+    }
+}
+
+/// Asks a simulation to keep a rule's steps under the scheme's limits, to start them gently, to
+/// resolve the forcing and land on its jumps, and to estimate the error of a first step.
+///
+/// ```
+/// use thermophase::simulation::{Safeguards, StepControl, Trial, Verdict};
+///
+/// /// Steps of 0.1, where that is safe.
+/// struct Careful;
+///
+/// impl StepControl for Careful {
+///     fn first_step(&self, _: Option<f64>) -> thermophase::Result<f64> {
+///         Ok(0.1)
+///     }
+///     fn review(&mut self, trial: &Trial<'_>) -> Verdict {
+///         Verdict::Accept { next: trial.courant_step(None).min(0.1) }
+///     }
+///     fn safeguards(&self) -> Option<Safeguards> {
+///         Some(Safeguards::new(1e-3))
+///     }
+/// }
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Safeguards {
+    pub(super) tolerance: f64,
+    pub(super) first: First,
+}
+
+/// Where a first step comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum First {
+    /// From a rule that asks for no error estimate.
+    Given,
+    Checked,
+    /// From the problem, and checked.
+    Chosen,
+}
+
+impl Safeguards {
+    /// Within a step, each wall's value and each source will be straight to this share of its size.
+    pub fn new(tolerance: f64) -> Self {
+        Self { tolerance, first: First::Checked }
     }
 }
 
@@ -94,6 +148,7 @@ pub enum Verdict {
 pub(super) trait Measures {
     fn courant_rate(&self) -> f64;
     fn entropy_rate(&self) -> f64;
+    fn entropy_scale(&self) -> f64;
     fn error_estimate(&self) -> Option<f64>;
 }
 
@@ -139,10 +194,10 @@ impl Trial<'_> {
     }
 
     /// The largest Δt²·|x″|/2 over φ, T and v, each relative to its size: the error that a
-    /// first-order step would have made. `None` on a first step.
+    /// first-order step would have made. `None` on a first step, unless the rule has [`Safeguards`].
     ///
-    /// The size of φ is 1, of T its range plus 1% of its largest value, and of v its largest
-    /// component plus 0.01.
+    /// The size of φ and of T is its range, and of v its largest component, down to a floor that
+    /// round-off sets.
     pub fn error_estimate(&self) -> Option<f64> {
         self.measures.error_estimate()
     }

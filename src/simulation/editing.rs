@@ -1,8 +1,10 @@
-//! Changing a simulation between steps.
+//! Changing the state between steps.
 
-use super::Simulation;
-use crate::error::{Allowed, Error, Result};
-use crate::grid::{Field, VectorField};
+use super::control::First;
+use super::measures::gaps;
+use super::{Audit, Extents, Onset, Simulation};
+use crate::error::Result;
+use crate::model::equations::roughness::is_rough;
 use crate::model::{Flow, Problem, State};
 use crate::real::Real;
 use crate::schemes::Stepper;
@@ -18,18 +20,39 @@ pub(super) fn start<T: Real, const D: usize>(
         problem.sample_velocity(state.time, &mut state.velocity)?;
     }
     state.prepare(problem)?;
-    stepper.start(problem, state)?;
-    state.check(problem)?;
-    state.close(problem);
-    Ok(())
+    complete(problem, stepper, state)
 }
 
-/// Each field set here adds to the profile of the same name, and holds until it is set again.
-/// Only the first setting allocates.
+fn complete<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    stepper: &mut dyn Stepper<T, D>,
+    state: &mut State<T, D>,
+) -> Result<()> {
+    stepper.start(problem, state)?;
+    state.check(problem)?;
+    state.close(problem)
+}
+
+/// A state with the same φ, T and v, and all the rest as a first step would have it.
+pub(crate) fn started_afresh<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    stepper: &mut dyn Stepper<T, D>,
+    state: &State<T, D>,
+) -> Result<State<T, D>> {
+    let mut fresh = state.clone();
+    fresh.forget_steps(problem)?;
+    complete(problem, stepper, &mut fresh).map(|()| fresh)
+}
+
+/// The share of a field's size beyond which an edit makes the history worthless.
+const LARGE: f64 = 0.05;
+
 impl<T: Real, const D: usize> Simulation<T, D> {
-    /// Changes φ, T or v. The velocity is then projected, and the scheme starts afresh: its
-    /// pressure and q are recomputed and its history is dropped. The clock goes on, with a step
-    /// no larger than the control's first.
+    /// Changes φ, T or v. The velocity is then projected, and all that follows from them refreshed.
+    ///
+    /// An edit that changes nothing has no effect. After a small one the run keeps its order and
+    /// its step. After one of over 5% of a field's size it starts afresh, as a new run would. So it
+    /// does under adaptive control after one that is large beside the field's variation.
     ///
     /// ```
     /// # use thermophase::prelude::*;
@@ -46,101 +69,100 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// # Errors
     /// As [`StateBuilder::build`](crate::model::StateBuilder::build). The edit is then undone.
     pub fn edit(&mut self, change: impl FnOnce(&mut State<T, D>)) -> Result<()> {
-        let mut state = self.current.clone();
-        change(&mut state);
-        self.restart_from(state)
+        self.next.copy_from(&self.current);
+        change(&mut self.next);
+        let outcome = self.take_edit();
+        self.next.copy_from(&self.current);
+        outcome
     }
 
+    /// The edited state is the next one.
     #[inline(never)]
-    fn restart_from(&mut self, mut state: State<T, D>) -> Result<()> {
-        state.time = self.current.time;
-        start(&self.problem, &mut *self.stepper, &mut state)?;
-        // The plan suited another state, and no error estimate will check the next step.
-        self.clock.planned = self.clock.planned.min(self.control.first_step(None)?);
-        self.previous.clone_from(&state);
-        self.next.clone_from(&state);
-        self.current = state;
-        self.clock.history = None;
+    fn take_edit(&mut self) -> Result<()> {
+        let Self { problem, current, next: edited, .. } = self;
+        edited.time = current.time;
+        edited.check(problem)?;
+        if problem.flow == Flow::Prescribed {
+            edited.velocity.copy_from(&current.velocity)?;
+        }
+        let changes = gaps([current, edited]);
+        if changes == [0.0; 3] {
+            return Ok(());
+        }
+        if self.clock.history.is_none() || self.is_large(changes) {
+            return self.restart_from(self.next.clone());
+        }
+
+        // All that the steps have carried moves by what the edit does to a fresh start.
+        let Self { problem, stepper, current, next: edited, .. } = self;
+        edited.prepare(problem)?;
+        if changes[2] == 0.0 {
+            edited.velocity.copy_from(&current.velocity)?;
+        }
+        complete(problem, &mut **stepper, edited)?;
+        let unedited = started_afresh(problem, &mut **stepper, current)?;
+        let mut levels = [self.previous.clone(), self.current.clone()];
+        for level in &mut levels {
+            level.shift([&unedited, &self.next]);
+            if level.check(&self.problem).and_then(|()| level.close(&self.problem)).is_err() {
+                return self.restart_from(self.next.clone());
+            }
+        }
+        [self.previous, self.current] = levels;
+        self.extents = Extents::of(&self.current);
         Ok(())
     }
 
-    /// Adds a field to C_A·∂T/∂t.
-    ///
-    /// ```
-    /// # use thermophase::prelude::*;
-    /// # let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
-    /// # let problem = Problem::builder(grid).build()?;
-    /// # let state = State::builder(&problem).phase(shapes::layer(0.5, 0.1)).build()?;
-    /// # let mut simulation = Simulation::new(problem, state, SchemeII::default(), FixedStep::new(0.01))?;
-    /// for _ in 0..3 {
-    ///     let absorbed = simulation.state().phase() * 0.1;
-    ///     simulation.set_heat_source(&absorbed)?;
-    ///     assert!(simulation.step()?.budgets().is_some_and(|budgets| budgets.energy.source > 0.0));
-    /// }
-    /// # Ok::<(), thermophase::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the field is on another grid or not finite, or the model is isothermal.
-    pub fn set_heat_source(&mut self, source: &Field<T, D>) -> Result<()> {
-        self.check_input("the heat source", self.problem.has_heat(), source.arrays())?;
-        self.problem.heat_source.field.get_or_insert_with(|| source.clone()).copy_from(source)
+    fn is_large(&self, changes: [f64; 3]) -> bool {
+        let mut sizes = self.extents.magnitudes(&self.problem);
+        // A flow that crosses a hundredth of a cell in a step is slight, whatever was there.
+        sizes[2] = sizes[2].max(0.2 * self.problem.grid().metric().finest() / self.clock.planned);
+        let [before, after] = [self.extents, Extents::of(&self.next)];
+        // A change by the same amount everywhere leaves nothing rough.
+        let uneven = |change: f64, old: [f64; 2], new: [f64; 2]| {
+            let [lower, upper] = [new[0] - old[0], new[1] - old[1]];
+            change - if lower * upper > 0.0 { lower.abs().min(upper.abs()) } else { 0.0 }
+        };
+        let roughness = [
+            uneven(changes[0], before.phase, after.phase),
+            uneven(changes[1], before.temperature, after.temperature),
+            changes[2],
+        ];
+        (0..3).any(|i| changes[i] > LARGE * sizes[i] || self.is_abrupt(i, roughness[i]))
     }
 
-    /// Adds a field to ∂φ/∂t.
-    ///
-    /// # Errors
-    /// If the field is on another grid or not finite, or there is one fluid.
-    pub fn set_phase_source(&mut self, source: &Field<T, D>) -> Result<()> {
-        self.check_input("the phase source", self.problem.two_fluids, source.arrays())?;
-        self.problem.phase_source.field.get_or_insert_with(|| source.clone()).copy_from(source)
-    }
-
-    /// Adds a field to the forces.
-    ///
-    /// # Errors
-    /// If the field is on another grid or not finite, or the flow is not solved for.
-    pub fn set_body_force(&mut self, force: &VectorField<T, D>) -> Result<()> {
-        self.check_input("the body force", self.problem.flow == Flow::Solved, force.arrays())?;
-        self.problem.body_force.field.get_or_insert_with(|| force.clone()).copy_from(force)
-    }
-
-    /// Adds a field to the prescribed velocity, as it will be at the end of the next step. Set
-    /// before the first step, it is the initial velocity too.
-    ///
-    /// # Errors
-    /// If the field is on another grid or not finite, or the problem has no
-    /// [`prescribed_velocity`](crate::model::ProblemBuilder::prescribed_velocity).
-    pub fn set_prescribed_velocity(&mut self, velocity: &VectorField<T, D>) -> Result<()> {
-        self.check_input(
-            "the prescribed velocity",
-            self.problem.flow == Flow::Prescribed,
-            velocity.arrays(),
-        )?;
-        self.problem
-            .prescribed_velocity
-            .field
-            .get_or_insert_with(|| velocity.clone())
-            .copy_from(velocity)?;
-        if self.steps() == 0 { self.edit(|_| ()) } else { Ok(()) }
-    }
-
-    fn check_input<'a>(
-        &self,
-        name: &'static str,
-        is_used: bool,
-        mut arrays: impl Iterator<Item = &'a crate::grid::Array<T, D>>,
-    ) -> Result<()> {
-        if !is_used {
-            let cause = format!("this model has no use for {name}");
-            return Err(Error::setting(
-                cause,
-                "build the problem with the equation that it enters",
-            ));
-        }
-        arrays.try_for_each(|array| {
-            self.problem.grid().check_same(array.grid())?;
-            array.check_quickly(name, Allowed::Finite)
+    /// Whether a change to a field is more than an adaptive step would make of itself.
+    pub(super) fn is_abrupt(&self, field: usize, change: f64) -> bool {
+        self.control.safeguards().is_some_and(|it| {
+            let (dt, tolerance) = (self.clock.planned, it.tolerance);
+            let sizes = self.extents.resolvable(&self.problem, &self.current, dt, tolerance);
+            change > tolerance.sqrt().clamp(0.01, LARGE) * sizes[field]
         })
+    }
+
+    #[inline(never)]
+    pub(super) fn restart_from(&mut self, mut state: State<T, D>) -> Result<()> {
+        start(&self.problem, &mut *self.stepper, &mut state)?;
+        self.begin_with(state)
+    }
+
+    /// Goes on from a started state, with no history.
+    pub(crate) fn begin_with(&mut self, state: State<T, D>) -> Result<()> {
+        let is_rough = self.control.safeguards().is_some() && is_rough(&self.problem, &state)?;
+        self.previous.copy_from(&state);
+        self.next.copy_from(&state);
+        (self.extents, self.onset) = (Extents::of(&state), Onset::at(state.time));
+        (self.current, self.audit, self.clock.history) = (state, Audit::new(&self.extents), None);
+        // The plan suited another state.
+        self.clock.planned = self.clock.planned.min(self.open(is_rough)?);
+        Ok(())
+    }
+
+    /// Plans a first step.
+    pub(super) fn open(&mut self, is_rough: bool) -> Result<f64> {
+        let quickest = self.quickest_step();
+        self.onset.first = if is_rough { quickest } else { self.onset.first };
+        let is_chosen = self.control.safeguards().is_some_and(|it| it.first == First::Chosen);
+        self.control.first_step(is_chosen.then_some(quickest))
     }
 }

@@ -1,26 +1,36 @@
 //! The loop: step control, rejection, schedules and observers.
 
 mod adaptive;
+mod audit;
 mod clock;
 mod control;
 mod editing;
+mod inputs;
+mod measures;
 mod observers;
+mod planning;
 mod report;
 mod schedule;
+mod steady;
 mod stepping;
+mod survey;
 
 pub use adaptive::{EntropyRateStep, ErrorControlledStep};
-pub use control::{FixedStep, StepControl, Trial, Verdict};
-pub use observers::{Ending, Next, Observer, Observers, SteadyState};
+pub use control::{FixedStep, Safeguards, StepControl, Trial, Verdict};
+pub use observers::{Ending, Next, Observer, Observers};
 pub use report::Report;
 pub use schedule::Schedule;
+pub use steady::SteadyState;
 
-pub(crate) use clock::Clock;
+#[cfg(feature = "io")]
+pub(crate) use editing::started_afresh;
+pub(crate) use {audit::Audit, clock::Clock, planning::Onset};
 
 use std::fmt;
 
 use crate::error::{Allowed, Result};
 use crate::id::Id;
+use crate::model::equations::{roughness::is_rough, scales::Extents};
 use crate::model::{Diagnostics, Problem, State};
 use crate::real::Real;
 use crate::schemes::{Scheme, Stepper};
@@ -29,10 +39,10 @@ use crate::schemes::{Scheme, Stepper};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Accounting {
-    /// Every step reports its budgets.
+    /// Every step reports its budgets, and is held to its scheme's laws.
     #[default]
     EveryStep,
-    /// No step pays for them.
+    /// Only a step that looks like a blow-up pays for them.
     Off,
 }
 
@@ -49,14 +59,22 @@ pub struct Simulation<T: Real, const D: usize> {
     /// Where attempts are made.
     pub(crate) next: State<T, D>,
     pub(crate) clock: Clock,
+    /// Of the current state.
+    pub(crate) extents: Extents,
+    pub(crate) onset: Onset,
+    pub(crate) audit: Audit,
     pub(crate) control: Box<dyn StepControl>,
     pub(crate) report: Option<Report>,
     /// The step of the last checkpoint that was loaded.
     pub(crate) restored_step: Option<u64>,
-    stepper: Box<dyn Stepper<T, D>>,
+    pub(crate) stepper: Box<dyn Stepper<T, D>>,
     scheme_name: String,
     courant_number: f64,
     accounting: Accounting,
+    /// In rising order.
+    landings: Vec<f64>,
+    /// Whether any forcing is a function, which may vary in time.
+    has_closures: bool,
 }
 
 impl<T: Real, const D: usize> Simulation<T, D> {
@@ -82,10 +100,18 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         control: Box<dyn StepControl>,
     ) -> Result<Self> {
         let planned = Allowed::Positive.check("the first step", control.first_step(None)?)?;
+        let tolerance = control.safeguards().map_or(1.0, |it| it.tolerance);
+        Allowed::Positive.check("the tolerance of the safeguards", tolerance)?;
         let mut stepper = scheme.stepper(&problem)?;
         editing::start(&problem, &mut *stepper, &mut state)?;
-        Ok(Self {
+        let is_rough = control.safeguards().is_some() && is_rough(&problem, &state)?;
+        let (extents, mut has_closures) = (Extents::of(&state), false);
+        problem.for_each_forcing(&mut |forcing| has_closures |= !forcing.is_constant);
+        let mut simulation = Self {
             id: Id::unique(),
+            extents,
+            onset: Onset::at(state.time),
+            audit: Audit::new(&extents),
             problem,
             previous: state.clone(),
             next: state.clone(),
@@ -98,7 +124,11 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             scheme_name: scheme.name().to_owned(),
             courant_number: scheme.courant_number(),
             accounting: Accounting::default(),
-        })
+            landings: Vec::new(),
+            has_closures,
+        };
+        simulation.clock.planned = simulation.open(is_rough)?;
+        Ok(simulation)
     }
 
     /// The problem.

@@ -3,8 +3,9 @@
 use std::{fmt, time::Instant};
 
 use super::clock::coincide;
+use super::planning::Goal;
 use super::{Schedule, Simulation};
-use crate::error::{Allowed, Result};
+use crate::error::Result;
 use crate::id::Id;
 use crate::real::Real;
 
@@ -238,31 +239,10 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             }
             let scheduled = observers.0.iter().map(|entry| entry.schedule.next_time(self.time()));
             let target = scheduled.fold(end, f64::min);
-            self.step_toward(Some(if coincide(target, end) { end } else { target }))?;
+            let target = if coincide(target, end) { end } else { target };
+            self.step_toward(Goal { target, end })?;
         };
         observers.0.iter_mut().try_for_each(|entry| entry.observer.finish(self))?;
         Ok(ending)
-    }
-}
-
-/// Stops a run once its [rate of change](Simulation::rate_of_change) is under a tolerance.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SteadyState(f64);
-
-impl SteadyState {
-    /// Stops when no value of φ, T or v changes faster than `tolerance`.
-    pub fn new(tolerance: f64) -> Self {
-        Self(tolerance)
-    }
-}
-
-impl<T: Real, const D: usize> Observer<T, D> for SteadyState {
-    fn begin(&mut self, _: &Simulation<T, D>, _: f64) -> Result<()> {
-        Allowed::Positive.check("the tolerance of a steady state", self.0).map(drop)
-    }
-
-    fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
-        let is_steady = simulation.rate_of_change().is_some_and(|rate| rate < self.0);
-        Ok(if is_steady { Next::Stop } else { Next::Continue })
     }
 }

@@ -97,9 +97,11 @@ fn error_control_holds_one_pass_at_its_capillary_limit() {
     assert!(controlled.state().velocity().max_abs() < 1e-2);
     // The limit is real, and the control stays close to it.
     let mut unstable = build(Box::new(FixedStep::new(2.0 * mean_step))).unwrap();
-    while unstable.state().velocity().max_abs() < 0.3 {
-        assert!(unstable.step().unwrap().time() < 10.0, "{mean_step} is far under the limit");
-    }
+    let error = unstable.run_until(10.0).expect_err("the control is far under the limit");
+    assert!(
+        matches!(&error, Error::Step { cause, .. } if matches!(**cause, Error::BlowUp { .. })),
+        "{error}"
+    );
     // A ripple has to grow to that, where the drop's own settling would have died away.
     assert!(unstable.steps() > 10);
 }

@@ -72,3 +72,39 @@ fn a_sessile_drop_takes_its_contact_angle() {
         assert!((simulation.state().phase().integral() - volume).abs() < 1e-13);
     }
 }
+
+#[test]
+fn a_drop_does_not_stop_the_stream_that_carries_it() {
+    use thermophase::model::FacePhase;
+    let kept = |scheme: SchemeKind, rule: FacePhase| {
+        let problem = Problem::builder(unit_box::<f64, 2>([48; 2], [true; 2])).isothermal(1.0);
+        let problem = problem.face_phase(rule).build().unwrap();
+        let drop = shapes::drop([0.5, 0.5], 0.25, problem.interface().width());
+        let state = State::builder(&problem).phase(drop).velocity(|_| [0.05, 0.0]).build().unwrap();
+        let mut run = Simulation::new(problem, state, scheme, FixedStep::new(0.025)).unwrap();
+        run.run_until(20.0).unwrap();
+        run.state().velocity().x().mean() / 0.05
+    };
+    for scheme in MAIN {
+        assert!((kept(scheme, FacePhase::default()) - 1.0).abs() < 0.02, "{scheme}");
+    }
+    assert!(kept(SchemeKind::II, FacePhase::Average) < 0.55);
+}
+
+#[test]
+fn a_drop_keeps_its_place_once_the_resolution_is_ample() {
+    for (cells, is_ample) in [(49, false), (68, true)] {
+        let problem = Problem::builder(unit_box::<f64, 2>([cells; 2], [true; 2])).isothermal(1.0);
+        let (problem, h) = (problem.build().unwrap(), 1.0 / cells as f64);
+        assert!(problem.resolution().is_adequate() && problem.resolution().is_ample() == is_ample);
+        let centre = [0.5 + 0.4 * h, 0.5 + 0.3 * h];
+        let drop = shapes::drop(centre, 0.25, problem.interface().width());
+        let state = State::builder(&problem).phase(drop).build().unwrap();
+        let mut run =
+            Simulation::new(problem, state, SchemeI::default(), FixedStep::new(0.1)).unwrap();
+        run.run_until(60.0).unwrap();
+        let [x, y] = run.diagnostics().unwrap().centroid(Fluid::A);
+        let cells_moved = (x - centre[0]).hypot(y - centre[1]) / h;
+        assert_eq!(cells_moved < 0.01, is_ample, "{cells_moved}");
+    }
+}

@@ -151,7 +151,7 @@ fn the_printed_scheme_and_one_pass_miss_the_law_at_second_order() {
 fn scheme_1_meets_the_transcription_check() {
     let problem =
         lively(unit_box::<f64, 2>([32; 2], [true, false])).interface(1e-3, 0.5).mobility(2e-3);
-    let problem = problem.build().unwrap();
+    let problem = problem.face_phase(thermophase::model::FacePhase::Average).build().unwrap();
     let state = State::builder(&problem)
         .phase(|[x, y]| {
             0.5 + 0.45 * (2.0 * PI * x).cos() * (PI * y).cos()

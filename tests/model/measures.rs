@@ -134,3 +134,68 @@ fn the_pressure_of_a_fluid_at_rest_is_hydrostatic() {
     let exact = Field::from_fn(problem.grid(), |[_, y]| 2.0 * y - y * y / 2.0);
     assert_abs_diff_eq!(pressure, &exact - exact.mean(), epsilon = 1e-13);
 }
+
+#[test]
+fn a_probe_sees_the_walls() {
+    let problem = lively(unit_box::<f64, 3>([6; 3], [false, true, false]))
+        .wall(Side::Top, Wall::no_slip().moving([0.0, 1.0, 0.0]).temperature(3.0))
+        .wall(Side::Left, Wall::free_slip().temperature(3.0));
+    let problem = problem.build().unwrap();
+    let state = smooth_state(&problem);
+    let diagnostics = Diagnostics::new(&problem, &state).unwrap();
+    for position in [[0.4, 0.3, 1.0], [0.0, 0.9, 1.0], [0.02, -5.0, 7.0]] {
+        let probe = diagnostics.probe(position);
+        approx::assert_abs_diff_eq!(probe.velocity[..], [0.0, 1.0, 0.0][..], epsilon = 1e-14);
+        approx::assert_abs_diff_eq!(probe.temperature, 3.0, epsilon = 1e-14);
+    }
+    let (inside, edge) = ([0.4, 0.95, 0.6], [1.0, 0.25, 0.25]);
+    approx::assert_abs_diff_eq!(
+        diagnostics.probe(inside).phase,
+        state.phase().sample(inside),
+        epsilon = 1e-14
+    );
+    approx::assert_abs_diff_eq!(
+        diagnostics.probe(edge).phase,
+        state.phase()[[5, 1, 1]],
+        epsilon = 1e-14
+    );
+    assert!(diagnostics.probe([f64::NAN; 3]).phase.is_nan());
+}
+
+#[test]
+fn the_fluids_are_the_wells_of_the_potential() {
+    let potential = thermophase::model::FloryHuggins::new(2.5);
+    let [b, a] = thermophase::model::Potential::wells(&potential);
+    let problem = Problem::builder(unit_box::<f64, 2>([2, 8], [true, false])).potential(potential);
+    let problem =
+        problem.viscosity(Property::per_fluid(0.5, 0.01)).mobility(Property::new(|phi| phi));
+    let problem = problem.isothermal(0.0).density_contrast(3.0).build().unwrap();
+    approx::assert_relative_eq!([a, b].map(|phi| problem.viscosity().at(phi))[..], [0.5, 0.01][..]);
+    assert_eq!(problem.mobility().at(a), a);
+    for (phi, weight) in [(a, 3.0), (b, 0.0)] {
+        let state = State::builder(&problem).phase(|_| phi).build().unwrap();
+        let pressure = Diagnostics::new(&problem, &state).unwrap().pressure();
+        approx::assert_abs_diff_eq!(
+            8.0 * (pressure[[0, 2]] - pressure[[0, 3]]),
+            weight,
+            epsilon = 1e-12
+        );
+    }
+}
+
+/// The conductivity next to the wall changes in each step, and so does the ghost that a flux needs.
+#[test]
+fn one_pass_applies_the_wall_flux_that_it_reports() {
+    let problem = lively(unit_box::<f64, 2>([12; 2], [true, false])).no_flow().mobility(0.05);
+    let problem = problem.conductivity(Property::per_fluid(0.1, 0.01));
+    let problem = problem.wall(Side::Top, Wall::no_slip().heat_flux(0.2));
+    let mut run = start(problem, OnePass::default(), FixedStep::new(0.05));
+    for _ in 0..10 {
+        let energy = budgets(&mut run).energy;
+        approx::assert_relative_eq!(
+            [energy.rate, energy.wall_flux][..],
+            [0.2; 2][..],
+            max_relative = 1e-7
+        );
+    }
+}

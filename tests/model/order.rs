@@ -33,18 +33,22 @@ struct Case<const D: usize> {
     periodic: [bool; D],
     scheme: usize,
     rayleigh: f64,
+    mobility: f64,
 }
 
 impl<const D: usize> Case<D> {
     fn all() -> impl Iterator<Item = Self> {
         let ends = [[false; D], from_fn(|axis| axis == 0), [true; D]];
-        ends.into_iter()
-            .flat_map(|periodic| (0..6).map(move |scheme| Self { periodic, scheme, rayleigh: 2e4 }))
+        ends.into_iter().flat_map(|periodic| {
+            (0..6).map(move |scheme| Self { periodic, scheme, rayleigh: 2e4, mobility: 1e-3 })
+        })
     }
 
     fn run(self, cells: usize, steps: [f64; 2], end: f64, tolerance: f64) -> State<f64, D> {
         let scheme = schemes(Iteration::default().tolerance(tolerance)).nth(self.scheme);
-        let problem = lively(unit_box([cells; D], self.periodic)).rayleigh(self.rayleigh);
+        let problem = lively(unit_box([cells; D], self.periodic))
+            .rayleigh(self.rayleigh)
+            .mobility(self.mobility);
         let mut simulation = start(problem, scheme.unwrap(), InTurn(steps));
         simulation.set_accounting(Accounting::Off);
         simulation.run_until(end).unwrap();
@@ -111,27 +115,27 @@ fn second_order_in_space_3d() {
         .filter(|(rank, case)| rank / 6 == case.scheme % 3)
         .map(|it| it.1)
     {
-        let orders @ [phase, temperature, velocity] = orders_in_space(case, &[12, 24, 48])[0];
-        // The next test follows φ and v between walls to finer grids.
-        let is_second = match case.periodic == [true; 3] {
-            true => is_near_2(&orders),
-            false => is_near_2(&[temperature]) && phase > 1.6 && velocity > 1.8,
-        };
-        assert!(is_second, "{case:?}: {orders:.2?}");
+        // So mobile that these grids resolve the layer of the next test.
+        let orders = orders_in_space(Case { mobility: 0.1, ..case }, &[12, 24, 48])[0];
+        assert!(is_near_2(&orders), "{case:?}: {orders:.2?}");
     }
 }
 
-/// Next to walls φ and v have an h³ error too, so their orders' gap from 2 falls like h.
+/// Flow along a no-slip wall gives ∂φ/∂t a slope there, which the wall's condition forbids. That
+/// grows a layer (M·γ₁·t)^¼ thick, here 0.014, and φ shows its order only once that is resolved.
 #[test]
 #[ignore = "takes a minute"]
-fn the_orders_between_walls_tend_to_2_in_3d() {
-    let case = Case { periodic: [false; 3], scheme: 1, rayleigh: 1.0 };
-    let ladders = [[12, 24, 48, 96], [16, 32, 64, 128]].map(|it| orders_in_space(case, &it));
-    println!("{ladders:.3?}");
-    for orders in &ladders {
-        assert!(2.0 - orders[1][0] < 0.7 * (2.0 - orders[0][0]), "{orders:.3?}");
+fn the_order_between_walls_tends_to_2_as_their_layer_is_resolved() {
+    fn of_phase<const D: usize>(mobility: f64, ladder: &[usize]) -> Vec<f64> {
+        let case = Case { periodic: [false; D], scheme: 1, rayleigh: 1.0, mobility };
+        orders_in_space(case, ladder).iter().map(|orders| orders[0]).collect()
     }
-    assert!(is_near_2(&ladders[1][1]), "{ladders:.3?}");
+    let finer = of_phase::<2>(1e-3, &[12, 24, 48, 96, 192, 384]);
+    let thicker = [1e-3, 1e-2, 1e-1].map(|it| of_phase::<3>(it, &[24, 48, 96])[0]).to_vec();
+    for orders in [finer, thicker] {
+        println!("{orders:.3?}");
+        assert!(orders.is_sorted() && (orders[orders.len() - 1] - 2.0).abs() < 0.03);
+    }
 }
 
 fn volume_is_kept<const D: usize>(cells: usize) {

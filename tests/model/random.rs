@@ -179,7 +179,7 @@ impl Draw {
     /// A moving state with some roughness on the scale of the cells.
     pub fn state<T: Real, const D: usize>(&mut self, problem: &Problem<T, D>) -> State<T, D> {
         let ripples: [_; 5] = from_fn(|_| ripple(problem.grid(), self.choice(9)));
-        let noise = |x| shapes::noise::<T, D>(self.seed)(x).as_f64();
+        let noise = |x: [T; D]| f64::from(shapes::noise(self.seed)(x.map(|x| x.as_f64() as f32)));
         State::builder(problem)
             .phase(|x| T::of(0.5 + 0.35 * ripples[3](x) + 0.02 * noise(x)))
             .temperature(|x| T::of(1.5 + 0.5 * ripples[4](x) - 0.05 * noise(x)))

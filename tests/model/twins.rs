@@ -27,7 +27,7 @@ struct Twin<const D: usize> {
 
 /// Each line names an axis a with its operators, and then every other axis b with its own.
 macro_rules! twin {
-    ($name:ident, $dimension:literal: $($a:ident $a_mut:ident $Aa:ident $Da:ident $aa:ident $da:ident
+    ($name:ident, $dimension:literal: $($axis:literal $a:ident $a_mut:ident $Aa:ident $Da:ident $aa:ident $da:ident
         [$($b:ident $Ab:ident $Db:ident $ab:ident $db:ident),*];)*) => {
         fn $name(problem: &Problem<f64, $dimension>, state: &State<f64, $dimension>, coupling: f64) -> Result<Twin<$dimension>> {
             let (grid, phi, T, v) = (problem.grid(), state.phase(), state.temperature(), state.velocity());
@@ -56,9 +56,14 @@ macro_rules! twin {
                     $(- gamma1 * $ab(&($Ab(slope.$a(), &free)? * $Aa(slope.$b(), &free)? * $Aa(w.$b(), &free)?)))*;)*
                 Ok(out * &inside)
             };
-            let transport = divergence(&(average(phi, &free)? * v))?;
+            let mut carried = zeros();
+            $(
+                let bend = |u: &Field<f64, $dimension>| $Da(u, &free).map(|slope| $da(&slope) * grid.axes()[$axis].spacing().powi(2));
+                *carried.$a_mut() = $Aa(&(phi - bend(phi)? / 6.0 + bend(&bend(phi)?)? / 30.0), &free)?;
+            )*
+            let transport = divergence(&(&carried * v))?;
             let capillary_heating = T * (&psi * &transport + divergence(&tension(v)?)?);
-            let capillary_force = average(phi, &free)? * gradient(&(T * &psi), &free)? + tension(&gradient(T, &free)?)?;
+            let capillary_force = carried * gradient(&(T * &psi), &free)? + tension(&gradient(T, &free)?)?;
 
             let (mut advection, mut viscous_force, mut friction) = (zeros(), zeros(), zero.clone());
             $(
@@ -104,13 +109,13 @@ macro_rules! twin {
 }
 
 twin!(twin_2d, 2:
-    x x_mut A_x D_x a_x d_x [y A_y D_y a_y d_y];
-    y y_mut A_y D_y a_y d_y [x A_x D_x a_x d_x];
+    0 x x_mut A_x D_x a_x d_x [y A_y D_y a_y d_y];
+    1 y y_mut A_y D_y a_y d_y [x A_x D_x a_x d_x];
 );
 twin!(twin_3d, 3:
-    x x_mut A_x D_x a_x d_x [y A_y D_y a_y d_y, z A_z D_z a_z d_z];
-    y y_mut A_y D_y a_y d_y [x A_x D_x a_x d_x, z A_z D_z a_z d_z];
-    z z_mut A_z D_z a_z d_z [x A_x D_x a_x d_x, y A_y D_y a_y d_y];
+    0 x x_mut A_x D_x a_x d_x [y A_y D_y a_y d_y, z A_z D_z a_z d_z];
+    1 y y_mut A_y D_y a_y d_y [x A_x D_x a_x d_x, z A_z D_z a_z d_z];
+    2 z z_mut A_z D_z a_z d_z [x A_x D_x a_x d_x, y A_y D_y a_y d_y];
 );
 
 type MakeTwin<const D: usize> = fn(&Problem<f64, D>, &State<f64, D>, f64) -> Result<Twin<D>>;

@@ -151,3 +151,57 @@ fn the_thread_count_changes_nothing() {
         assert!(with_threads(2) == alone && with_threads(3) == alone, "{scheme}");
     }
 }
+
+/// Whatever has changed, the run goes on as a new one from the saved fields would.
+#[test]
+fn a_restart_with_other_settings_keeps_nothing_stale() {
+    let (folder, wall) = (Folder::new(), || Wall::no_slip().contact_angle(1.2));
+    let base = || cell::<f64>([12, 8]).interface(3e-3, 0.2).wall(Side::Top, wall());
+    let changed = [
+        base().interface(6e-3, 0.2),
+        base().gravity([0.3, -2.0]),
+        base().density_contrast(0.5),
+        base().viscosity(Property::per_fluid(0.1, 0.01)),
+        base().body_force(Profile::new(|[x, _], _| [x, 0.0])),
+        base().wall(Side::Top, wall().temperature(1.7)),
+    ];
+    for scheme in [SchemeKind::II, SchemeKind::III] {
+        let (mut first, path) =
+            (start(base(), scheme, FixedStep::new(0.01)), folder.path("saved.npz"));
+        first.run_until(0.2).unwrap();
+        first.save_checkpoint(&path).unwrap();
+        for problem in &changed {
+            let mut resumed = start(problem.clone(), scheme, FixedStep::new(0.01));
+            resumed.load_checkpoint(&path).unwrap();
+            assert!(
+                resumed.state().velocity() == first.state().velocity() && resumed.steps() == 20
+            );
+            let (problem, state) = (resumed.problem().clone(), first.state().clone());
+            let mut fresh = Simulation::new(problem, state, scheme, FixedStep::new(0.01)).unwrap();
+            [&mut resumed, &mut fresh].into_iter().for_each(|run| run.run_until(0.3).unwrap());
+            let [a, b] = [&resumed, &fresh].map(Simulation::state);
+            assert!((a.phase() - b.phase()).max_abs() < 1e-13);
+            assert!((a.reduced_pressure() - b.reduced_pressure()).max_abs() < 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_restart_among_jumps_of_the_forcing_is_exact() {
+    let folder = Folder::new();
+    let build = || {
+        let beat = Profile::new(|[x, _], t: f64| x * f64::from((9.0 * t).sin() > 0.3));
+        start(
+            cell::<f64>([12, 8]).heat_source(beat),
+            SchemeKind::II,
+            ErrorControlledStep::new(1e-3),
+        )
+    };
+    let mut run = build();
+    while run.time() < 0.5 {
+        let mut resumed = build();
+        run.save_checkpoint(folder.path("saved.npz")).unwrap();
+        resumed.load_checkpoint(folder.path("saved.npz")).unwrap();
+        assert_eq!(run.step().unwrap(), resumed.step().unwrap());
+    }
+}

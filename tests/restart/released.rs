@@ -29,6 +29,7 @@ fn a_run_folder_of_format_1_resumes() {
         (Folder::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/restart/format_1_run"));
     contents(&old).iter().for_each(|(name, bytes)| drop(folder.file(name, bytes)));
     let problem = cell::<f64>([6, 4]).wall(Side::Top, Wall::no_slip().contact_angle(1.4));
+    let problem = problem.face_phase(thermophase::model::FacePhase::Average);
     let mut run = start(problem, SchemeKind::II, ErrorControlledStep::new(1e-3).first(0.02));
     run.load_checkpoint(folder.path("checkpoint.npz")).unwrap();
     let (saved, often) = (run.steps() as usize, || Schedule::every_time(0.1));
@@ -69,5 +70,18 @@ fn a_run_folder_of_format_1_resumes() {
     for (time, file) in index.entries() {
         let bytes = fs::read(folder.0.path().join(file)).unwrap();
         assert!(time > 0.2 || bytes == fs::read(old.join(file)).unwrap(), "{file:?}");
+    }
+}
+
+/// Those files do not say which settings they were saved under, so their fields must show it.
+#[test]
+fn format_1_with_other_settings_starts_afresh() {
+    let base = || cell::<f64>([6, 4]).wall(Side::Top, Wall::no_slip().contact_angle(1.4));
+    let gamma = base().build().unwrap().interface().bulk_coefficient();
+    for problem in [base().interface(0.05, gamma), base().gravity([0.0, -3.0])] {
+        let mut run = start(problem, SchemeKind::III, FixedStep::new(0.01));
+        run.load_checkpoint(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/restart/format_1.npz"))
+            .unwrap();
+        assert!(run.steps() == 5 && run.rate_of_change().is_none());
     }
 }

@@ -77,11 +77,11 @@ struct Solution {
 }
 
 impl Setup {
-    /// Δt shrinks with h, so that the observed order is that of space and time together.
-    fn solve(&self, scheme: SchemeKind, cells: usize) -> Result<Solution> {
+    /// Δt is `pace` times h, so that the observed order is that of space and time together.
+    fn solve(&self, scheme: SchemeKind, cells: usize, pace: f64) -> Result<Solution> {
         let (problem, state) = (self.start)(cells)?;
         let first_heat = state.temperature().integral();
-        let mut run = Simulation::new(problem, state, scheme, FixedStep::new(1.6 / cells as f64))?;
+        let mut run = Simulation::new(problem, state, scheme, FixedStep::new(pace / cells as f64))?;
         run.set_accounting(Accounting::Off);
         run.run_until(self.end)?;
 
@@ -114,7 +114,7 @@ pub fn run(level: Level) -> Result<Findings> {
 
     for (setup, is_extrapolated) in [(WAVY_LAYER, false), (INSULATED_BOX, true)] {
         for scheme in [SchemeKind::I, SchemeKind::II, SchemeKind::III, SchemeKind::OnePass] {
-            let solutions = ladder.rungs.iter().map(|&cells| setup.solve(scheme, cells));
+            let solutions = ladder.rungs.iter().map(|&cells| setup.solve(scheme, cells, 1.6));
             let solutions = solutions.collect::<Result<Vec<_>>>()?;
             let errors = solutions.iter().map(|it| error(it.integrals, setup.integrals));
 
@@ -128,7 +128,9 @@ pub fn run(level: Level) -> Result<Findings> {
                 plot = plot.curve(Curve::new(scheme.to_string(), points).markers());
             }
             if scheme == SchemeKind::II {
-                let (ours, cells) = (solutions[1], ladder.rungs[1]);
+                // At Δt = 1.6h, Scheme II's error in time alone is 0.3% of the layer's kinetic energy.
+                let cells = ladder.rungs[1];
+                let ours = setup.solve(scheme, cells, 0.8)?;
                 for (i, name) in INTEGRALS.iter().enumerate() {
                     let quantity = format!("{name}, n = {cells}");
                     findings.compare(&quantity, ours.integrals[i], setup.integrals[i], 3e-3);

@@ -2,6 +2,7 @@
 
 use std::{fmt::Display, io};
 
+use super::settings::agree;
 use super::{FORMAT, VERSION};
 use crate::error::{Error, Result};
 use crate::grid::Axis;
@@ -92,8 +93,7 @@ impl Identity {
         }
         for (name, here) in &self.numbers {
             let saved = number(archive, name)?;
-            // Derived numbers may be rounded otherwise on another machine.
-            if !approx::relative_eq!(saved, *here, epsilon = 0.0, max_relative = 1e-12) {
+            if !agree(saved, *here) {
                 return Err(mismatch(archive, name, saved, here));
             }
         }

@@ -2,6 +2,7 @@
 
 mod identity;
 mod read;
+mod settings;
 mod write;
 
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::claim::Claim;
 use crate::error::Result;
 use crate::real::Real;
-use crate::simulation::{Next, Observer, Simulation};
+use crate::simulation::{Audit, Next, Observer, Onset, Simulation};
 
 const FORMAT: &str = "thermophase checkpoint";
 const VERSION: u64 = 1;
@@ -17,6 +18,17 @@ const VERSION: u64 = 1;
 const PREVIOUS: &str = "previous_";
 const SCALAR_SOURCES: [&str; 2] = ["heat_source", "phase_source"];
 const VECTOR_SOURCES: [&str; 2] = ["body_force", "prescribed_velocity"];
+/// Arrays that the checkpoints of version 0.1.0 lack.
+const FINGERPRINT: &str = "fingerprint";
+const WATCH: &str = "watch";
+
+/// What the safeguards and the audit carry from step to step, in the order of the file.
+fn watch<'a>(onset: &'a mut Onset, audit: &'a mut Audit) -> impl Iterator<Item = &'a mut f64> {
+    let supplies = audit.supplies.iter_mut();
+    let supplies = supplies.flat_map(|it| it.reach.iter_mut().chain([&mut it.lost, &mut it.last]));
+    let sizes = onset.foreseen.iter_mut().chain(&mut audit.explained);
+    [&mut onset.time, &mut onset.first, &mut onset.until].into_iter().chain(sizes).chain(supplies)
+}
 
 impl<T: Real, const D: usize> Simulation<T, D> {
     /// Replaces `path` with an `.npz` file of all that the run needs to go on, bit for bit.
@@ -50,8 +62,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// Takes the fields, the clock and the source fields that
     /// [`save_checkpoint`](Self::save_checkpoint) wrote.
     ///
-    /// Viscosity, conductivity, mobility, gravity, the walls' values and the step control's
-    /// settings may differ from the saved run's.
+    /// γ₁, viscosity, conductivity, mobility, gravity, the walls' values, the sources and the step
+    /// control's settings may differ from the saved run's. If the problem does, the run starts
+    /// afresh from the saved φ, T and v, as after a large [edit](Self::edit).
     ///
     /// # Errors
     /// If the file is damaged, is from a newer release, or is for another grid, precision, scheme

@@ -3,12 +3,14 @@
 use std::path::Path;
 
 use super::identity::{Identity, integer, mismatch, number};
-use super::{PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES};
+use super::settings::{agree, fingerprint, looks_stale};
+use super::{FINGERPRINT, PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES, WATCH, watch};
 use crate::error::{Allowed, Error, Result};
 use crate::io::{NumpyFile, archive::Archive, file_error};
-use crate::model::State;
+use crate::model::equations::scales::Extents;
+use crate::model::{Flow, State, quadratisation};
 use crate::real::Real;
-use crate::simulation::{Clock, Simulation, StepControl};
+use crate::simulation::{Audit, Clock, Onset, Simulation, StepControl, started_afresh};
 
 #[inline(never)]
 pub(super) fn load<T: Real, const D: usize>(run: &mut Simulation<T, D>, path: &Path) -> Result<()> {
@@ -35,15 +37,44 @@ fn restore<T: Real, const D: usize>(
     let [force, flow] = VECTOR_SOURCES.map(|name| is_set(name).then(|| file.vector(name, grid)));
     let (heat, phase) = (heat.transpose()?, phase.transpose()?);
     let (force, flow) = (force.transpose()?, flow.transpose()?);
-    clock.planned = resume_control(file.archive(), &mut *run.control, clock.planned)?;
+    let extents = Extents::of(&current);
+    // Without a record, take the run to have been calm for as long as its steps suggest.
+    let mut onset = Onset::at(current.time - clock.steps as f64 * clock.planned);
+    let mut audit = Audit::new(&extents);
+    if is_set(WATCH) {
+        let count = watch(&mut onset, &mut audit).count();
+        for (slot, saved) in
+            watch(&mut onset, &mut audit).zip(file.archive().reals(WATCH, &[count])?)
+        {
+            *slot = Allowed::Finite.check(WATCH, saved)?;
+        }
+        onset.time = onset.time.min(current.time);
+    }
+    let saved = is_set(FINGERPRINT).then(|| file.archive().real_list(FINGERPRINT)).transpose()?;
 
-    let problem = &mut run.problem;
+    let mut problem = run.problem.clone();
     (problem.heat_source.field, problem.phase_source.field) = (heat, phase);
     (problem.body_force.field, problem.prescribed_velocity.field) = (force, flow);
+    let is_same = saved.map(|saved| {
+        let here = fingerprint(&problem, current.time);
+        saved.len() == here.len() && saved.into_iter().zip(here).all(|(a, b)| agree(a, b))
+    });
+    let mut fresh = None;
+    if is_same != Some(true) {
+        let mut state = started_afresh(&problem, &mut *run.stepper, &current)?;
+        if is_same.is_some() && problem.flow == Flow::Prescribed {
+            run.stepper.meet_jump(&problem, &mut state)?;
+        }
+        fresh =
+            Some(state).filter(|it| is_same.is_some() || looks_stale([&previous, &current, it]));
+    }
+    clock.planned = resume_control(file.archive(), &mut *run.control, clock.planned)?;
+
     run.next.clone_from(&current);
-    (run.current, run.previous, run.clock) = (current, previous, clock);
+    (run.problem, run.current, run.previous, run.clock) = (problem, current, previous, clock);
+    (run.extents, run.onset, run.audit) = (extents, onset, audit);
     (run.report, run.restored_step) = (None, Some(clock.steps));
-    Ok(())
+    fresh.map_or(Ok(()), |state| run.begin_with(state))
 }
 
 fn checked(archive: &mut Archive, name: &str, allowed: Allowed) -> Result<f64> {
@@ -90,10 +121,13 @@ fn state<T: Real, const D: usize>(
     state.temperature = file.field(&key("temperature"), grid)?;
     state.velocity = file.vector(&key("velocity"), grid)?;
     state.pressure = file.field(&key("reduced_pressure"), grid)?;
-    state.wall_phase = file.archive().reals(&key("wall_phase"), &[state.wall_phase.len()])?;
+    let on_walls = &mut state.wall_phase;
+    on_walls.values = file.archive().reals(&key("wall_phase"), &[on_walls.values.len()])?;
+    on_walls.adopt(&run.problem, &state.phase.array);
     if let Some(q) = &mut state.quadratised {
         q.offset = checked(file.archive(), &key("q_offset"), Allowed::Positive)?;
         q.excess = file.field(&key("q_excess"), grid)?;
+        q.parameters = quadratisation::parameters(&run.problem);
     }
 
     let own = std::mem::take(&mut state.auxiliary);
@@ -109,6 +143,5 @@ fn state<T: Real, const D: usize>(
         return Err(mismatch(file.archive(), "the auxiliary fields", saved, here));
     }
     state.check(&run.problem)?;
-    state.close(&run.problem);
-    Ok(state)
+    state.close(&run.problem).map(|()| state)
 }

@@ -3,7 +3,8 @@
 use std::{io, path::Path};
 
 use super::identity::Identity;
-use super::{PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES};
+use super::settings::fingerprint;
+use super::{FINGERPRINT, PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES, WATCH, watch};
 use crate::error::Result;
 use crate::io::archive::{ArchiveWriter, write_archive};
 use crate::model::State;
@@ -25,7 +26,13 @@ pub(super) fn save<T: Real, const D: usize>(run: &Simulation<T, D>, path: &Path)
             state(out, PREVIOUS, &run.previous)?;
         }
 
-        let mut sources = Vec::new();
+        let fingerprint = fingerprint(problem, run.time());
+        out.reals(FINGERPRINT, &[fingerprint.len()], fingerprint)?;
+        let (mut onset, mut audit) = (run.onset, run.audit);
+        let watch: Vec<f64> = watch(&mut onset, &mut audit).map(|number| *number).collect();
+        out.reals(WATCH, &[watch.len()], watch)?;
+
+        let mut sources = vec![FINGERPRINT, WATCH];
         let scalars = [&problem.heat_source.field, &problem.phase_source.field];
         for (name, source) in SCALAR_SOURCES.into_iter().zip(scalars) {
             source.iter().try_for_each(|field| out.field(name, field))?;
@@ -52,7 +59,8 @@ fn state<T: Real, const D: usize>(
     out.field(&key("temperature"), &state.temperature)?;
     out.vector(&key("velocity"), &state.velocity)?;
     out.field(&key("reduced_pressure"), &state.pressure)?;
-    out.reals(&key("wall_phase"), &[state.wall_phase.len()], state.wall_phase.iter().copied())?;
+    let on_walls = &state.wall_phase.values;
+    out.reals(&key("wall_phase"), &[on_walls.len()], on_walls.iter().copied())?;
     if let Some(q) = &state.quadratised {
         out.reals(&key("q_offset"), &[], [q.offset])?;
         out.field(&key("q_excess"), &q.excess)?;

@@ -43,7 +43,8 @@ pub trait Potential: Any + Debug + Send + Sync {
 
     /// (W(to) − W(from))/(to − from), which is W′ where the two meet.
     fn secant(&self, from: f64, to: f64) -> f64 {
-        if (to - from).abs() > 1e-4 {
+        let [lower, upper] = self.wells();
+        if (to - from).abs() > 1e-4 * (upper - lower) {
             return (self.value(to) - self.value(from)) / (to - from);
         }
         // The quotient would cancel, and two Gauss points are exact to round-off.
@@ -290,9 +291,22 @@ impl Bulk {
         self.wells[1] - self.wells[0]
     }
 
+    /// The top of F between the wells.
+    pub fn barrier(&self) -> f64 {
+        self.strength * self.height
+    }
+
+    /// F″.
+    pub fn curvature_at(&self, phase: f64) -> f64 {
+        let step = 1e-6 * self.gap();
+        with_well!(self, f64, |well| {
+            (well.slope(phase + step) - well.slope(phase - step)) / (2.0 * step)
+        })
+    }
+
     /// A flat interface has γ₁φ′²/2 = F. Its width is that of the tanh with the same steepest slope.
     pub fn interface(&self, gradient_coefficient: f64) -> Interface {
-        let steepest = (2.0 * self.strength * self.height / gradient_coefficient).sqrt();
+        let steepest = (2.0 * self.barrier() / gradient_coefficient).sqrt();
         let tension = (2.0 * gradient_coefficient * self.strength).sqrt() * self.action;
         Interface::new(tension, self.gap() / (2.0 * steepest))
     }

@@ -45,6 +45,8 @@ pub fn drop<T: Real, const D: usize>(
 }
 
 /// White noise, uniform from −1 to 1, that depends on the seed and the position alone.
+///
+/// It is the same at both precisions where the coordinates are simple fractions, as in most boxes.
 pub fn noise<T: Real, const D: usize>(seed: u64) -> impl Fn([T; D]) -> T + Copy {
     // The SplitMix64 mixer, fixed here so that a seed means the same in every release.
     let mix = |bits: u64| {
@@ -54,9 +56,27 @@ pub fn noise<T: Real, const D: usize>(seed: u64) -> impl Fn([T; D]) -> T + Copy 
         bits ^ (bits >> 31)
     };
     move |position| {
-        // Rounded to f32, positions hash alike at both precisions.
-        let coordinates = position.map(|x| u64::from((x.as_f64() as f32).to_bits()));
+        // Rounded to f32, positions hash alike at both precisions, but close ones would run together.
+        let coordinates = position.map(T::as_f64).map(|x| match x as f32 {
+            short if f64::from(short) == x || is_simple_fraction(x) => u64::from(short.to_bits()),
+            _ => x.to_bits(),
+        });
         let hash = coordinates.into_iter().fold(mix(seed), |hash, bits| mix(hash ^ bits));
         T::of((hash >> 11) as f64 / 2f64.powi(52) - 1.0)
+    }
+}
+
+/// Whether x is p/q, to round-off, with p too small for a neighbour (p ± 1)/q to round to the same
+/// `f32`, and with p·q too small for that to be chance.
+fn is_simple_fraction(x: f64) -> bool {
+    // The convergents of its continued fraction.
+    let (size, mut rest, mut last, mut before) = (x.abs(), x.abs(), [1.0, 0.0], [0.0, 1.0]);
+    loop {
+        let [p, q] = [0, 1].map(|i| rest.floor() * last[i] + before[i]);
+        let is_small = p < 2f64.powi(20) && p * q < 2f64.powi(34);
+        if !is_small || (p - size * q).abs() <= 1e-13 * p {
+            return is_small;
+        }
+        (rest, last, before) = (rest.fract().recip(), [p, q], last);
     }
 }

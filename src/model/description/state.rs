@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::problem::{Flow, Problem, Thermal};
-use super::wetting;
+use super::wetting::{self, WallPhase};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::pointwise;
 use crate::grid::{Array, Field, Grid, VectorField};
@@ -28,8 +28,7 @@ pub struct State<T: Real, const D: usize> {
     pub(crate) temperature: Field<T, D>,
     pub(crate) velocity: VectorField<T, D>,
     pub(crate) pressure: Field<T, D>,
-    /// φ on the wetting walls, one wall after another.
-    pub(crate) wall_phase: Vec<T>,
+    pub(crate) wall_phase: WallPhase<T>,
     pub(crate) quadratised: Option<Quadratised<T, D>>,
     pub(crate) auxiliary: BTreeMap<String, Field<T, D>>,
 }
@@ -52,6 +51,8 @@ pub(crate) struct Quadratised<T: Real, const D: usize> {
     /// q² + γ₃e² − C₀, which is about −s₀ − γ₂φ². Stored as itself, q would lose the entropy's
     /// digits to C₀ and to γ₃e², which can be larger by many orders.
     pub excess: Field<T, D>,
+    /// The parameters that q was carried under. `None` once φ or T has been changed by hand.
+    pub parameters: Option<[f64; 5]>,
 }
 
 impl<T: Real, const D: usize> State<T, D> {
@@ -70,7 +71,7 @@ impl<T: Real, const D: usize> State<T, D> {
             temperature: Field::constant(grid, T::of(temperature)),
             velocity: VectorField::zeros(grid),
             pressure: Field::zeros(grid),
-            wall_phase: Vec::new(),
+            wall_phase: WallPhase::default(),
             quadratised: None,
             auxiliary: BTreeMap::new(),
         }
@@ -109,11 +110,13 @@ impl<T: Real, const D: usize> State<T, D> {
 
     /// φ, to change.
     pub fn phase_mut(&mut self) -> &mut Field<T, D> {
+        self.outdate_q();
         &mut self.phase
     }
 
     /// T, to change.
     pub fn temperature_mut(&mut self) -> &mut Field<T, D> {
+        self.outdate_q();
         &mut self.temperature
     }
 
@@ -156,7 +159,55 @@ impl<T: Real, const D: usize> State<T, D> {
             out.assign(pointwise([first, second], move |[first, second]| a * first + b * second));
         }
         self.velocity.seal();
+        self.outdate_q();
         Ok(())
+    }
+
+    fn outdate_q(&mut self) {
+        self.quadratised.iter_mut().for_each(|q| q.parameters = None);
+    }
+
+    /// Becomes a copy of a state of the same run, in the room that it has.
+    #[inline(never)]
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        let is_alike = self.auxiliary.keys().eq(other.auxiliary.keys())
+            && self.quadratised.is_some() == other.quadratised.is_some();
+        if !is_alike || self.check_grid(other.grid()).is_err() {
+            return self.clone_from(other);
+        }
+        self.time = other.time;
+        self.arrays_mut().zip(other.arrays()).for_each(|(to, from)| to.copy_from(from));
+        self.wall_phase.copy_from(&other.wall_phase);
+        if let (Some(to), Some(from)) = (&mut self.quadratised, &other.quadratised) {
+            (to.offset, to.parameters) = (from.offset, from.parameters);
+            to.excess.array.copy_from(&from.excess.array);
+        }
+        let auxiliary = self.auxiliary.values_mut().zip(other.auxiliary.values());
+        auxiliary.for_each(|(to, from)| to.array.copy_from(&from.array));
+    }
+
+    /// Adds the difference between two started states to all of this one's fields.
+    #[inline(never)]
+    pub(crate) fn shift(&mut self, [from, to]: [&Self; 2]) {
+        let add = |out: &mut Array<T, D>, from: &Array<T, D>, to: &Array<T, D>| {
+            // In this order, a value that was `from` becomes exactly `to`.
+            out.combine(1.0, -1.0, from);
+            out.combine(1.0, 1.0, to);
+        };
+        for (out, (from, to)) in self.arrays_mut().zip(from.arrays().zip(to.arrays())) {
+            add(out, from, to);
+        }
+        if let (Some(q), Some(from), Some(to)) =
+            (&mut self.quadratised, &from.quadratised, &to.quadratised)
+        {
+            add(&mut q.excess.array, &from.excess.array, &to.excess.array);
+            q.offset = q.offset.max(to.offset);
+        }
+        for (name, out) in &mut self.auxiliary {
+            if let (Some(from), Some(to)) = (from.auxiliary(name), to.auxiliary(name)) {
+                add(&mut out.array, &from.array, &to.array);
+            }
+        }
     }
 
     /// ½∫|v|².
@@ -195,23 +246,22 @@ impl<T: Real, const D: usize> State<T, D> {
         Ok(())
     }
 
-    /// Fills the ghosts that steps, budgets and step control read.
-    pub(crate) fn close(&mut self, problem: &Problem<T, D>) {
-        wetting::fill_ghosts(problem, &mut self.phase.array, &self.wall_phase);
+    /// Fits the walls to φ, and fills the ghosts that steps, budgets and step control read.
+    #[inline(never)]
+    pub(crate) fn close(&mut self, problem: &Problem<T, D>) -> Result<()> {
+        self.wall_phase.follow(problem, &self.phase.array)?;
+        wetting::fill_ghosts(problem, &mut self.phase.array, &self.wall_phase.values);
         self.velocity.seal();
         self.pressure.array.wrap();
         self.auxiliary.values_mut().for_each(|field| field.array.mirror());
+        Ok(())
     }
 
     /// A checked copy with fresh ghosts, since users may have changed the original.
     pub(crate) fn closed_copy(&self, problem: &Problem<T, D>) -> Result<Self> {
         self.check(problem)?;
         let mut copy = self.clone();
-        if copy.wall_phase.len() != wetting::value_count(problem) {
-            wetting::settle(problem, &copy.phase.array, &mut copy.wall_phase)?;
-        }
-        copy.close(problem);
-        Ok(copy)
+        copy.close(problem).map(|()| copy)
     }
 
     /// Makes a state from a user's fields ready to step: checked, projected, and with no memory of
@@ -239,11 +289,15 @@ impl<T: Real, const D: usize> State<T, D> {
             }
             Projection::new(problem.grid()).project(&mut self.velocity)?;
         }
-        wetting::settle(problem, &self.phase.array, &mut self.wall_phase)?;
+        self.forget_steps(problem)
+    }
+
+    /// Keeps only what does not follow from φ, T and v.
+    pub(crate) fn forget_steps(&mut self, problem: &Problem<T, D>) -> Result<()> {
+        self.wall_phase.forget_static();
         self.quadratised = None;
         self.auxiliary.clear();
-        self.close(problem);
-        Ok(())
+        self.close(problem)
     }
 }
 

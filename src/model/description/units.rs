@@ -63,9 +63,17 @@ impl Resolution {
         self.0
     }
 
-    /// Whether w spans at least two cells, so that six lie across the interface.
+    /// Whether w spans at least two cells, so that six lie across the interface. That is enough
+    /// for interfaces that a flow or a force drives. But the grid still pins them: a drop at rest
+    /// may wander by a cell.
     pub fn is_adequate(&self) -> bool {
         self.0 >= 2.0
+    }
+
+    /// Whether w spans at least three cells, which resting drops and weak forces need. A drop then
+    /// keeps its place to a hundredth of a cell.
+    pub fn is_ample(&self) -> bool {
+        self.0 >= 3.0
     }
 }
 

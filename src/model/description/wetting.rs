@@ -7,9 +7,11 @@ use super::{problem::Problem, state::State, state::names};
 use crate::boundary::Closure;
 use crate::error::{Error, Result};
 use crate::grid::{Array, Border, WallPoint};
+use crate::operators::stencil::average;
 use crate::real::{Real, root_near_zero};
 
 /// A wetting wall, and where its values sit among all wall values.
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Wetting {
     border: Border,
     first: usize,
@@ -53,6 +55,12 @@ impl Wetting {
         ]
         .map(|coefficient| -self.adhesion * coefficient)
     }
+
+    /// The φ_w at rest next to a given φ₁.
+    fn equilibrium(&self, inner: f64) -> f64 {
+        let [_, c1, c2, c3] = self.taylor(inner);
+        inner + root_near_zero(3.0 * c3, self.stiffness + 2.0 * c2, c1)
+    }
 }
 
 fn check_solved<T: Real>(wall_phase: &[T]) -> Result<()> {
@@ -93,24 +101,108 @@ pub(crate) fn closure<T: Real, const D: usize>(
     Closure(2.0 / (problem.gradient_coefficient * problem.wall(wall).relaxation_rate * dt))
 }
 
-/// Puts static walls in equilibrium with φ. Relaxing walls start neutral, or stay as they are.
-pub(super) fn settle<T: Real, const D: usize>(
-    problem: &Problem<T, D>,
-    phase: &Array<T, D>,
-    wall_phase: &mut Vec<T>,
-) -> Result<()> {
-    let is_new = wall_phase.len() != value_count(problem);
-    wall_phase.resize(value_count(problem), T::zero());
-    for wall in Wetting::all(problem).filter(|wall| is_new || wall.rate.is_infinite()) {
-        problem.grid().layout().along_wall(wall.border, |point| {
-            let inner = phase.data()[point.inner].as_f64();
-            let [_, c1, c2, c3] = wall.taylor(inner);
-            let shift = root_near_zero(3.0 * c3, wall.stiffness + 2.0 * c2, c1);
-            let shift = if wall.rate.is_infinite() { shift } else { 0.0 };
-            wall_phase[wall.first + point.rank] = T::of(inner + shift);
-        });
+/// φ_w on the wetting walls, one after another, with all that it was found for. Whoever reads it
+/// for another φ or another problem can tell.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct WallPhase<T> {
+    pub values: Vec<T>,
+    /// φ₁.
+    beside: Vec<T>,
+    walls: Vec<Wetting>,
+}
+
+impl<T: Real> WallPhase<T> {
+    /// Declares that the values belong to this problem and this φ.
+    pub fn adopt<const D: usize>(&mut self, problem: &Problem<T, D>, phase: &Array<T, D>) {
+        self.walls.clear();
+        self.walls.extend(Wetting::all(problem));
+        self.beside.clear();
+        for wall in &self.walls {
+            phase.layout().along_wall(wall.border, |at| self.beside.push(phase.data()[at.inner]));
+        }
     }
-    check_solved(wall_phase)
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.values.clone_from(&other.values);
+        self.beside.clone_from(&other.beside);
+        self.walls.clone_from(&other.walls);
+    }
+
+    /// How far φ₁ has moved along a wall since the values were found.
+    fn drift<const D: usize>(&self, wall: &Wetting, phase: &Array<T, D>) -> f64 {
+        let mut drift = T::zero();
+        phase.layout().along_wall(wall.border, |at| {
+            drift = drift.max((phase.data()[at.inner] - self.beside[wall.first + at.rank]).abs());
+        });
+        drift.as_f64()
+    }
+
+    /// Writes the values that suit a problem and a φ. Where either has changed, a static wall is
+    /// put in equilibrium. A relaxing wall follows a small change of φ, and else starts neutral.
+    pub fn fit<const D: usize>(
+        &self,
+        problem: &Problem<T, D>,
+        phase: &Array<T, D>,
+        out: &mut [T],
+    ) -> Result<()> {
+        for wall in Wetting::all(problem) {
+            let is_static = wall.rate.is_infinite();
+            let known = self.walls.iter().find(|known| match is_static {
+                true => Wetting { first: wall.first, ..**known } == wall,
+                false => {
+                    known.border == wall.border
+                        && self.drift(known, phase) < 0.05 * problem.bulk.gap()
+                }
+            });
+            phase.layout().along_wall(wall.border, |at| {
+                let (inner, rank) = (phase.data()[at.inner], known.map(|it| it.first + at.rank));
+                let known = rank.map(|rank| (self.values[rank], inner - self.beside[rank]));
+                out[wall.first + at.rank] = match known {
+                    Some((value, moved)) if moved == T::zero() || !is_static => value + moved,
+                    _ if is_static => T::of(wall.equilibrium(inner.as_f64())),
+                    _ => inner,
+                };
+            });
+        }
+        check_solved(out)
+    }
+
+    /// [Fits](Self::fit) the values, which allocates only if they do not suit already.
+    pub fn follow<const D: usize>(
+        &mut self,
+        problem: &Problem<T, D>,
+        phase: &Array<T, D>,
+    ) -> Result<()> {
+        let is_same = self.walls.iter().copied().eq(Wetting::all(problem));
+        if !is_same || self.walls.iter().any(|wall| self.drift(wall, phase) != 0.0) {
+            let mut values = vec![T::zero(); value_count(problem)];
+            self.fit(problem, phase, &mut values)?;
+            self.values = values;
+            self.adopt(problem, phase);
+        }
+        Ok(())
+    }
+
+    /// Steps leave a static wall a little out of equilibrium. This has the next fit mend that.
+    pub fn forget_static(&mut self) {
+        self.walls.retain(|wall| wall.rate.is_finite());
+    }
+
+    /// The largest difference from other values for the same φ, over the largest φ_w − φ₁ of those.
+    #[cfg(feature = "io")]
+    pub fn departure_from(&self, other: &Self) -> f64 {
+        let largest_gap = |values: &[T]| {
+            let gaps = values.iter().zip(&other.values).map(|(&a, &b)| (a - b).abs().as_f64());
+            gaps.fold(0.0, f64::max)
+        };
+        largest_gap(&self.values) / largest_gap(&other.beside).max(T::epsilon().as_f64().sqrt())
+    }
+}
+
+/// φ_w midway between two closed states.
+pub(crate) fn midway<T: Real, const D: usize>(states: [&State<T, D>; 2], out: &mut [T]) {
+    let [old, new] = states.map(|state| &state.wall_phase.values);
+    out.iter_mut().enumerate().for_each(|(rank, out)| *out = average(old[rank], new[rank]));
 }
 
 /// Solves δφ_w/Δt = −Γ(2γ₁(φ_w − φ₁)/h + f_w′) at the midpoint of a step, with a secant for f_w′.
@@ -121,17 +213,20 @@ pub(crate) fn advance<T: Real, const D: usize>(
     dt: f64,
 ) -> Result<()> {
     let cells = [&current.phase, &next.phase].map(|phase| phase.array.data());
+    let values = &mut next.wall_phase.values;
+    current.wall_phase.fit(problem, &current.phase.array, values)?;
     for wall in Wetting::all(problem) {
         problem.grid().layout().along_wall(wall.border, |point| {
-            let old = current.wall_phase[wall.first + point.rank].as_f64();
+            let old = values[wall.first + point.rank].as_f64();
             let inner = (cells[0][point.inner].as_f64() + cells[1][point.inner].as_f64()) / 2.0;
             let [_, c1, c2, c3] = wall.taylor(old);
             let linear = wall.stiffness / 2.0 + c2 + (wall.rate * dt).recip();
             let change = root_near_zero(c3, linear, wall.stiffness * (old - inner) + c1);
-            next.wall_phase[wall.first + point.rank] = T::of(old + change);
+            values[wall.first + point.rank] = T::of(old + change);
         });
     }
-    check_solved(&next.wall_phase)
+    next.wall_phase.adopt(problem, &next.phase.array);
+    check_solved(&next.wall_phase.values)
 }
 
 /// ∫f_w over the walls.

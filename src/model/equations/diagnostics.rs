@@ -6,15 +6,15 @@ use super::terms::{self, At, Friction, Input, Rate, Term};
 use super::{Forms, Stage, Stiff, Stress, entropy};
 use crate::error::{Error, Result};
 use crate::grid::{Array, Border, End, Field, Side, VectorField};
-use crate::model::{Problem, State, wetting};
+use crate::model::{Probe, Problem, State};
 use crate::real::Real;
 
 /// One of the two fluids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fluid {
-    /// Where φ = 1.
+    /// Where φ = 1, or the upper well of another potential.
     A,
-    /// Where φ = 0.
+    /// Where φ = 0, or the lower well.
     B,
 }
 
@@ -59,9 +59,7 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
 
     /// ∫f = ∫ F(φ) + γ₁|∇φ|²/2. Times T, this is the free energy of the interfaces.
     pub fn interface_energy(&self) -> f64 {
-        entropy::bulk_part(self.problem, &self.state)
-            + entropy::surface_part(self.problem, &self.state)
-            - wetting::energy(self.problem, &self.state.wall_phase)
+        entropy::of_interfaces(self.problem, &self.state)
     }
 
     /// The area of the interfaces, or their length in 2D: ∫|∇φ| over the gap between the wells.
@@ -110,6 +108,22 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
             if fluid == Fluid::A { of_a } else { 1.0 - of_a }
         };
         grid.integrate_slowly(|index| weight(index) * value(index)) / grid.integrate_slowly(weight)
+    }
+
+    /// φ, T and v at any position. Unlike [`Field::sample`] this knows the walls' conditions: on a
+    /// moving lid it reads the lid's speed, and on a heated wall the wall's temperature.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// # let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+    /// let lid = Wall::no_slip().moving([1.0, 0.0]).temperature(2.0);
+    /// let problem = Problem::builder(grid).wall(Side::Top, lid).build()?;
+    /// let probe = Diagnostics::new(&problem, &State::builder(&problem).build()?)?.probe([0.5, 1.0]);
+    /// assert_eq!((probe.velocity, probe.temperature), ([1.0, 0.0], 2.0));
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    pub fn probe(&self, position: [f64; D]) -> Probe<D> {
+        Probe::of(self.stage.parts(), position)
     }
 
     /// The mean heat flux into the fluid through a wall.

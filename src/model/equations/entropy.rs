@@ -57,7 +57,7 @@ pub(super) fn surface_part<T: Real, const D: usize>(
         return 0.0;
     }
     problem.grid().integrate(gradient_density(problem, &state.phase.array))
-        + wetting::energy(problem, &state.wall_phase)
+        + wetting::energy(problem, &state.wall_phase.values)
 }
 
 #[inline(never)]
@@ -70,7 +70,7 @@ pub(super) fn surface_change<T: Real, const D: usize>(
     }
     let [before, after] = [old, new].map(|state| gradient_density(problem, &state.phase.array));
     let [wall_before, wall_after] =
-        [old, new].map(|state| wetting::energy(problem, &state.wall_phase));
+        [old, new].map(|state| wetting::energy(problem, &state.wall_phase.values));
     problem.grid().integrate(after - before) + (wall_after - wall_before)
 }
 
@@ -106,6 +106,26 @@ pub(super) fn volume_part<T: Real, const D: usize>(
         Thermal::Isothermal(_) => 0.0,
     };
     thermal - bulk_part(problem, state)
+}
+
+/// ∫f, without the walls' own part.
+pub(crate) fn of_interfaces<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> f64 {
+    bulk_part(problem, state) + surface_part(problem, state)
+        - wetting::energy(problem, &state.wall_phase.values)
+}
+
+/// About the entropy that evening out T would produce.
+#[inline(never)]
+pub(crate) fn of_unevenness<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> f64 {
+    let (temperature, mean) = (state.temperature.array.lazy(), state.temperature.mean());
+    let variance = problem.grid().integrate((temperature - T::of(mean)).squared());
+    problem.heat_capacity * variance / if problem.is_full() { 2.0 * mean * mean } else { 2.0 }
 }
 
 pub(crate) fn total<T: Real, const D: usize>(problem: &Problem<T, D>, state: &State<T, D>) -> f64 {

@@ -3,8 +3,11 @@
 pub mod diagnostics;
 pub mod entropy;
 mod ledger;
+pub mod probe;
 pub mod quadratisation;
 pub mod rates;
+pub mod roughness;
+pub mod scales;
 mod stage;
 mod stiff;
 mod terms;

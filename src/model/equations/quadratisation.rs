@@ -41,13 +41,15 @@ pub struct Quadratisation<'a, T: Real, const D: usize> {
 }
 
 impl<'a, T: Real, const D: usize> Quadratisation<'a, T, D> {
-    /// Takes the q that the state's scheme carries, or q's definition if it carries none.
+    /// Takes the q that the state's scheme carries. If it carries none for these fields and this
+    /// problem, takes q's definition.
     ///
     /// # Errors
     /// If the state does not fit the problem, or a fixed C₀ is too small for it.
     pub fn new(problem: &'a Problem<T, D>, state: &State<T, D>) -> Result<Self> {
         let mut state = state.closed_copy(problem)?;
-        let carried = state.quadratised.take().map_or_else(|| define(problem, &state), Ok)?;
+        let carried = state.quadratised.take().filter(|q| q.parameters == parameters(problem));
+        let carried = carried.map_or_else(|| define(problem, &state), Ok)?;
         Ok(Self { problem, state, carried })
     }
 
@@ -227,11 +229,19 @@ pub(crate) fn define<T: Real, const D: usize>(
         state.phase.zip_map(&state.temperature, |phase, t| formulas.excess(well, phase, t))?
     });
     excess.array.check("the bulk entropy", Allowed::Finite)?;
-    let mut q = Quadratised { offset: OFFSET, excess };
+    let mut q = Quadratised { offset: OFFSET, excess, parameters: None };
     refit(problem, &state.temperature.array, &mut q).map(|()| q)
 }
 
-/// Raises C₀ if q has come near zero. The excess stays as it is, and so does the entropy.
+/// What gives q its meaning.
+pub(crate) fn parameters<T: Real, const D: usize>(problem: &Problem<T, D>) -> Option<[f64; 5]> {
+    let Formulas { phase_weight, energy_weight, thermal: [capacity, reference], .. } =
+        Formulas::<f64>::new(problem, 0.0);
+    Some([problem.bulk.strength, phase_weight, energy_weight, capacity, reference])
+}
+
+/// Keeps C₀ far above the rest of q², so that steps are alike in any units. The excess stays as it
+/// is, and so does the entropy.
 #[inline(never)]
 pub(crate) fn refit<T: Real, const D: usize>(
     problem: &Problem<T, D>,
@@ -243,6 +253,7 @@ pub(crate) fn refit<T: Real, const D: usize>(
         formulas.energy_square(t) - excess
     });
     let needed = problem.grid().maximum(shortfall);
+    q.parameters = parameters(problem);
     q.offset = match problem.quadratisation_offset {
         Some(fixed) if fixed <= needed => {
             let range =
@@ -250,7 +261,7 @@ pub(crate) fn refit<T: Real, const D: usize>(
             return Err(Error::parameter("the quadratisation offset C₀", fixed, range));
         }
         Some(fixed) => fixed,
-        None if needed > q.offset / 4.0 => 16.0 * needed,
+        None if needed > q.offset / 32.0 => 256.0 * needed,
         None => q.offset,
     };
     Ok(())

@@ -5,7 +5,6 @@ use crate::error::{Allowed, Error, Result};
 use crate::grid::{Field, VectorField};
 use crate::id::Id;
 use crate::model::{Budgets, Flow, Problem, State, wetting};
-use crate::operators::stencil::average;
 use crate::real::Real;
 
 /// The rates of change of a state, with solvers for their stiff parts.
@@ -42,7 +41,8 @@ impl<T: Real, const D: usize> Rates<T, D> {
     pub fn new(problem: &Problem<T, D>) -> Self {
         let (grid, stage) = (problem.grid(), Stage::new(problem, Forms::EXACT));
         let mut work = State::blank(problem);
-        work.wall_phase.clone_from(&stage.parts().phase.on_walls);
+        work.wall_phase.values.clone_from(&stage.parts().phase.on_walls);
+        work.wall_phase.adopt(problem, &work.phase.array);
         Self {
             problem: problem.id,
             stiff: Stiff::new(problem, &stage, Stiff::<T, D>::final_accuracy()),
@@ -56,7 +56,8 @@ impl<T: Real, const D: usize> Rates<T, D> {
 
     fn check(&self, problem: &Problem<T, D>, state: &State<T, D>) -> Result<()> {
         self.phase.grid().check_same(problem.grid())?;
-        if problem.id != self.problem || state.wall_phase.len() != self.work.wall_phase.len() {
+        let [count, expected] = [state, &self.work].map(|it| it.wall_phase.values.len());
+        if problem.id != self.problem || count != expected {
             return Err(Error::setting(
                 "the rates, the state and the problem were not made for each other",
                 "build the state and the rates from this problem",
@@ -202,9 +203,8 @@ impl<T: Real, const D: usize> Rates<T, D> {
         let middle = &mut self.work;
         middle.assign_combination((0.5, old), (0.5, new))?;
         middle.time = old.time + dt / 2.0;
-        for (rank, value) in middle.wall_phase.iter_mut().enumerate() {
-            *value = average(old.wall_phase[rank], new.wall_phase[rank]);
-        }
+        wetting::midway([old, new], &mut middle.wall_phase.values);
+        middle.wall_phase.adopt(problem, &middle.phase.array);
         self.stage.load(problem, middle)?;
         let change = quadratisation::entropy_change(problem, [old, new]);
         Ok(self.stage.budgets(problem, ([old, new], dt), change, &mut middle.pressure.array))

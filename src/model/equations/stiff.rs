@@ -113,7 +113,8 @@ impl<T: Real, const D: usize> Stiff<T, D> {
             let ends = from_fn(|axis| if axis == a { [Closure::FIXED; 2] } else { slip[axis] });
             workspace.plan(from_fn(|axis| axis == a), ends)
         });
-        let conductivity = problem.conductivity.at(if problem.two_fluids { 0.5 } else { 0.0 });
+        let conductivity =
+            problem.conductivity.at_share(if problem.two_fluids { 0.5 } else { 0.0 });
         let (heat, exact_heat) =
             nearest_fast(problem, |wall| heat_closure(problem, wall)(conductivity));
         let exact_phase = problem

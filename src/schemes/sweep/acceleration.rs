@@ -105,12 +105,15 @@ impl<T: Real, const D: usize> Accelerator<T, D> {
     fn start(&mut self, step: &Step<'_, T, D>, scales: Scales) {
         self.is_on = self.anderson.as_mut().map(Anderson::reset).is_some();
         let length = step.problem.grid().volume().powf(1.0 / D as f64);
+        // A field of no size holds only zeros, so any weight will do.
+        let [phase, temperature, velocity] =
+            scales.whole.map(|size| if size > 0.0 { size.recip() } else { 0.0 });
         for (slot, (_, weight)) in self.slots.iter().zip(&mut self.borrowed.0) {
             *weight = match slot {
-                Slot::Phase => 1.0,
-                Slot::Temperature => scales.temperature.recip(),
-                Slot::Velocity(_) => scales.velocity.recip(),
-                Slot::Pressure => step.dt / (length * scales.velocity),
+                Slot::Phase => phase,
+                Slot::Temperature => temperature,
+                Slot::Velocity(_) => velocity,
+                Slot::Pressure => velocity * step.dt / length,
             };
         }
     }

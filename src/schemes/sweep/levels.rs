@@ -5,9 +5,8 @@ use super::floors::Floor;
 use crate::error::Result;
 use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, Block};
-use crate::model::equations::Stage;
-use crate::model::{Problem, State, wetting};
-use crate::operators::stencil::average;
+use crate::model::equations::{Forms, Stage};
+use crate::model::{FacePhase, Problem, State, wetting};
 use crate::real::{Real, inverse_logmean};
 use crate::schemes::Step;
 use crate::schemes::recipe::{Mean, Recipe};
@@ -51,8 +50,9 @@ pub(super) struct Levels<T: Real, const D: usize> {
 impl<T: Real, const D: usize> Levels<T, D> {
     pub fn new(problem: &Problem<T, D>, recipe: Recipe) -> Self {
         let mean = if problem.is_full() { recipe.temperature } else { Mean::Arithmetic };
+        let unused = Forms { face_phase: Some(FacePhase::Average), ..Forms::EXACT };
         Self {
-            stage: Stage::new(problem, recipe.forms),
+            stage: Stage::new(problem, if problem.has_flow() { recipe.forms } else { unused }),
             bulk: Bulk::new(problem, recipe.bulk),
             mean,
         }
@@ -72,7 +72,10 @@ impl<T: Real, const D: usize> Levels<T, D> {
         let cells = |out: &mut Block<'_, T>| {
             out.assign(midpoint(&step.current.phase.array, &next.phase.array))
         };
-        let on_walls = |rank: usize| average(step.current.wall_phase[rank], next.wall_phase[rank]);
+        let on_walls = |out: &mut [T]| {
+            wetting::midway([step.current, next], out);
+            Ok(())
+        };
         self.stage
             .set_phase(step.problem, (&cells, &on_walls), &|out| self.bulk.write(step, next, out))
     }

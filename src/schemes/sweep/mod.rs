@@ -7,12 +7,13 @@ mod acceleration;
 mod bulk;
 mod floors;
 mod levels;
+mod limits;
 mod pressure;
 mod step;
 mod stopping;
 
 use super::recipe::{Passes, Recipe};
-use super::{Effort, Step, Stepper};
+use super::{Effort, Promise, Step, Stepper};
 use crate::error::Result;
 use crate::grid::{Array, Field, VectorField};
 use crate::model::equations::Stiff;
@@ -63,15 +64,38 @@ pub(super) fn stepper<T: Real, const D: usize>(
     }))
 }
 
-impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
-    fn start(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
+impl<T: Real, const D: usize> Sweep<T, D> {
+    fn find_pressure(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
         let stage = &mut self.levels.stage;
         stage.load(problem, state)?;
         if let Some(pressure) = &self.pressure {
             self.stiff.pressure((problem, stage), &mut self.vector, &mut state.pressure.array);
             pressure.start(problem, state);
         }
+        Ok(())
+    }
+}
+
+impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
+    fn start(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
+        self.find_pressure(problem, state)?;
         self.levels.bulk.start(problem, state)
+    }
+
+    fn meet_jump(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
+        if let Some(impulse) = &mut self.impulse {
+            problem.sample_velocity(state.time, &mut state.velocity)?;
+            self.stiff.project(&mut state.velocity, impulse);
+        }
+        self.find_pressure(problem, state)
+    }
+
+    fn promise(&self) -> Promise {
+        self.recipe.promise::<T>()
+    }
+
+    fn step_limit(&self, problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
+        limits::of(&self.recipe, problem, state)
     }
 
     fn advance(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<Effort> {

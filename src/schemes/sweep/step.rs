@@ -48,7 +48,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
             pressure.project((step, next, levels), stiff)?;
         }
         if problem.two_fluids {
-            // (φⁿ⁺¹ − φⁿ)/Δt = −div(Aφ̂ u) − MΔψ
+            // (φⁿ⁺¹ − φⁿ)/Δt = −div(φ_f u) − MΔψ
             let phases = [&now.phase.array, &next.phase.array];
             let finish = |rate: &mut Block<'_, T>| residual(rate, dt, phases);
             levels.stage.rate((problem, Rate::Phase), &mut scalar.array, &finish);
@@ -88,11 +88,12 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         loop {
             progress.begin_sweep()?;
             self.accelerator.before(next)?;
-            if progress.is_solved(self.sweep(step, next, Pass::Iterate)?.relative_to(scales)) {
+            let change = self.sweep(step, next, Pass::Iterate)?.relative_to(scales);
+            if progress.is_solved(change) {
                 return Ok(progress.sweeps);
             }
-            if step.previous.is_none() && progress.sweeps == 1 {
-                // With no history, the guess knew nothing of the flow that the forces start.
+            if progress.sweeps == 1 && (step.previous.is_none() || change[1] > 1.0) {
+                // The guess knew nothing of what the forces and sources start.
                 (scales, progress.least) =
                     (Scales::of(step, next, progress.tolerance), f64::INFINITY);
             } else if progress.sweeps.is_multiple_of(8) {

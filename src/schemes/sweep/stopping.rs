@@ -2,7 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::grid::larger;
-use crate::model::{Flow, State};
+use crate::model::State;
+use crate::model::equations::scales::{Extents, Sizes};
 use crate::real::Real;
 use crate::schemes::{Iteration, Step};
 
@@ -15,17 +16,21 @@ pub(super) struct Change {
 }
 
 impl Change {
-    pub fn relative_to(self, scales: Scales) -> f64 {
-        let others = larger(self.velocity / scales.velocity, self.temperature / scales.temperature);
-        larger(self.phase, others)
+    /// Against each field's whole size, and against its detail.
+    pub fn relative_to(self, scales: Scales) -> [f64; 2] {
+        let share = |(change, size): (f64, f64)| if change == 0.0 { 0.0 } else { change / size };
+        let changes = [self.phase, self.temperature, self.velocity];
+        [scales.whole, scales.detail]
+            .map(|sizes| changes.into_iter().zip(sizes).map(share).fold(0.0, larger))
     }
 }
 
-/// The sizes that changes are measured against. That of φ is 1.
+/// The sizes that changes are measured against.
 #[derive(Clone, Copy)]
 pub(super) struct Scales {
-    pub velocity: f64,
-    pub temperature: f64,
+    pub whole: Sizes,
+    /// Smaller for a faint signal: a millikelvin at 293 K, or a slow flow under large forces.
+    detail: Sizes,
 }
 
 impl Scales {
@@ -34,29 +39,16 @@ impl Scales {
         next: &State<T, D>,
         tolerance: f64,
     ) -> Self {
-        let (temperature, mut velocity) = (next.temperature.max_abs(), 1.0);
-        if step.problem.flow == Flow::Solved {
-            // A fluid at rest has no speed to compare with, only forces that cancel. So count the
-            // speed that they would give it in a step, and the round-off in their cancelling.
-            let [force, noise] = forces(step, temperature);
-            let round_off = 4.0 * T::epsilon().as_f64() / tolerance;
-            velocity = next.velocity.max_abs() + step.dt * (force + round_off * noise);
-        }
-        let usable = |scale: f64| if scale > 0.0 { scale } else { 1.0 };
-        Self { velocity: usable(velocity), temperature: usable(temperature) }
+        let (problem, extents) = (step.problem, Extents::of(next));
+        let forces @ [force, noise] = extents.forces(problem, step.current);
+        // A fluid at rest has no speed to compare with, only forces that cancel. So count the
+        // speed that they would give it in a step, and the round-off in their cancelling.
+        let mut whole = extents.magnitudes(problem);
+        whole[2] += step.dt * (force + 4.0 * T::epsilon().as_f64() / tolerance * noise);
+        let (spread, round_off) = (extents.spread(), extents.round_off(problem, forces, step.dt));
+        let detail = |i: usize| whole[i].min(1e3 * spread[i] + round_off[i] / tolerance);
+        Self { whole, detail: std::array::from_fn(detail) }
     }
-}
-
-/// The size of the forces over the box, and over a cell, where their round-off arises.
-fn forces<T: Real, const D: usize>(step: &Step<'_, T, D>, temperature: f64) -> [f64; 2] {
-    let (problem, finest) = (step.problem, step.problem.grid().metric().finest());
-    let shortest =
-        problem.grid().axes().iter().map(|axis| axis.length()).fold(f64::INFINITY, f64::min);
-    let capillary = if problem.two_fluids { temperature } else { 0.0 };
-    let weight: f64 = problem.gravity.iter().map(|g| g.abs() * temperature * shortest).sum();
-    let stress = step.current.pressure.max_abs() + weight + capillary * problem.bulk.strength;
-    let bending = capillary * problem.gradient_coefficient / finest.powi(2);
-    [stress / shortest, (stress + bending) / finest]
 }
 
 /// The relative changes of a step's sweeps so far.
@@ -66,6 +58,7 @@ pub(super) struct Progress {
     /// The sweeps have diverged once the change is far above this.
     pub least: f64,
     last_two: [f64; 2],
+    last_detail: f64,
     max_sweeps: usize,
 }
 
@@ -77,6 +70,7 @@ impl Progress {
             sweeps: 0,
             least: f64::INFINITY,
             last_two: [f64::INFINITY; 2],
+            last_detail: f64::INFINITY,
             max_sweeps,
         }
     }
@@ -90,9 +84,12 @@ impl Progress {
         Err(Error::not_converged("the sweeps of a step", self.sweeps, change, self.tolerance))
     }
 
-    pub fn is_solved(&mut self, change: f64) -> bool {
+    /// The whole must meet the tolerance. The detail is pursued for as long as it improves.
+    pub fn is_solved(&mut self, [change, detail]: [f64; 2]) -> bool {
         (self.last_two, self.least) = ([self.last_two[1], change], self.least.min(change));
-        change <= self.tolerance
+        let is_stuck = detail > 0.7 * self.last_detail || self.sweeps == self.max_sweeps;
+        self.last_detail = detail;
+        change <= self.tolerance && (detail <= self.tolerance || is_stuck)
     }
 
     /// The share of the change that the last sweep left.

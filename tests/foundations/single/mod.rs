@@ -10,5 +10,6 @@ mod front_door;
 #[path = "../../model/random.rs"]
 mod random;
 #[cfg(feature = "io")]
+mod resolution;
 mod restart;
 mod round_off;

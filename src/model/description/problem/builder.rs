@@ -2,7 +2,7 @@
 
 use std::{array::from_fn, sync::Arc};
 
-use super::{Flow, Problem, Profile, Property, Source, Thermal, Wall, WallSamples};
+use super::{FacePhase, Flow, Problem, Profile, Property, Source, Thermal, Wall, WallSamples};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Border, Grid, Side};
 use crate::id::Id;
@@ -40,6 +40,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
             reference_temperature: 0.05,
             gradient_coefficient: 1e-3,
             bulk: Bulk::double_well(1.0),
+            face_phase: FacePhase::default(),
             energy_coefficient: 0.1,
             quadratisation_offset: None,
             viscosity: 1.0.into(),
@@ -115,13 +116,19 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         Self { potential: Some(Arc::new(potential)), ..self }
     }
 
+    /// How the flow carries φ through the faces: to sixth order by default.
+    pub fn face_phase(self, rule: FacePhase) -> Self {
+        self.set(|problem| problem.face_phase = rule)
+    }
+
     /// The strength ℓ, from −1 to 1, with which heat and phase fluxes drive each other.
     #[doc(alias = "Soret", alias = "Onsager")]
     pub fn cross_coupling(self, strength: f64) -> Self {
         self.set(|problem| problem.coupling = strength)
     }
 
-    /// Gravity g, a unit vector down the last axis by default. Buoyancy is −(T − Bφ)·g.
+    /// Gravity g, a unit vector down the last axis by default. Buoyancy is −(T − B·s)·g, where
+    /// the share s of fluid A is φ measured from one well of the potential to the other.
     pub fn gravity(self, gravity: [f64; D]) -> Self {
         self.set(|problem| problem.gravity = gravity)
     }
@@ -225,10 +232,14 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         problem.viscosity = self.viscosity.unwrap_or(viscosity.into());
         problem.conductivity =
             self.conductivity.unwrap_or((problem.heat_capacity * diffusivity).into());
+        problem.bulk = Bulk::new(self.bulk_coefficient, self.potential)?;
+        let wells = if problem.two_fluids { problem.bulk.wells } else { [0.0, 1.0] };
+        for property in [&mut problem.viscosity, &mut problem.conductivity, &mut problem.mobility] {
+            property.wells = wells;
+        }
         problem.viscosity.check("the viscosity", Allowed::Positive)?;
         problem.conductivity.check("the conductivity", Allowed::Positive)?;
         problem.mobility.check("the mobility", Allowed::NonNegative)?;
-        problem.bulk = Bulk::new(self.bulk_coefficient, self.potential)?;
 
         if self.boussinesq {
             refuse(!problem.has_heat(), "`boussinesq`", "`isothermal`")?;

@@ -1,6 +1,7 @@
 //! What stays the same during a run.
 
 mod builder;
+mod forcing;
 mod profile;
 mod samples;
 mod wall;
@@ -9,6 +10,7 @@ pub use builder::ProblemBuilder;
 pub use profile::{Profile, Property};
 pub use wall::Wall;
 
+pub(crate) use forcing::Forcing;
 pub(crate) use samples::WallSamples;
 pub(crate) use wall::TransferKind;
 
@@ -47,6 +49,7 @@ pub struct Problem<T: Real, const D: usize> {
     /// γ₁.
     pub(crate) gradient_coefficient: f64,
     pub(crate) bulk: Bulk,
+    pub(crate) face_phase: FacePhase,
     /// γ₃.
     pub(crate) energy_coefficient: f64,
     /// C₀, if the user fixed it.
@@ -64,6 +67,25 @@ pub struct Problem<T: Real, const D: usize> {
     pub(crate) phase_source: Source<Profile<D>, Field<T, D>>,
     pub(crate) body_force: Source<Profile<D, [f64; D]>, VectorField<T, D>>,
     pub(crate) prescribed_velocity: Source<Profile<D, [f64; D]>, VectorField<T, D>>,
+}
+
+/// How the φ that the flow carries through a face is taken from the cells. Each keeps every law.
+///
+/// ```
+/// use thermophase::{model::FacePhase, prelude::*};
+///
+/// # let grid = Grid::<f64, 2>::new([Axis::walled(8, 1.0), Axis::walled(8, 1.0)])?;
+/// let as_in_the_paper = Problem::builder(grid).face_phase(FacePhase::Average).build()?;
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FacePhase {
+    /// From three cells on either side.
+    #[default]
+    SixthOrder,
+    /// The paper's average of two cells. It drags on moving interfaces, as (h/w)⁴/M.
+    Average,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,6 +111,10 @@ pub(crate) struct Source<P, F> {
 
 impl<P, F> Source<P, F> {
     const NONE: Self = Self { profile: None, field: None };
+
+    pub fn is_set(&self) -> bool {
+        self.profile.is_some() || self.field.is_some()
+    }
 }
 
 impl<T: Real, const D: usize> Problem<T, D> {

@@ -81,7 +81,8 @@ impl<const D: usize, V: fmt::Debug> fmt::Debug for Profile<D, V> {
 
 /// A material coefficient: one number, one for each fluid, or a function of φ.
 ///
-/// A plain number converts to a uniform property. φ is clamped to [0, 1] for this purpose only.
+/// A plain number converts to a uniform property. The two fluids are the wells of the potential,
+/// which are φ = 1 and φ = 0 unless the problem has a [potential](crate::model::Potential) of its own.
 ///
 /// ```
 /// # use thermophase::prelude::*;
@@ -94,31 +95,52 @@ impl<const D: usize, V: fmt::Debug> fmt::Debug for Profile<D, V> {
 /// # Ok::<(), thermophase::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Property(Either<[f64; 2], dyn Fn(f64) -> f64 + Send + Sync>);
+pub struct Property {
+    values: Either<[f64; 2], dyn Fn(f64) -> f64 + Send + Sync>,
+    /// The φ of fluid B and of fluid A.
+    pub(super) wells: [f64; 2],
+}
 
 impl Property {
-    /// A function of φ.
+    /// A function of φ itself. φ is clamped for this purpose only: to [0, 1], or to the wells if
+    /// they lie further out.
     pub fn new(function: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self(Either::Function(Arc::new(function)))
+        Self { values: Either::Function(Arc::new(function)), wells: [0.0, 1.0] }
     }
 
-    /// `a` in fluid A (φ = 1) and `b` in fluid B (φ = 0), and linear in φ between them.
+    /// `a` in fluid A and `b` in fluid B, linear in φ between them and constant beyond.
     pub fn per_fluid(a: f64, b: f64) -> Self {
-        Self(Either::Constant([a, b]))
+        Self { values: Either::Constant([a, b]), wells: [0.0, 1.0] }
     }
 
     /// The value at a given φ.
     #[inline]
     pub fn at(&self, phase: f64) -> f64 {
-        let phase = phase.clamp(0.0, 1.0);
-        match &self.0 {
-            Either::Constant([a, b]) => b + (a - b) * phase,
-            Either::Function(function) => function(phase),
+        let [lower, upper] = self.wells;
+        match &self.values {
+            Either::Constant([a, b]) => {
+                b + (a - b) * ((phase - lower) * (upper - lower).recip()).clamp(0.0, 1.0)
+            }
+            Either::Function(function) => function(phase.clamp(lower.min(0.0), upper.max(1.0))),
         }
     }
 
+    /// The value where this share of the fluid is A.
+    pub(crate) fn at_share(&self, share: f64) -> f64 {
+        self.at(self.wells[0] + share * (self.wells[1] - self.wells[0]))
+    }
+
+    /// Values from fluid B to fluid A.
+    pub(crate) fn samples(&self) -> impl Iterator<Item = f64> {
+        (0..=16).map(|i| self.at_share(f64::from(i) / 16.0))
+    }
+
+    pub(crate) fn largest(&self) -> f64 {
+        self.samples().fold(0.0, f64::max)
+    }
+
     pub(crate) fn uniform(&self) -> Option<f64> {
-        match self.0 {
+        match self.values {
             Either::Constant([a, b]) if a == b => Some(a),
             _ => None,
         }
@@ -126,11 +148,13 @@ impl Property {
 
     /// Numbers must be positive. A function is tried at a few φ, and must stay in `allowed`.
     pub(super) fn check(&self, name: &str, allowed: Allowed) -> Result<()> {
-        match self.0 {
+        let (from, to) = (self.wells[0].min(0.0), self.wells[1].max(1.0));
+        match self.values {
             Either::Constant(both) => both
                 .into_iter()
                 .try_for_each(|value| Allowed::Positive.check(name, value).map(drop)),
-            Either::Function(_) => (0..=64).map(|i| f64::from(i) / 64.0).try_for_each(|phase| {
+            Either::Function(_) => (0..=64).try_for_each(|i| {
+                let phase = from + (to - from) * f64::from(i) / 64.0;
                 allowed.check(format_args!("{name} at φ = {phase}"), self.at(phase)).map(drop)
             }),
         }

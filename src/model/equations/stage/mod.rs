@@ -3,6 +3,7 @@
 //! A scheme decides what the fields are: midpoints, extrapolations, or the state itself. They change
 //! only through the setters here, each of which refreshes all that follows from its field.
 
+mod carried;
 mod coefficient;
 mod parts;
 
@@ -14,7 +15,7 @@ use super::ledger::Ledger;
 use super::terms::{self, At, Input, Rate, Terms};
 use crate::error::{Allowed, Result};
 use crate::grid::{Array, Block};
-use crate::model::{Budgets, Problem, State, Well, names, wetting, with_well};
+use crate::model::{Budgets, FacePhase, Problem, State, Well, names, wetting, with_well};
 use crate::real::Real;
 
 /// Work on each block of an array while it is in cache.
@@ -25,6 +26,8 @@ pub(crate) type InBlock<'a, T> = &'a (dyn Fn(&mut Block<'_, T>) + Sync);
 pub(crate) struct Forms {
     pub stress: Stress,
     pub face_temperature: FaceTemperature,
+    /// In place of the problem's own.
+    pub face_phase: Option<FacePhase>,
     /// w, which advects momentum.
     pub advecting: Level,
     /// φ̂.
@@ -38,6 +41,7 @@ impl Forms {
     pub const EXACT: Self = Self {
         stress: Stress::Adjoint,
         face_temperature: FaceTemperature::EntropyConserving,
+        face_phase: None,
         advecting: Level::Midpoint,
         carried_phase: Level::Midpoint,
         carried_temperature: Level::Midpoint,
@@ -106,13 +110,16 @@ impl<T: Real, const D: usize> Stage<T, D> {
     pub fn set_phase(
         &mut self,
         problem: &Problem<T, D>,
-        (cells, on_walls): (InBlock<'_, T>, &dyn Fn(usize) -> T),
+        (cells, on_walls): (InBlock<'_, T>, &dyn Fn(&mut [T]) -> Result<()>),
         bulk: InBlock<'_, T>,
     ) -> Result<()> {
         let Parts { phase, heat, motion, walls } = &mut self.parts;
         phase.values.in_blocks(cells);
-        phase.on_walls.iter_mut().enumerate().for_each(|(rank, value)| *value = on_walls(rank));
+        on_walls(&mut phase.on_walls)?;
         wetting::fill_ghosts(problem, &mut phase.values, &phase.on_walls);
+        if phase.level == Level::Midpoint {
+            phase.carried.follow(&phase.values);
+        }
         motion.viscosity.follow(&problem.viscosity, &phase.values)?;
         heat.conductivity.follow(&problem.conductivity, &phase.values)?;
         phase.mobility.follow(&problem.mobility, &phase.values)?;
@@ -160,9 +167,11 @@ impl<T: Real, const D: usize> Stage<T, D> {
     /// Keeps the present fields for the forms that take them [extrapolated](Level::Extrapolated).
     pub fn freeze(&mut self) {
         let Parts { phase, heat, motion, .. } = &mut self.parts;
-        let scalars = [(&mut phase.frozen, &phase.values), (&mut heat.frozen, &heat.temperature)];
-        for (frozen, own) in scalars.into_iter().filter_map(|(to, own)| Some((to.as_mut()?, own))) {
-            frozen.in_blocks(|out| out.copy(own));
+        if phase.level == Level::Extrapolated {
+            phase.carried.follow(&phase.values);
+        }
+        if let Some(frozen) = &mut heat.frozen {
+            frozen.in_blocks(|out| out.copy(&heat.temperature));
             // Nothing flows through a wall, so any finite ghost will do there.
             frozen.mirror();
         }
@@ -183,7 +192,8 @@ impl<T: Real, const D: usize> Stage<T, D> {
             let slope = |out: &mut Block<'_, T>| {
                 with_well!(problem.bulk, T, |it| out.assign(phase.lazy().map(move |x| it.slope(x))))
             };
-            self.set_phase(problem, (&|out| out.copy(phase), &|at| state.wall_phase[at]), &slope)?;
+            let on_walls = |out: &mut [T]| state.wall_phase.fit(problem, phase, out);
+            self.set_phase(problem, (&|out| out.copy(phase), &on_walls), &slope)?;
             self.parts.phase.affinity.check_quickly(names::AFFINITY, Allowed::Finite)?;
         }
         self.freeze();

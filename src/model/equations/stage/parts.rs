@@ -1,5 +1,6 @@
 //! The fields of a stage, in three parts, and what the walls ask of each.
 
+use super::carried::Carried;
 use super::coefficient::{Coefficient, Material};
 use super::{Forms, Level};
 use crate::boundary::Closure;
@@ -17,8 +18,9 @@ pub(crate) struct Phase<T: Real, const D: usize> {
     /// ψ = δS/δφ.
     pub affinity: Array<T, D>,
     pub mobility: Coefficient<T, D>,
-    /// φ̂, where that is frozen.
-    pub frozen: Option<Array<T, D>>,
+    pub(super) carried: Carried<T, D>,
+    /// Of the φ̂ that is carried.
+    pub(super) level: Level,
 }
 
 #[derive(Clone, Debug)]
@@ -62,12 +64,17 @@ impl<T: Real, const D: usize> Parts<T, D> {
             let is_coupled = problem.coupling != 0.0 && material != Material::Viscosity;
             Coefficient::new(grid, material, uniform.filter(|_| !is_coupled))
         };
+        let face_phase = forms.face_phase.unwrap_or(problem.face_phase);
         let phase = Phase {
             values: cells(),
             on_walls: vec![T::zero(); wetting::value_count(problem)],
             affinity: cells(),
             mobility: coefficient(Material::Mobility, &problem.mobility, true),
-            frozen: (forms.carried_phase == Level::Extrapolated).then(cells),
+            carried: match problem.two_fluids {
+                true => Carried::new(grid, face_phase, forms.carried_phase),
+                false => Carried::Own,
+            },
+            level: forms.carried_phase,
         };
         let heat = Heat {
             temperature: cells(),
@@ -88,9 +95,9 @@ impl<T: Real, const D: usize> Parts<T, D> {
 }
 
 impl<T: Real, const D: usize> Phase<T, D> {
-    /// Aφ̂ on the faces normal to `a`.
+    /// φ_f on the faces normal to `a`.
     pub fn carried(&self, a: usize) -> lazy!(T) {
-        self.values.grid().stencils().A(a, self.frozen.as_ref().unwrap_or(&self.values).lazy())
+        self.carried.on_faces(a, &self.values)
     }
 }
 

@@ -18,7 +18,7 @@ impl<T: Real, const D: usize> Term<T, D> for Inertia {
     }
 }
 
-/// −div(Aφ̂ u).
+/// −div(φ_f u).
 #[derive(Clone, Debug)]
 pub(super) struct Transport;
 

@@ -18,7 +18,7 @@ pub(super) fn account<T: Real, const D: usize>(
     ledger.release(term, ledger.at.problem.law() != Law::Variance);
 }
 
-/// The force Aφ̂ D(Tψ), with W = ψ·div(Aφ̂ u).
+/// The force φ_f D(Tψ), with W = ψ·div(φ_f u).
 #[derive(Clone, Debug)]
 pub(super) struct Capillarity;
 

@@ -40,7 +40,7 @@ pub(super) struct Wetting;
 
 impl<T: Real, const D: usize> Term<T, D> for Wetting {
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
-        let values = ledger.states.map(|state| &state.wall_phase[..]);
+        let values = ledger.states.map(|state| &state.wall_phase.values[..]);
         ledger.entropy.wetting += wetting::production(ledger.at.problem, values, ledger.dt);
     }
 }

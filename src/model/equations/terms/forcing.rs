@@ -7,19 +7,19 @@ use crate::grid::{Array, Block};
 use crate::model::Problem;
 use crate::real::Real;
 
-/// −T·g, or B·φ·g.
+/// −T·g, or B·s·g for the share s of fluid A.
 #[derive(Clone, Debug)]
 pub(super) struct Buoyancy {
     /// The rate of the field that lifts.
     driver: Rate,
     lift: f64,
-    /// The mean of that field. No pressure can balance it along a periodic axis.
-    mean: f64,
+    /// The value of that field that has no lift.
+    neutral: f64,
 }
 
 impl Buoyancy {
     pub fn new(driver: Rate, lift: f64) -> Self {
-        Self { driver, lift, mean: 0.0 }
+        Self { driver, lift, neutral: 0.0 }
     }
 
     /// The field that lifts along `a`, and its weight.
@@ -36,16 +36,26 @@ impl Buoyancy {
         Some((field, -at.problem.gravity[a] * self.lift)).filter(|(_, weight)| *weight != 0.0)
     }
 
-    fn mean<T: Real, const D: usize>(field: &Array<T, D>, a: usize) -> f64 {
-        if field.grid().is_periodic(a) { field.mean() } else { 0.0 }
+    fn neutral<T: Real, const D: usize>(
+        &self,
+        at: At<'_, T, D>,
+        field: &Array<T, D>,
+        a: usize,
+    ) -> f64 {
+        match self.driver {
+            // No pressure can balance the mean along a periodic axis.
+            _ if field.grid().is_periodic(a) => field.mean(),
+            Rate::Phase => at.problem.bulk.wells[0],
+            _ => 0.0,
+        }
     }
 
     fn force<T: Real, const D: usize>(
         field: &Array<T, D>,
         a: usize,
-        [weight, mean]: [f64; 2],
+        [weight, neutral]: [f64; 2],
     ) -> lazy!(T) {
-        (field.grid().stencils().A(a, field.lazy()) - T::of(mean)) * T::of(weight)
+        (field.grid().stencils().A(a, field.lazy()) - T::of(neutral)) * T::of(weight)
     }
 }
 
@@ -54,7 +64,7 @@ impl<T: Real, const D: usize> Term<T, D> for Buoyancy {
         if let Rate::Force(a) = rate
             && let Some((field, _)) = self.along(at, a)
         {
-            self.mean = Self::mean(field, a);
+            self.neutral = self.neutral(at, field, a);
         }
     }
 
@@ -62,13 +72,13 @@ impl<T: Real, const D: usize> Term<T, D> for Buoyancy {
         if let Rate::Force(a) = rate
             && let Some((field, weight)) = self.along(at, a)
         {
-            out.add(Self::force(field, a, [weight, self.mean]));
+            out.add(Self::force(field, a, [weight, self.neutral]));
         }
     }
 
     fn account(&self, Ledger { at, energy, .. }: &mut Ledger<'_, T, D>) {
         for (a, (field, weight)) in (0..D).filter_map(|a| Some((a, self.along(*at, a)?))) {
-            let force = Self::force(field, a, [weight, Self::mean(field, a)]);
+            let force = Self::force(field, a, [weight, self.neutral(*at, field, a)]);
             energy.work += field.grid().integrate(force * at.motion.velocity.at(a).lazy());
         }
     }

@@ -28,7 +28,8 @@ use forcing::{Buoyancy, Source};
 #[inline(never)]
 pub(super) fn of<T: Real, const D: usize>(problem: &Problem<T, D>, forms: Forms) -> Terms<T, D> {
     let (has_phase, has_heat, moves) = (problem.two_fluids, problem.has_heat(), problem.has_flow());
-    let (is_forced, contrast) = (problem.flow == Flow::Solved, problem.density_contrast);
+    let (is_forced, contrast) =
+        (problem.flow == Flow::Solved, problem.density_contrast / problem.bulk.gap());
     // The plain average is what conserves the Boussinesq model's variance.
     let is_plain = forms.face_temperature == FaceTemperature::Average || !problem.is_full();
     let mut terms = present([

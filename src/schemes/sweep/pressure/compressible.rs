@@ -79,11 +79,9 @@ impl<T: Real, const D: usize> Compressible<T, D> {
 
 impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
     fn start(&self, problem: &Problem<T, D>, state: &mut State<T, D>) {
-        let mut ratio = Field::zeros(problem.grid());
-        ratio.array.assign_slowly(
-            state.pressure.array.lazy() / divisor(problem, &state.temperature.array),
-        );
-        *state.auxiliary_mut(RATIO) = ratio;
+        state.auxiliary_mut(RATIO);
+        let ratio = state.pressure.array.lazy() / divisor(problem, &state.temperature.array);
+        state.auxiliary.get_mut(RATIO).into_iter().for_each(|out| out.array.assign_slowly(ratio));
     }
 
     /// Moves p* toward χ = (4ε/Δt)(p*/T* − rⁿ), and takes the rest of χ from ṽ.

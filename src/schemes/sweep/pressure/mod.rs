@@ -21,6 +21,7 @@ pub(super) fn of<T: Real, const D: usize>(
         recipe::Pressure::Coupled => Box::new(Coupled { impulse }),
         recipe::Pressure::Incremental => Box::new(Incremental { impulse }),
         recipe::Pressure::Compressible { epsilon } => {
+            let epsilon = epsilon.on(problem);
             Allowed::Positive.check("the compressibility ε", epsilon)?;
             Box::new(compressible::Compressible::new(epsilon, impulse))
         }

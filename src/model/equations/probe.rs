@@ -1,0 +1,59 @@
+//! Reading the fields at a point, up to the walls.
+
+use std::array::from_fn;
+
+use super::stage::Parts;
+use crate::grid::{Array, End, indices};
+use crate::real::Real;
+
+/// The fields at one position, from [`Diagnostics::probe`](crate::model::Diagnostics::probe).
+///
+/// Periodic axes wrap, and a position beyond a wall is moved onto it. Where two walls meet, the
+/// one that differs more from the fluid is taken.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Probe<const D: usize> {
+    /// φ.
+    pub phase: f64,
+    /// T.
+    pub temperature: f64,
+    /// v.
+    pub velocity: [f64; D],
+}
+
+impl<const D: usize> Probe<D> {
+    pub(super) fn of<T: Real>(parts: &Parts<T, D>, position: [f64; D]) -> Self {
+        Self {
+            phase: interpolate(&parts.phase.values, position),
+            temperature: interpolate(&parts.heat.temperature, position),
+            velocity: from_fn(|a| interpolate(parts.motion.velocity.at(a), position)),
+        }
+    }
+}
+
+/// Interpolates between an array's points and its values on the walls, which its ghosts give.
+fn interpolate<T: Real, const D: usize>(array: &Array<T, D>, position: [f64; D]) -> f64 {
+    // Each node is a point, or its foot on a wall.
+    let nodes: [[(usize, Option<End>, f64); 2]; D] = from_fn(|a| {
+        let ([below, above], share) = array.bracket(a, position[a]);
+        match share {
+            ..0.0 => [(below, Some(End::Lower), -2.0 * share), (below, None, 1.0 + 2.0 * share)],
+            1.0.. if !array.touches_walls(a) && !array.grid().is_periodic(a) => {
+                [(above, None, 3.0 - 2.0 * share), (above, Some(End::Upper), 2.0 * share - 2.0)]
+            }
+            _ => [(below, None, 1.0 - share), (above, None, share)],
+        }
+    });
+    let (layout, at) = (array.layout(), |offset: usize| array.data()[offset].as_f64());
+    let weighted = indices([2; D]).map(|corner| {
+        let node: [_; D] = from_fn(|a| nodes[a][corner[a]]);
+        let inner = layout.offset(node.map(|(index, ..)| index));
+        let ghosts = node.iter().zip(layout.strides).filter_map(|(&(_, wall, _), step)| {
+            Some(if wall? == End::Lower { inner - step } else { inner + step })
+        });
+        let rises = ghosts.map(|ghost| (at(ghost) - at(inner)) / 2.0);
+        let rise = rises.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+        (at(inner) + rise) * node.iter().map(|(.., weight)| weight).product::<f64>()
+    });
+    weighted.sum()
+}

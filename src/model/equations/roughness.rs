@@ -1,0 +1,42 @@
+//! Whether a state would make a long first step ring.
+
+use super::stage::{Coefficient, Walls};
+use crate::error::Result;
+use crate::grid::Array;
+use crate::model::{Flow, Problem, State};
+use crate::real::Real;
+
+/// Whether a field of a closed state bends on the scale of the cells, at a wall or inside, or a
+/// source might make it.
+#[inline(never)]
+pub(crate) fn is_rough<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> Result<bool> {
+    let is_fed = problem.heat_source.is_set() || problem.phase_source.is_set();
+    let is_unsettled = problem.walls().any(|(_, it)| it.reservoir.is_some() || it.is_wetting());
+    if is_fed || is_unsettled || problem.body_force.is_set() || has_kink(&state.phase.array) {
+        return Ok(true);
+    }
+    let mut walls = Walls::default();
+    for wall in problem.grid().borders() {
+        walls.0[wall.axis][wall.end as usize].update(problem, wall, state.time)?;
+    }
+    let (mut temperature, mut velocity) = (state.temperature.array.clone(), state.velocity.clone());
+    let conductivity = Coefficient::Uniform(problem.conductivity.largest());
+    walls.close_temperature((problem, &conductivity), &mut temperature);
+    walls.close_velocity(problem, &mut velocity);
+    Ok(has_kink(&temperature) || (problem.flow == Flow::Solved && velocity.arrays().any(has_kink)))
+}
+
+/// δ⁴ is (kh)² times δ² in a smooth wave, and at least as large as δ² at a kink or a jump.
+fn has_kink<T: Real, const D: usize>(array: &Array<T, D>) -> bool {
+    let (grid, s, mut bend) = (array.grid(), array.grid().stencils(), array.clone());
+    let round_off = 64.0 * T::epsilon().as_f64() * array.max_abs();
+    (0..D).filter(|&a| !array.touches_walls(a)).any(|a| {
+        bend.assign(s.bend(a, array.lazy()));
+        bend.mirror();
+        let [second, fourth] = [array, &bend].map(|it| grid.maximum(s.bend(a, it.lazy()).abs()));
+        fourth > 0.7 * second + round_off
+    })
+}

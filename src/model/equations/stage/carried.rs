@@ -1,0 +1,63 @@
+//! The phase that the flow carries through the faces: φ_f.
+//!
+//! The laws hold for any value that transport, work and force share. But the force is the adjoint
+//! of the transport, so what its dispersion puts into an interface is taken from the flow.
+
+use super::Level;
+use crate::grid::lazy::lazy;
+use crate::grid::{Array, Grid};
+use crate::model::FacePhase;
+use crate::real::Real;
+
+/// Holds, in the cells, what averages to φ_f.
+#[derive(Clone, Debug)]
+pub(crate) enum Carried<T: Real, const D: usize> {
+    /// The stage's own φ.
+    Own,
+    /// φ as it was frozen.
+    Copy(Array<T, D>),
+    /// φ − δ²φ/6 + δ⁴φ/30 along each axis, and room for δ²φ.
+    Sharpened { along: [Array<T, D>; D], bend: Array<T, D> },
+}
+
+impl<T: Real, const D: usize> Carried<T, D> {
+    pub(super) fn new(grid: &Grid<T, D>, rule: FacePhase, level: Level) -> Self {
+        let cells = || Array::at_cells(grid);
+        match (rule, level) {
+            (FacePhase::Average, Level::Midpoint) => Self::Own,
+            (FacePhase::Average, Level::Extrapolated) => Self::Copy(cells()),
+            _ => Self::Sharpened { along: std::array::from_fn(|_| cells()), bend: cells() },
+        }
+    }
+
+    /// Nothing flows through a wall, so any finite ghost will do there.
+    #[inline(never)]
+    pub(super) fn follow(&mut self, phase: &Array<T, D>) {
+        match self {
+            Self::Own => {}
+            Self::Copy(copy) => {
+                copy.in_blocks(|out| out.copy(phase));
+                copy.mirror();
+            }
+            Self::Sharpened { along, bend } => {
+                let s = phase.grid().stencils();
+                for (a, out) in along.iter_mut().enumerate() {
+                    bend.assign(s.bend(a, phase.lazy()));
+                    bend.mirror();
+                    let excess = bend.lazy() - s.bend(a, bend.lazy()) * T::of(0.2);
+                    out.assign(phase.lazy() - excess * T::of(1.0 / 6.0));
+                    out.mirror();
+                }
+            }
+        }
+    }
+
+    pub(super) fn on_faces<'a>(&'a self, a: usize, own: &'a Array<T, D>) -> lazy!(T) {
+        let cells = match self {
+            Self::Own => own,
+            Self::Copy(copy) => copy,
+            Self::Sharpened { along, .. } => &along[a],
+        };
+        own.grid().stencils().A(a, cells.lazy())
+    }
+}

@@ -1,0 +1,68 @@
+//! The steps beyond which what a recipe extrapolates starts to grow. `docs/schemes.md` has both.
+
+use crate::model::{Flow, Problem, State};
+use crate::real::Real;
+use crate::schemes::recipe::{BulkSlope, Passes, Recipe};
+
+/// The share of a limit that is used. At the limit itself, the mode would never decay.
+const MARGIN: f64 = 0.8;
+
+#[inline(never)]
+pub(super) fn of<T: Real, const D: usize>(
+    recipe: &Recipe,
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> f64 {
+    let mut limit = f64::INFINITY;
+    if problem.two_fluids && recipe.bulk != BulkSlope::Secant {
+        limit = checkerboard(recipe.bulk, problem, state);
+    }
+    if problem.two_fluids && recipe.passes == Passes::One && problem.flow == Flow::Solved {
+        limit = limit.min(capillary(problem, state));
+    }
+    MARGIN * limit
+}
+
+/// Δt·M·(F″ − its implicit part)·Σ4/h² < 1, at every φ that the state holds.
+fn checkerboard<T: Real, const D: usize>(
+    slope: BulkSlope,
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> f64 {
+    let (least, largest) = (state.phase.min(), state.phase.max());
+    let implicit = slope.implicit_share() * problem.bulk.curvature;
+    let phases = (0..=16).map(|i| least + (largest - least) * f64::from(i) / 16.0);
+    let excess = |phase| problem.mobility.at(phase) * (problem.bulk.curvature_at(phase) - implicit);
+    let rate = phases.map(excess).fold(0.0, f64::max) * problem.grid().metric().shortest_wave();
+    rate.abs().recip()
+}
+
+/// An interface carries two waves: ripples, and sound along it, since stretching cools it.
+fn capillary<T: Real, const D: usize>(problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
+    let (grid, stiffness, phase) = (problem.grid(), problem.gradient_coefficient, &state.phase);
+    let (s, shortest) = (grid.stencils(), grid.metric().shortest_wave());
+    let density = stiffness * grid.maximum(s.sum(|a| s.D(a, phase.array.lazy()).squared()));
+    let pull = state.temperature.max_abs() * density;
+    let [viscosity, mobility, conductivity] =
+        [&problem.viscosity, &problem.mobility, &problem.conductivity].map(|it| it.at_share(0.5));
+    let ripples = (0..12).map(|octave| {
+        let wave = shortest / f64::from(1 << octave);
+        stable_step(pull * wave, (viscosity + mobility * stiffness * wave) * wave)
+    });
+    let sound = problem.is_full().then(|| {
+        let swing = pull * density / (4.0 * problem.heat_capacity) * shortest;
+        stable_step(swing, (viscosity + conductivity / problem.heat_capacity) * shortest)
+    });
+    ripples.chain(sound).fold(f64::INFINITY, f64::min)
+}
+
+/// For a wave with ω² = `swing` and an extrapolated force. With a = (ωΔt)² and g = `damping`·Δt, it
+/// decays while a² + ag < 4g + 2g².
+fn stable_step(swing: f64, damping: f64) -> f64 {
+    // From the sum of the damped and the undamped limit, each turn halves the error.
+    let start = damping / swing + (4.0 * damping / swing.powi(2)).cbrt();
+    (0..6).fold(start, |dt, _| {
+        let g = damping * dt;
+        (((4.0 * g + 2.25 * g * g).sqrt() - g / 2.0) / swing).sqrt()
+    })
+}

@@ -1,0 +1,106 @@
+//! Every adaptive rule keeps to every limit, and damps rough data.
+
+use std::f64::consts::PI;
+
+use thermophase::prelude::*;
+use thermophase::simulation::StepControl;
+
+use crate::cases::*;
+
+/// The rules, set so that they would take far too long a step if they could.
+fn eager() -> [Box<dyn StepControl>; 3] {
+    [
+        Box::new(EntropyRateStep::new(0.05, 1.0)),
+        Box::new(EntropyRateStep::new(1.0, 1.0).growth(10.0)),
+        Box::new(ErrorControlledStep::new(1e-2)),
+    ]
+}
+
+fn each_scheme_and_rule(mut check: impl FnMut(SchemeKind, Box<dyn StepControl>, String)) {
+    for scheme in MAIN {
+        for (rank, control) in eager().into_iter().enumerate() {
+            check(scheme, control, format!("{scheme} under rule {rank}"));
+        }
+    }
+}
+
+/// The part of φ that changes sign at each step.
+fn flip(run: &mut Simulation<f64, 2>) -> f64 {
+    let [a, b, c] = [(); 3].map(|()| run.step().map(|_| run.state().phase().clone()).unwrap());
+    (a + c - b * 2.0).max_abs() / 4.0
+}
+
+#[test]
+fn a_resting_drop_grows_no_checkerboard() {
+    each_scheme_and_rule(|scheme, control, case| {
+        let problem = Problem::builder(unit_box([32; 2], [false; 2])).isothermal(1.0).no_flow();
+        let problem = problem.interface(2e-3, 1.0).mobility(1e-2).build().unwrap();
+        let drop = shapes::drop([0.5, 0.5], 0.33, problem.interface().width());
+        let state = State::builder(&problem).phase(drop).build().unwrap();
+        let mut run = Simulation::new(problem, state, scheme, control).unwrap();
+        run.run_until(60.0).unwrap();
+        let flip = flip(&mut run);
+        assert!(flip < 5e-4 && run.state().phase().max() > 1.01, "{case}: {flip:e}");
+    });
+}
+
+#[test]
+fn one_pass_raises_no_ripples() {
+    let fluids = [(3e-3, 100.0), (3e-2, 100.0), (1e-2, 0.1)].into_iter();
+    for ((viscosity, capacity), control) in fluids.flat_map(|it| eager().map(|rule| (it, rule))) {
+        let problem = Problem::builder(unit_box::<f64, 2>([32; 2], [false; 2])).gravity([0.0; 2]);
+        let problem = problem.interface(0.03, 12.0).mobility(1e-5).viscosity(viscosity);
+        let problem = problem.heat_capacity(capacity).build().unwrap();
+        let state = State::builder(&problem).phase(shapes::drop([0.5, 0.5], 0.3, 0.07));
+        let mut run =
+            Simulation::new(problem.clone(), state.build().unwrap(), OnePass::default(), control)
+                .unwrap();
+        run.run_until(10.0).unwrap();
+        assert!(run.state().velocity().max_abs() < 1e-3, "{}", run.state().velocity().max_abs());
+    }
+}
+
+#[test]
+fn a_suddenly_hot_wall_does_not_ring() {
+    for delay in [0.0, 3.0, 3.14] {
+        each_scheme_and_rule(|scheme, control, case| {
+            let floor = Profile::new(move |_, t| if t < delay { 1.0 } else { 2.0 });
+            let problem = Problem::builder(unit_box::<f64, 2>([2, 256], [true, false]))
+                .one_fluid()
+                .rayleigh(1e4)
+                .prandtl(1.0)
+                .wall(Side::Bottom, Wall::no_slip().temperature(floor))
+                .wall(Side::Top, Wall::no_slip().temperature(1.0));
+            let problem = problem.build().unwrap();
+            let state = State::builder(&problem).build().unwrap();
+            let mut run = Simulation::new(problem, state, scheme, control).unwrap();
+            let mut observers = Observers::new();
+            let schedule = Schedule::every_steps(1).or(Schedule::every_time(1.0));
+            observers.call(schedule, |run| {
+                assert!(run.state().temperature().max() < 2.0, "{case}");
+                Ok(Next::Continue)
+            });
+            run.run(delay + 2.0, &mut observers).unwrap();
+            let nusselt = run.diagnostics().unwrap().nusselt(Side::Bottom).unwrap();
+            assert!((nusselt * (0.02 * PI).sqrt() - 1.0).abs() < 0.02, "{case}: {nusselt}");
+        });
+    }
+}
+
+#[test]
+fn no_step_is_far_over_the_courant_number() {
+    each_scheme_and_rule(|scheme, control, case| {
+        let push = Profile::new(|_, t| [if t > 2.0 { 10.0 } else { 0.0 }, 0.0]);
+        let problem = Problem::builder(unit_box::<f64, 2>([16, 2], [true; 2])).one_fluid();
+        let problem = problem.body_force(push).build().unwrap();
+        let state = State::builder(&problem).build().unwrap();
+        let mut run = Simulation::new(problem, state, scheme, control).unwrap();
+        while run.time() < 3.0 {
+            let courant = run.step().unwrap().dt() * 16.0 * run.state().velocity().max_abs();
+            assert!(
+                courant <= 1.5 * Scheme::<f64, 2>::courant_number(&scheme),
+                "{case}: {courant}"
+            );
+        }
+    });
+}
