@@ -166,9 +166,18 @@ impl<T: Real, const D: usize> Case<'_, T, D> {
     /// φ and T can grow only by losing entropy, and v only by gaining energy. It is a blow-up if the
     /// scheme's error gives more of that than all the physics, and a fair share of what is there.
     fn check_growth(&self, field: usize, budgets: &Budgets) -> Result<f64> {
-        let (Step { problem, dt, .. }, extents) = (self.step, self.extents[1]);
+        let (Step { problem, current, dt, .. }, extents) = (self.step, self.extents[1]);
         let ([_, entropy, energy], volume) = (defects(budgets), problem.grid().volume());
-        let [gain, terms] = if field == 2 { energy } else { [-entropy[0], entropy[1]] };
+        // A q that keeps no law may stray from the fields, and do them no harm.
+        let strayed = match (self.promise, &self.next.quadratised) {
+            (Promise::Volume, Some(_)) => {
+                budgets.entropy.rate - entropy::change(problem, [current, self.next]) / dt
+            }
+            _ => 0.0,
+        };
+        // Stretching thins an interface, but cannot raise an amplitude.
+        let of_entropy = [strayed - entropy[0], entropy[1] - budgets.entropy.stretching.abs()];
+        let [gain, terms] = if field == 2 { energy } else { of_entropy };
         let [_, temperature, _] = extents.magnitudes(problem);
         let content = || {
             let interfaces = entropy::of_interfaces(problem, self.next);

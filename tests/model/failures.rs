@@ -33,8 +33,8 @@ fn a_blow_up_is_caught_early_with_or_without_budgets() {
         // These grow by a few percent in a step, and never faster.
         (stream().one_fluid().boussinesq().conductivity(1e-9), 0.016),
         (stream().isothermal(1.0).mobility(1e-12), 0.016),
-        (boxed(false).isothermal(1.0).interface(0.03, 12.0).mobility(1e-5), 0.02),
-        (boxed(false).boussinesq().interface(0.03, 12.0).mobility(1e-5), 0.02),
+        (boxed(false).isothermal(1.0).interface(0.03, 12.0).mobility(1e-5), 0.04),
+        (boxed(false).boussinesq().interface(0.03, 12.0).mobility(1e-5), 0.04),
     ];
     for (rank, (problem, dt)) in cases.into_iter().enumerate() {
         let problem = problem.build().unwrap();
@@ -91,12 +91,16 @@ impl Potential for Careless {
 
 #[test]
 fn a_broken_law_is_a_failed_step() {
-    let problem = lively(unit_box([16; 2], [true, false])).potential(Careless);
-    let mut run = start(problem.clone(), SchemeI::default(), ErrorControlledStep::new(1e-3));
+    let problem = lively(unit_box([16; 2], [true, false])).isothermal(1.0).potential(Careless);
+    let problem = problem.no_flow().build().unwrap();
+    let state = State::builder(&problem).phase(shapes::drop([0.5; 2], 0.3, 0.1)).build().unwrap();
+    let control = ErrorControlledStep::new(1e-3);
+    let mut run =
+        Simulation::new(problem.clone(), state.clone(), SchemeI::default(), control).unwrap();
     let cause = first_failure(&mut run, 100);
     assert!(matches!(cause, Error::BrokenLaw { law: "entropy", .. }), "{cause}");
     // Scheme II does not use the secant, and keeps its law.
-    start(problem, SchemeII::default(), FixedStep::new(0.02)).run_until(1.0).unwrap();
+    Simulation::new(problem, state, SchemeII::default(), control).unwrap().run_until(1.0).unwrap();
 }
 
 #[test]

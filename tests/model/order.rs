@@ -115,8 +115,9 @@ fn second_order_in_space_3d() {
         .filter(|(rank, case)| rank / 6 == case.scheme % 3)
         .map(|it| it.1)
     {
-        // So mobile that these grids resolve the layer of the next test.
-        let orders = orders_in_space(Case { mobility: 0.1, ..case }, &[12, 24, 48])[0];
+        // Between walls, so mobile that these grids resolve the layer of the next test.
+        let mobility = if case.periodic == [true; 3] { case.mobility } else { 0.1 };
+        let orders = orders_in_space(Case { mobility, ..case }, &[12, 24, 48])[0];
         assert!(is_near_2(&orders), "{case:?}: {orders:.2?}");
     }
 }

@@ -61,8 +61,10 @@ fn every_scheme_and_rule_gives_the_same_answer_in_any_units() {
             let (found, count) = rescaled(units, case);
             let pairs = found.iter().flatten().zip(expected.iter().flatten());
             let gap = pairs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+            // γ₃ has units, and leaves a trace in the truncation error of a scheme that carries q.
+            let bound = if case.1 == SchemeKind::IIAsPrinted { 1e-5 } else { 1e-6 };
             assert!(
-                gap < 1e-6 && count.abs_diff(steps) <= 1,
+                gap < bound && count.abs_diff(steps) <= 1,
                 "{case:?} in {units:?}: {gap:e}, {count}, {steps}"
             );
         });
@@ -74,8 +76,7 @@ fn every_scheme_and_rule_gives_the_same_answer_in_any_units() {
 fn a_tolerance_means_the_same_at_every_amplitude() {
     let wave = 4.0 * (16.0 * (PI / 16.0).sin()).powi(2);
     let mode = |[_, y]: [f64; 2]| (TAU * y).sin();
-    let cases = [1e-3, 1e-6, 1e-9].into_iter().flat_map(|it| MAIN.map(|scheme| (it, scheme)));
-    for ((amplitude, scheme), field) in cases.flat_map(|case| (0..3).map(move |i| (case, i))) {
+    let error = |scheme: SchemeKind, field: usize, amplitude: f64| {
         let problem = Problem::builder(unit_box([2, 16], [true; 2])).gravity([0.0; 2]);
         let problem = match field {
             0 => problem.isothermal(1.0).no_flow().interface(0.02, 1.0).mobility(0.1),
@@ -98,11 +99,15 @@ fn a_tolerance_means_the_same_at_every_amplitude() {
         let exact = size(&state) * (3.0 * rate).exp();
         let mut run = Simulation::new(problem, state, scheme, control).unwrap();
         run.run_until(3.0).unwrap();
-        let (error, steps) = (size(run.state()) / exact - 1.0, run.steps());
-        assert!(
-            error.abs() < 3e-3 && steps < 400,
-            "{scheme}, {field}, {amplitude}: {error:e}, {steps}"
-        );
+        assert!(run.steps() < 400, "{scheme}, {field}, {amplitude}: {}", run.steps());
+        size(run.state()) / exact - 1.0
+    };
+    for (scheme, field) in MAIN.into_iter().flat_map(|it| (0..3).map(move |i| (it, i))) {
+        let errors = [1e-5, 1e-7, 1e-9].map(|amplitude| error(scheme, field, amplitude));
+        // φ is unstable, and its growth is the small difference of two terms.
+        let bound = if field == 0 { 1e-2 } else { 1e-3 };
+        let is_alike = |it: &f64| it.abs() < bound && (it - errors[0]).abs() < 1e-4;
+        assert!(errors.iter().all(is_alike), "{scheme}, {field}: {errors:?}");
     }
 }
 
