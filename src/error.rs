@@ -5,6 +5,8 @@ use std::{fmt, path::PathBuf};
 /// The result of anything in this crate that can fail.
 pub type Result<V, E = Error> = std::result::Result<V, E>;
 
+pub(crate) const RESIZE: &str = "resize the array or the grid";
+
 /// Every failure of this crate. The message names the value at fault and the remedy.
 ///
 /// `Debug` gives the message too, since that is what `unwrap` and a failing `main` print.
@@ -54,16 +56,20 @@ pub enum Error {
         found: String,
     },
     /// An array does not have the shape of the field that it should fill.
-    #[error("expected values of shape {expected:?}, found {found:?}; resize the array or the grid")]
+    #[error("{place}expected values of shape {expected:?}, found {found:?}; {remedy}")]
     #[non_exhaustive]
     Shape {
         /// The shape that was needed.
         expected: Vec<usize>,
         /// The shape that was given.
         found: Vec<usize>,
+        /// The file and the array, if the values came from one.
+        place: String,
+        /// The likely cause, and what to do.
+        remedy: &'static str,
     },
     /// Something does not fit in memory.
-    #[error("{what} needs {bytes:.3e} bytes, more than {limit}; use fewer cells")]
+    #[error("{what} needs {bytes:.3e} bytes, more than {limit}; use fewer cells or more memory")]
     #[non_exhaustive]
     TooLarge {
         /// What was asked for.
@@ -194,6 +200,10 @@ impl Error {
         tolerance: f64,
     ) -> Self {
         Self::NotConverged { method, iterations, residual, tolerance }
+    }
+
+    pub(crate) fn shape(expected: Vec<usize>, found: Vec<usize>) -> Self {
+        Self::Shape { expected, found, place: String::new(), remedy: RESIZE }
     }
 
     pub(crate) fn setting(cause: impl Into<String>, remedy: &'static str) -> Self {

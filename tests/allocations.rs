@@ -1,13 +1,16 @@
-//! A step allocates nothing. The count is global, so this binary has a single test.
+//! A step allocates nothing, and what does not fit is refused. The count is global, so this binary has a single test.
 
 use std::alloc::System;
 
-use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
+use cap::Cap;
+use thermophase::boundary::{Boundary, Condition};
 use thermophase::model::{FloryHuggins, ProblemBuilder};
 use thermophase::prelude::*;
+use thermophase::solvers::{DirectSolver, Equation};
+use thermophase::{Error, Result};
 
 #[global_allocator]
-static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
 
 fn assert_steps_allocate_nothing<const D: usize>(problem: ProblemBuilder<f64, D>) {
     let problem = problem.build().unwrap();
@@ -20,15 +23,9 @@ fn assert_steps_allocate_nothing<const D: usize>(problem: ProblemBuilder<f64, D>
             (scheme.parse::<SchemeKind>().unwrap(), ErrorControlledStep::new(1e-2).first(2e-3));
         let mut simulation =
             Simulation::new(problem.clone(), state.clone(), scheme, control).unwrap();
-        let region = Region::new(ALLOCATOR);
+        let before = ALLOCATOR.total_allocated();
         (0..3).for_each(|_| assert!(simulation.step().unwrap().sweeps() > 0));
-        let change = region.change();
-        assert_eq!(
-            (change.allocations, change.reallocations),
-            (0, 0),
-            "{scheme} on {}",
-            problem.grid()
-        );
+        assert_eq!(ALLOCATOR.total_allocated(), before, "{scheme} on {}", problem.grid());
     }
 }
 
@@ -39,28 +36,108 @@ fn plain<const D: usize>(cells: usize) -> ProblemBuilder<f64, D> {
     Problem::builder(Grid::new(axes).unwrap()).interface(2e-3, 0.1)
 }
 
-#[test]
-fn steps_allocate_nothing() {
-    // The harness's own thread allocates for a moment after it starts a test.
-    std::thread::sleep(std::time::Duration::from_millis(100));
-    assert_steps_allocate_nothing(plain::<2>(23));
-    assert_steps_allocate_nothing(plain::<3>(9));
+fn rich<const D: usize>(cells: usize) -> ProblemBuilder<f64, D> {
+    let along_x = |x: [f64; D], t| std::array::from_fn(|a| if a == 0 { x[0] * t } else { 0.0 });
     let wall = Wall::navier_slip(0.1)
-        .moving(Profile::new(|[x, _], t| [x * t, 0.0]))
+        .moving(Profile::new(along_x))
         .heat_exchange(0.1, Profile::new(|_, t| 1.0 + t))
         .contact_angle(1.0)
         .contact_relaxation(10.0)
         .reservoir(0.01, 0.0);
-    assert_steps_allocate_nothing(
-        plain(16)
-            .wall(Side::Top, wall)
-            .viscosity(Property::per_fluid(0.1, 0.01))
-            .cross_coupling(0.9)
-            .potential(FloryHuggins::new(2.5))
-            .heat_source(Profile::new(|[x, _], t| x * t)),
-    );
+    plain(cells)
+        .wall(Side::Top, wall)
+        .viscosity(Property::per_fluid(0.1, 0.01))
+        .cross_coupling(0.9)
+        .potential(FloryHuggins::new(2.5))
+        .heat_source(Profile::new(|x: [f64; D], t| x[0] * t))
+}
+
+fn steps_allocate_nothing() {
+    assert_steps_allocate_nothing(plain::<2>(23));
+    assert_steps_allocate_nothing(plain::<3>(9));
+    assert_steps_allocate_nothing(rich::<2>(16));
     // On threads, inside the pool: rayon's own queue for work from outside grows now and then.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     pool.broadcast(|_| ());
     pool.install(|| assert_steps_allocate_nothing(plain::<2>(256)));
+}
+
+/// Gives `work` more and more memory until it succeeds. It aborts if it takes what is not there.
+/// Returns the least that served.
+fn least_memory<V>(mut work: impl FnMut() -> Result<V>, stride: usize) -> (usize, V) {
+    for bytes in (1..).map(|count| count * stride) {
+        ALLOCATOR.set_limit(ALLOCATOR.allocated() + bytes).unwrap();
+        let outcome = work();
+        ALLOCATOR.set_limit(usize::MAX).unwrap();
+        match outcome {
+            Ok(value) => return (bytes, value),
+            Err(Error::TooLarge { .. }) => {}
+            Err(error) => panic!("{error}"),
+        }
+    }
+    unreachable!()
+}
+
+fn assert_refuses_what_does_not_fit<const D: usize>(draft: ProblemBuilder<f64, D>) {
+    let array = 8 * draft.clone().build().unwrap().grid().cell_count();
+    for scheme in ["I", "II", "III", "one-pass", "II-printed"] {
+        let (scheme, control) =
+            (scheme.parse::<SchemeKind>().unwrap(), EntropyRateStep::new(1e-4, 1.0));
+        let before = ALLOCATOR.allocated();
+        let new = || {
+            let problem = draft.clone().build()?;
+            let state =
+                State::builder(&problem).phase(shapes::drop([0.45; D], 0.3, 0.2)).build()?;
+            Simulation::new(problem, state, scheme, control)
+        };
+        let (least, mut run) = least_memory(new, array);
+        let held = ALLOCATOR.allocated() - before;
+        assert!(least < held + 20 * array, "{scheme} asks for {least} and holds {held}");
+        run.step().unwrap();
+        for change in [1e-6, 0.5] {
+            least_memory(|| run.edit(|it| it.phase_mut()[[1; D]] += change), array);
+        }
+        least_memory(|| run.diagnostics().map(drop), array);
+        #[cfg(feature = "io")]
+        {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            run.step().unwrap();
+            run.save_checkpoint(&file).unwrap();
+            least_memory(|| run.load_checkpoint(&file), array);
+            least_memory(|| run.snapshot().map(drop), array);
+        }
+    }
+}
+
+fn what_does_not_fit_is_refused() {
+    assert_refuses_what_does_not_fit(plain::<2>(128));
+    assert_refuses_what_does_not_fit(plain::<2>(128).isothermal(1.0).no_flow());
+    assert_refuses_what_does_not_fit(plain::<3>(24));
+    assert_refuses_what_does_not_fit(rich::<2>(128));
+    assert_refuses_what_does_not_fit(rich::<3>(24));
+
+    ALLOCATOR.set_limit(1 << 30).unwrap();
+    let grid = Grid::<f64, 2>::new([Axis::walled(20_000, 1.0), Axis::walled(6, 1.0)]).unwrap();
+    let robin = Boundary::uniform(&grid, Condition::Robin { coefficient: 1.0, value: 0.0 });
+    let solver = DirectSolver::<f64, 2>::new(&grid, &robin, Equation::poisson());
+    assert!(matches!(solver, Err(Error::TooLarge { .. })));
+    #[cfg(feature = "io")]
+    {
+        // A file of 4 GB that takes no room on the disk.
+        let file = tempfile::NamedTempFile::new().unwrap();
+        for start in ["", "step,time\n1,"] {
+            std::fs::write(&file, start).unwrap();
+            file.as_file().set_len(1 << 32).unwrap();
+            let message = thermophase::io::HistoryTable::read(&file).unwrap_err().to_string();
+            assert!(message.contains("bytes long"), "{message}");
+        }
+    }
+}
+
+#[test]
+fn memory_is_taken_early_or_refused() {
+    // The harness's own thread allocates for a moment after it starts a test.
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    steps_allocate_nothing();
+    what_does_not_fit_is_refused();
 }

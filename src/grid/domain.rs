@@ -2,6 +2,7 @@
 
 use std::{fmt, marker::PhantomData};
 
+use super::layout::LINE;
 use super::{Axis, Border, Layout, Side};
 use crate::error::{Error, Result, check_memory};
 use crate::real::Real;
@@ -101,9 +102,9 @@ impl<T: Real, const D: usize> Grid<T, D> {
 
     /// The memory that so many fields take.
     pub(crate) fn bytes(&self, fields: usize) -> f64 {
-        let padded = self.cells().map(|cells| cells as f64 + 2.0);
-        let points = padded.iter().product::<f64>() * (1.0 + 16.0 / padded[0]);
-        points * (fields * size_of::<T>()) as f64
+        let (padded, line) = (self.cells().map(|cells| cells as f64 + 2.0), LINE as f64);
+        let row = (padded[0] * size_of::<T>() as f64 / line).ceil() * line;
+        fields as f64 * (row * (padded[1..].iter().product::<f64>() + 1.0) + 66.0 * line)
     }
 
     /// Checks that `fields` fields on this grid can be allocated.

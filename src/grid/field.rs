@@ -78,10 +78,7 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
         let mut field = Self::zeros(grid);
         let (rows, columns) = field.matrix_shape();
         if matrix.shape() != (rows, columns) {
-            return Err(Error::Shape {
-                expected: vec![rows, columns],
-                found: vec![matrix.nrows(), matrix.ncols()],
-            });
+            return Err(Error::shape(vec![rows, columns], vec![matrix.nrows(), matrix.ncols()]));
         }
         field.array.set_values(matrix.iter().copied());
         Ok(field)
@@ -146,10 +143,7 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
     /// If there is not exactly one for each point.
     pub fn copy_from_slice(&mut self, values: &[T]) -> Result<()> {
         if values.len() != self.point_count() {
-            return Err(Error::Shape {
-                expected: self.shape().to_vec(),
-                found: vec![values.len()],
-            });
+            return Err(Error::shape(self.shape().to_vec(), vec![values.len()]));
         }
         self.array.set_values(values.iter().copied());
         Ok(())

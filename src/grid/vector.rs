@@ -53,10 +53,7 @@ impl<T: Real, const D: usize> VectorField<T, D> {
     pub fn from_slice(grid: &Grid<T, D>, values: &[T]) -> Result<Self> {
         let mut vector = Self::zeros(grid);
         if values.len() != vector.point_count() {
-            return Err(Error::Shape {
-                expected: vec![vector.point_count()],
-                found: vec![values.len()],
-            });
+            return Err(Error::shape(vec![vector.point_count()], vec![values.len()]));
         }
         let mut values = values.iter().copied();
         vector.arrays_mut().for_each(|component| component.set_values(&mut values));

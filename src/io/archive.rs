@@ -9,9 +9,10 @@ use zip::{CompressionMethod, DateTime, ZipArchive, ZipWriter, write::SimpleFileO
 use super::atomic::write_atomically;
 use super::npy::{Header, MAGIC, invalid, write_reals};
 use super::{file_error, io_error};
-use crate::error::{Error, Result};
+use crate::error::{Error, RESIZE, Result};
 use crate::grid::{Field, VectorField};
 use crate::real::Real;
+use crate::simulation::lineage::hash;
 
 const REPLACE: &str = "use an intact copy, or save it again";
 
@@ -21,6 +22,23 @@ pub(super) const FACES: [&str; 3] = ["x_faces", "y_faces", "z_faces"];
 
 pub(super) fn component_name(vector: &str, axis: usize) -> String {
     format!("{vector}_{}", CENTRES[axis])
+}
+
+const ESCAPES: [(&str, &str); 3] = [("/", "%2F"), ("\\", "%5C"), (":", "%3A")];
+
+/// The name as it is stored, which no unpacker can follow out of its folder.
+fn escaped(name: &str) -> String {
+    let is_rooted = name.starts_with(['/', '\\']) || name.get(1..2) == Some(":");
+    if !is_rooted && !name.split(['/', '\\']).any(|part| part == "..") {
+        return name.into();
+    }
+    ESCAPES.iter().fold(name.into(), |name: String, (mark, code)| name.replace(mark, code))
+}
+
+fn unescaped(stored: &str) -> String {
+    let name =
+        ESCAPES.iter().fold(stored.into(), |it: String, (mark, code)| it.replace(code, mark));
+    if escaped(&name) == stored { name } else { stored.into() }
 }
 
 /// Atomically writes the arrays that `fill` adds. The same arrays give the same bytes.
@@ -106,6 +124,10 @@ impl ArchiveWriter<'_, '_> {
         })
     }
 
+    pub fn comment(&mut self, text: &str) -> io::Result<()> {
+        Ok(self.0.set_comment(text)?)
+    }
+
     pub fn integers(&mut self, name: &str, values: &[u64]) -> io::Result<()> {
         self.start(name, "<u8".into(), &[values.len()])?;
         values.iter().try_for_each(|value| self.0.write_all(&value.to_le_bytes()))
@@ -125,7 +147,7 @@ impl ArchiveWriter<'_, '_> {
             .compression_method(CompressionMethod::Stored)
             .last_modified_time(DateTime::default())
             .large_file(header.count() >= 1 << 28);
-        self.0.start_file(format!("{name}.npy"), options)?;
+        self.0.start_file(escaped(name) + ".npy", options)?;
         header.write(&mut self.0).map(|()| &mut self.0 as _)
     }
 }
@@ -136,6 +158,8 @@ pub(crate) struct Archive {
     path: PathBuf,
     bytes: u64,
     names: Vec<String>,
+    /// A hash of the checksums.
+    digest: u64,
     source: Source,
 }
 
@@ -154,8 +178,8 @@ impl Archive {
             Ok((file.metadata()?.len(), BufReader::new(file)))
         };
         let (bytes, file) = open().map_err(|source| io_error(path, source))?;
-        let (names, source) = if start == MAGIC {
-            (Vec::new(), Source::Lone(file))
+        let (names, digest, source) = if start == MAGIC {
+            (Vec::new(), 0, Source::Lone(file))
         } else if start.starts_with(b"PK") {
             verify(file).map_err(|cause| {
                 file_error(path, format!("the file is truncated or damaged ({cause})"), REPLACE)
@@ -167,7 +191,7 @@ impl Archive {
                 REPLACE,
             ));
         };
-        Ok(Self { path: path.into(), bytes, names, source })
+        Ok(Self { path: path.into(), bytes, names, digest, source })
     }
 
     pub fn path(&self) -> &Path {
@@ -179,6 +203,10 @@ impl Archive {
         &self.names
     }
 
+    pub fn digest(&self) -> u64 {
+        self.digest
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.names.iter().any(|present| present == name)
     }
@@ -187,15 +215,20 @@ impl Archive {
         matches!(self.source, Source::Lone(_))
     }
 
-    pub fn shape(&mut self, name: &str) -> Result<Vec<usize>> {
-        self.read(name, |header, _| Ok(header.shape))
+    pub fn header(&mut self, name: &str) -> Result<Header> {
+        self.read(name, |header, _| Ok(header))
+    }
+
+    pub fn misshapen(&self, name: &str, shapes: [&[usize]; 2], remedy: &'static str) -> Error {
+        let ([expected, found], path) = (shapes.map(Vec::from), self.path.display());
+        Error::Shape { expected, found, place: format!("{path}: for the array {name:?}, "), remedy }
     }
 
     /// Reads numbers of any real type. `shape` sizes the result, so it must not come from the file.
     pub fn reals<T: Real>(&mut self, name: &str, shape: &[usize]) -> Result<Vec<T>> {
-        let found = self.shape(name)?;
+        let found = self.header(name)?.shape;
         if found != shape {
-            return Err(Error::Shape { expected: shape.into(), found });
+            return Err(self.misshapen(name, [shape, &found], RESIZE));
         }
         self.real_values(name, shape.iter().product())
     }
@@ -231,8 +264,9 @@ impl Archive {
         usize::try_from(self.bytes).unwrap_or(usize::MAX) / element_size
     }
 
-    fn real_values<T: Real>(&mut self, name: &str, most: usize) -> Result<Vec<T>> {
-        let header = self.read(name, |header, _| Ok(header))?;
+    /// Reads up to `most` numbers, of any shape.
+    pub fn real_values<T: Real>(&mut self, name: &str, most: usize) -> Result<Vec<T>> {
+        let header = self.header(name)?;
         let Some((size, number)) = header.number_format() else {
             let cause = format!("the array {name:?} holds {:?}, not real numbers", header.dtype);
             return Err(file_error(&self.path, cause, "convert it with .astype(float)"));
@@ -257,7 +291,8 @@ impl Archive {
         Ok(match &mut self.source {
             Source::Lone(file) => file.rewind().map(|()| Box::new(file) as _),
             Source::Zip(zip) => {
-                let Some(index) = self.names.iter().position(|present| present == name) else {
+                let find = |name: &str| self.names.iter().position(|present| present == name);
+                let Some(index) = find(name).or_else(|| find(&unescaped(name))) else {
                     let cause = format!("there is no array {name:?}, only {:?}", self.names);
                     return Err(file_error(&self.path, cause, "ask for one of those"));
                 };
@@ -268,23 +303,24 @@ impl Archive {
 }
 
 /// Lists the entries, and streams each to its end, where the zip reader tests its CRC.
-fn verify(file: BufReader<File>) -> io::Result<(Vec<String>, Source)> {
+fn verify(file: BufReader<File>) -> io::Result<(Vec<String>, u64, Source)> {
     let mut zip = ZipArchive::new(file)?;
     // No CRC covers the names, but each is stored twice.
     zip.validate_header_consistency()?;
     if zip.has_duplicate_names() || zip.has_overlapping_entries()? {
         return Err(invalid("entries repeat or overlap"));
     }
-    let mut names = Vec::new();
+    let (mut names, mut digest) = (Vec::new(), 0);
     for index in 0..zip.len() {
         let mut entry = zip.by_index(index)?;
         let name = String::from_utf8_lossy(entry.name_raw());
-        let name = name.strip_suffix(".npy").unwrap_or(&name).to_owned();
+        let name = unescaped(name.strip_suffix(".npy").unwrap_or(&name));
+        digest = hash(digest, [entry.crc32().into()]);
         io::copy(&mut entry, &mut io::sink())
             .map_err(|cause| invalid(format!("array {name:?}: {cause}")))?;
         names.push(name);
     }
-    Ok((names, Source::Zip(zip)))
+    Ok((names, digest, Source::Zip(zip)))
 }
 
 fn collect<V: Clone + Default>(
@@ -297,7 +333,9 @@ fn collect<V: Clone + Default>(
     if header.count() > most {
         return Err(invalid(format!("its shape {:?} is too large for the file", header.shape)));
     }
-    let mut values = vec![V::default(); header.count()];
+    let mut values = Vec::new();
+    values.try_reserve_exact(header.count())?;
+    values.resize(header.count(), V::default());
     header.read_elements(input, size, &mut |place, bits| values[place] = convert(bits))?;
     if input.read(&mut [0])? != 0 {
         return Err(invalid("more data follow its last element"));

@@ -3,7 +3,7 @@
 use std::fs::{self, File, TryLockError};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, BufWriter};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::io_error;
 use crate::error::Result;
@@ -19,6 +19,10 @@ pub(crate) fn write_atomically(
 type Fill<'a> = Box<dyn FnOnce(&mut BufWriter<File>) -> io::Result<()> + 'a>;
 
 fn replace(path: &Path, fill: Fill<'_>) -> io::Result<()> {
+    let path = &target_of(path)?;
+    if fs::metadata(path).is_ok_and(|old| !old.is_file() && !old.is_dir()) {
+        return Err(io::Error::other("this is a device or a pipe; name a file"));
+    }
     let folder = folder_of(path);
     let (file, temporary) = create_beside(path, folder)?;
     let mut writer = BufWriter::with_capacity(1 << 16, file);
@@ -27,6 +31,16 @@ fn replace(path: &Path, fill: Fill<'_>) -> io::Result<()> {
     file.sync_all()?;
     temporary.persist(path)?;
     sync_folder(folder)
+}
+
+/// Where `path` leads if it is a symbolic link. There may be no file there yet.
+pub(super) fn target_of(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..40 {
+        let Ok(next) = fs::read_link(&path) else { return Ok(path) };
+        path = folder_of(&path).join(next);
+    }
+    Err(io::Error::other("its symbolic links form a loop; remove one"))
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {

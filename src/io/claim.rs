@@ -1,59 +1,105 @@
-//! Which files an observer may write over, and files named by their step.
+//! Which files an observer may write over.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::{fs, io, sync::Arc};
 
-use super::{atomic::folder_of, file_error, io_error};
+use super::atomic::{folder_of, target_of};
+use super::lock::{Lock, in_use};
+use super::{file_error, io_error};
 use crate::error::{Error, Result};
-use crate::id::Id;
-use crate::real::Real;
-use crate::simulation::Simulation;
+use crate::simulation::lineage::Life;
 
-/// An observer's right to its files.
-#[derive(Clone, Copy, Debug, Default)]
+/// An observer's hold on its files.
+#[derive(Clone, Debug, Default)]
 pub(super) struct Claim {
     /// Whether to remove another run's files. Otherwise only a resumed run may find any.
     overwrites: bool,
     /// The run that they belong to.
-    holder: Option<Id>,
+    holder: Option<Arc<Life>>,
+    lock: Option<Arc<Lock>>,
+}
+
+/// What a run may do with the files that it finds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Right {
+    /// This observer wrote them for it.
+    Keep,
+    /// It has loaded a checkpoint, and may go on if they prove to be its own.
+    Resume,
+    /// There are none, or they are to be removed.
+    Clear,
 }
 
 impl Claim {
-    pub const OVERWRITE: Self = Self { overwrites: true, holder: None };
+    pub const OVERWRITE: Self = Self { overwrites: true, holder: None, lock: None };
 
-    /// Takes `files` for this run, and makes their folders.
-    pub fn take<T: Real, const D: usize>(
-        &mut self,
-        simulation: &Simulation<T, D>,
-        files: &[PathBuf],
-    ) -> Result<()> {
-        for file in files {
-            if file.file_name().is_none() || file.is_dir() {
-                return Err(file_error(file, "this is a folder", "name a file"));
-            }
-            let is_resumed = simulation.restored_step.is_some();
-            match self.holder {
-                Some(holder) if holder == simulation.id || is_resumed => {}
-                _ if self.overwrites => remove(file)?,
-                _ if !is_resumed && file.exists() => return Err(earlier_results(file)),
-                _ => {}
-            }
+    fn is_held_by(&self, life: &Arc<Life>) -> bool {
+        self.holder.as_ref().is_some_and(|holder| Arc::ptr_eq(holder, life))
+    }
+
+    /// Locks the first of `files`, and changes none.
+    pub fn reserve(&mut self, life: &Arc<Life>, files: &[PathBuf]) -> Result<Right> {
+        if let Some(folder) = files.iter().find(|it| it.file_name().is_none() || it.is_dir()) {
+            return Err(file_error(folder, "this is a folder", "name a file"));
+        }
+        self.lock(life, &files[0])?;
+        let is_resumed = life.restored.is_some();
+        if self.is_held_by(life) {
+            Ok(Right::Keep)
+        } else if is_resumed && (self.holder.is_some() || !self.overwrites) {
+            Ok(Right::Resume)
+        } else {
+            let earlier = files.iter().find(|file| !self.overwrites && file.exists());
+            earlier.map_or(Ok(Right::Clear), |file| Err(earlier_results(file)))
+        }
+    }
+
+    /// Takes the files that were reserved, and makes their folders.
+    pub fn take(&mut self, life: &Arc<Life>, files: &[PathBuf], right: Right) -> Result<()> {
+        self.hold(life, &files[0])?;
+        if right == Right::Clear && self.overwrites {
+            files.iter().try_for_each(|file| remove(file))?;
         }
         for folder in files.iter().map(|file| folder_of(file)) {
             fs::create_dir_all(folder).map_err(|source| io_error(folder, source))?;
         }
-        self.holder = Some(simulation.id);
+        self.holder = Some(life.clone());
+        Ok(())
+    }
+
+    /// Keeps other runs off the file that is now at `path`. This goes before a write, and again
+    /// after one that may have replaced the file.
+    pub fn hold(&mut self, life: &Arc<Life>, path: &Path) -> Result<()> {
+        self.lock(life, path)?;
+        self.lock.iter().for_each(|lock| lock.give_to(life));
+        Ok(())
+    }
+
+    fn lock(&mut self, life: &Arc<Life>, path: &Path) -> Result<()> {
+        match &self.lock {
+            Some(lock) if lock.is_owned_by(life) && lock.is_on(path) => {}
+            // Another run has taken over while this one was at rest.
+            Some(lock) if !lock.is_owned_by(life) && self.is_held_by(life) => {
+                return Err(in_use(path));
+            }
+            _ => self.lock = Lock::acquire(path, life)?,
+        }
         Ok(())
     }
 }
 
 /// Only a resumed run may drop results that lie ahead of it, since it will make them again.
-pub(super) fn check_rewind<T: Real, const D: usize>(
-    simulation: &Simulation<T, D>,
-    file: &Path,
-) -> Result<()> {
-    simulation.restored_step.map(drop).ok_or_else(|| earlier_results(file))
+pub(super) fn check_rewind(life: &Life, file: &Path) -> Result<()> {
+    life.restored.as_ref().map(drop).ok_or_else(|| earlier_results(file))
+}
+
+/// Whether the run's checkpoint was loaded from the folder of `file`.
+pub(super) fn is_beside_checkpoint(life: &Life, file: &Path) -> bool {
+    life.restored.as_ref().is_some_and(|it| it.folder == real_folder(file))
+}
+
+pub(super) fn real_folder(file: &Path) -> PathBuf {
+    folder_of(file).canonicalize().unwrap_or_default()
 }
 
 fn earlier_results(file: &Path) -> Error {
@@ -61,69 +107,17 @@ fn earlier_results(file: &Path) -> Error {
     file_error(file, "this holds the results of an earlier run", remedy)
 }
 
-fn remove(file: &Path) -> Result<()> {
-    match fs::remove_file(file) {
+/// `evidence` follows the word "since".
+pub(super) fn another_run(file: &Path, evidence: &str) -> Error {
+    let remedy = "load that run's checkpoint, write somewhere else, or ask to overwrite it";
+    file_error(file, format!("this holds the results of another run, since {evidence}"), remedy)
+}
+
+/// A link to a file stays, so that the next file goes to the same place.
+pub(super) fn remove(file: &Path) -> Result<()> {
+    let target = target_of(file).ok().filter(|target| target.is_file() || !target.exists());
+    match fs::remove_file(target.as_deref().unwrap_or(file)) {
         Err(source) if source.kind() != io::ErrorKind::NotFound => Err(io_error(file, source)),
         _ => Ok(()),
-    }
-}
-
-/// The files `{prefix}_{step}.{extension}`. Named by step, they need no count to survive a restart.
-#[derive(Clone, Debug)]
-pub(super) struct Frames {
-    prefix: PathBuf,
-    extension: &'static str,
-    pub claim: Claim,
-}
-
-impl Frames {
-    pub fn new(prefix: &Path, extension: &'static str) -> Self {
-        Self { prefix: prefix.into(), extension, claim: Claim::default() }
-    }
-
-    /// The prefix with `ending` after it.
-    pub fn named(&self, ending: &str) -> PathBuf {
-        let mut path = OsString::from(&self.prefix);
-        path.push(ending);
-        path.into()
-    }
-
-    pub fn path(&self, step: u64) -> PathBuf {
-        self.named(&format!("_{step:08}.{}", self.extension))
-    }
-
-    /// The steps that have a file, in order.
-    pub fn steps(&self) -> Result<Vec<u64>> {
-        let first = self.path(0);
-        let folder = folder_of(&first);
-        let step_of = |name: OsString| {
-            let text = name.to_string_lossy();
-            let step = text.rsplit_once('_')?.1.split_once('.')?.0.parse().ok()?;
-            (self.path(step).file_name()? == name).then_some(step)
-        };
-        let list = || -> io::Result<Vec<u64>> {
-            let steps = fs::read_dir(folder)?.map(|entry| Ok(step_of(entry?.file_name())));
-            steps.filter_map(Result::transpose).collect()
-        };
-        let mut steps = if folder.exists() { list() } else { Ok(Vec::new()) }
-            .map_err(|source| io_error(folder, source))?;
-        steps.sort_unstable();
-        Ok(steps)
-    }
-
-    /// Takes the frames and the file that gathers them, and removes the frames ahead of the run.
-    pub fn begin<T: Real, const D: usize>(
-        &mut self,
-        simulation: &Simulation<T, D>,
-        gathering: Option<PathBuf>,
-    ) -> Result<()> {
-        let steps = self.steps()?.into_iter().chain([simulation.steps()]);
-        let files: Vec<_> = steps.map(|step| self.path(step)).chain(gathering).collect();
-        self.claim.take(simulation, &files)?;
-        for step in self.steps()?.into_iter().filter(|step| *step > simulation.steps()) {
-            check_rewind(simulation, &self.path(step))?;
-            remove(&self.path(step))?;
-        }
-        Ok(())
     }
 }

@@ -16,15 +16,18 @@
 //! folder must exist.
 //!
 //! The observers make their folders, and refuse to start over the files of an earlier run unless
-//! told to `overwrite` them. On a simulation that has loaded a checkpoint they take the files as
-//! their own, drop what was written after that checkpoint, and go on.
+//! told to `overwrite` them. On a simulation that has loaded a checkpoint they check that the files
+//! are of that run, drop what was written after that checkpoint, and go on. No two live runs share
+//! a file.
 
 mod archive;
 mod atomic;
 mod checkpoint;
 mod claim;
+mod frames;
 mod history;
 mod load;
+mod lock;
 mod npy;
 #[cfg(feature = "pictures")]
 mod pictures;
@@ -52,6 +55,13 @@ use std::path::Path;
 
 /// A user's closure that makes a value from a simulation.
 type Probe<'a, T, const D: usize, V> = Box<dyn FnMut(&Simulation<T, D>) -> Result<V> + Send + 'a>;
+
+/// A name without what people vary: capitals, spaces, punctuation and a unit in brackets.
+fn loose(name: &str) -> String {
+    let bare = name.trim_end().strip_suffix([')', ']']).and_then(|it| it.rsplit_once(['(', '[']));
+    let letters = bare.map_or(name, |(bare, _)| bare).chars().filter(|it| it.is_alphanumeric());
+    letters.flat_map(char::to_lowercase).collect()
+}
 
 fn io_error(path: &Path, source: std::io::Error) -> Error {
     Error::Io { path: path.into(), source }

@@ -16,7 +16,7 @@ type FromBits = fn(u64) -> f64;
 
 /// What an array holds, and in which order.
 #[derive(Clone, Debug)]
-pub(super) struct Header {
+pub(crate) struct Header {
     /// NumPy's name for the element type, such as `<f8`.
     pub dtype: String,
     /// Whether the first index is the fastest.
@@ -26,6 +26,18 @@ pub(super) struct Header {
 
 pub(super) fn invalid(cause: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.into())
+}
+
+/// IEEE 754's binary16: a sign, five bits of exponent and ten of fraction.
+fn from_half(bits: u64) -> f64 {
+    let (exponent, fraction) = ((bits >> 10 & 31) as i32, (bits & 1023) as f64 / 1024.0);
+    let size = match exponent {
+        0 => fraction * 2f64.powi(-14),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        _ => (1.0 + fraction) * 2f64.powi(exponent - 15),
+    };
+    if bits >> 15 == 1 { -size } else { size }
 }
 
 impl Header {
@@ -84,11 +96,17 @@ impl Header {
         self.shape.iter().fold(1, |product, &count| product.saturating_mul(count))
     }
 
+    /// The shape without its axes of length 1.
+    pub fn squeezed(&self) -> Vec<usize> {
+        self.shape.iter().copied().filter(|&count| count != 1).collect()
+    }
+
     /// The bytes in an element, and how to turn its bits into a number.
     pub fn number_format(&self) -> Option<(usize, FromBits)> {
         Some(match self.dtype.strip_prefix(['<', '>', '|'])? {
             "f8" => (8, f64::from_bits),
             "f4" => (4, |bits| f32::from_bits(bits as u32).into()),
+            "f2" => (2, from_half),
             "i8" => (8, |bits| bits as i64 as f64),
             "i4" => (4, |bits| (bits as i32).into()),
             "i2" => (2, |bits| (bits as i16).into()),

@@ -1,11 +1,15 @@
 //! ParaView's index of a time series.
 
-use std::io::Write;
+use std::fs::File;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::vtk::{escape, is_printable};
 use super::{atomic::write_atomically, file_error, io_error};
-use crate::error::{Allowed, Error, Result};
+use crate::error::{Allowed, Error, Result, check_memory};
+
+/// The bytes in an index of three million frames.
+const LARGEST: usize = 1 << 28;
 
 /// A `.pvd` file, which lists VTK snapshots and their times so that ParaView opens them as one.
 ///
@@ -48,12 +52,21 @@ impl SeriesIndex {
     /// If the file cannot be read, or is not a collection with one file for each time, in order.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = std::fs::read(path).map_err(|source| io_error(path, source))?;
+        let mut bytes = Vec::new();
+        let read = File::open(path).and_then(|it| it.take(LARGEST as u64).read_to_end(&mut bytes));
+        read.map_err(|source| io_error(path, source))?;
+        check_memory(|| format!("the index {}", path.display()), 40.0 * bytes.len() as f64)?;
         let entries = parse(&bytes).map_err(|cause| {
             let cause = format!("this is not a usable .pvd index ({cause})");
             file_error(path, cause, "restore it, or start a new index")
         })?;
         Ok(Self { path: path.into(), entries })
+    }
+
+    /// An index that the next change will write.
+    pub(super) fn unwritten(path: &Path, entries: Vec<(f64, PathBuf)>) -> Result<Self> {
+        let mut index = Self { path: path.into(), entries: Vec::new() };
+        entries.iter().try_for_each(|(time, file)| index.add(*time, file)).map(|()| index)
     }
 
     /// The times and files, earliest first.
@@ -67,7 +80,12 @@ impl SeriesIndex {
     /// If `time` is not finite and later than the last entry, if `file` is not printable Unicode,
     /// or if the index cannot be written.
     pub fn push(&mut self, time: f64, file: impl AsRef<Path>) -> Result<()> {
-        let (name, file) = ("the time of a snapshot", file.as_ref());
+        self.add(time, file.as_ref())?;
+        write(&self.path, &self.entries).inspect_err(|_| drop(self.entries.pop()))
+    }
+
+    fn add(&mut self, time: f64, file: &Path) -> Result<()> {
+        let name = "the time of a snapshot";
         Allowed::Finite.check(name, time)?;
         if let Some((last, _)) = self.entries.last().filter(|(last, _)| time <= *last) {
             let requirement = format!("later than the last entry, {last:?}; trim the index first");
@@ -79,7 +97,7 @@ impl SeriesIndex {
             return Err(file_error(&self.path, cause, "rename the snapshot"));
         };
         self.entries.push((time, text.replace(std::path::MAIN_SEPARATOR, "/")));
-        write(&self.path, &self.entries).inspect_err(|_| drop(self.entries.pop()))
+        Ok(())
     }
 
     /// Keeps the entries up to and including `time`. The files of the others stay on disk.
@@ -110,8 +128,36 @@ fn write(path: &Path, entries: &[(f64, String)]) -> Result<()> {
     })
 }
 
+/// Whether few elements hold others, and none has many attributes. The XML parser recurses into
+/// the first kind, and compares each attribute with all the others.
+fn is_flat(text: &str) -> bool {
+    let (mut tags, mut parents) = (text.split('<').skip(1).peekable(), 0);
+    while let Some(tag) = tags.next() {
+        let mut quote = None;
+        let end = tag.find(|letter| {
+            match quote {
+                Some(open) if open == letter => quote = None,
+                None if matches!(letter, '"' | '\'') => quote = Some(letter),
+                _ => {}
+            }
+            letter == '>' && quote.is_none()
+        });
+        let tag = &tag[..end.unwrap_or(tag.len())];
+        let is_closed = tag.ends_with('/') || tags.peek().is_some_and(|it| it.starts_with('/'));
+        parents += usize::from(!is_closed && !tag.starts_with(['/', '!', '?']));
+        if parents > 32 || tag.matches('=').count() > 256 {
+            return false;
+        }
+    }
+    true
+}
+
 fn parse(bytes: &[u8]) -> Result<Vec<(f64, String)>, Box<dyn std::error::Error>> {
-    let document = roxmltree::Document::parse(std::str::from_utf8(bytes)?)?;
+    let text = std::str::from_utf8(bytes)?;
+    if text.len() == LARGEST || !is_flat(text) {
+        return Err("it is too large or too deeply nested".into());
+    }
+    let document = roxmltree::Document::parse(text)?;
     if document.root_element().attribute("type") != Some("Collection") {
         return Err("it holds no collection".into());
     }

@@ -14,6 +14,7 @@ use crate::simulation::Simulation;
 ///
 /// A name may hold any characters but control characters. It must be unique, and differ from the
 /// other arrays of the [`.npz` layout](Self::write_npz), so that a snapshot fits both formats.
+/// In an `.npz`, a name that would lead out of a folder, such as `../up`, has `%2F` for each `/`.
 ///
 /// ```
 /// use thermophase::grid::{Axis, Field, Grid, VectorField};
@@ -34,6 +35,8 @@ use crate::simulation::Simulation;
 pub struct Snapshot<'a, T: Real, const D: usize> {
     grid: Grid<T, D>,
     time: f64,
+    /// The name of the run, for a comment in the file.
+    stamp: String,
     fields: Vec<(String, Cow<'a, Field<T, D>>)>,
     vectors: Vec<(String, &'a VectorField<T, D>)>,
 }
@@ -41,7 +44,13 @@ pub struct Snapshot<'a, T: Real, const D: usize> {
 impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
     /// A snapshot with no fields yet.
     pub fn new(grid: &Grid<T, D>, time: f64) -> Self {
-        Self { grid: grid.clone(), time, fields: Vec::new(), vectors: Vec::new() }
+        Self {
+            grid: grid.clone(),
+            time,
+            stamp: String::new(),
+            fields: Vec::new(),
+            vectors: Vec::new(),
+        }
     }
 
     /// Adds a cell field.
@@ -53,6 +62,10 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
     pub(super) fn owned_field(mut self, name: &str, field: Field<T, D>) -> Self {
         self.fields.push((name.into(), Cow::Owned(field)));
         self
+    }
+
+    pub(super) fn stamped(self, stamp: String) -> Self {
+        Self { stamp, ..self }
     }
 
     /// Adds a vector field.
@@ -83,7 +96,8 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
             values: Box::new(centred_triples(vector)),
         });
         let arrays = fields.chain(vectors).collect();
-        write_atomically(path, |out| vtk::write_image(out, self.grid.axes(), self.time, arrays))
+        let head = vtk::Head { axes: self.grid.axes(), time: self.time, comment: &self.stamp };
+        write_atomically(path, |out| vtk::write_image(out, head, arrays))
     }
 
     /// Writes an archive for `numpy.load`, which [`NumpyFile`](super::NumpyFile) loads back exactly.
@@ -104,6 +118,7 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
         let path = path.as_ref();
         self.check(path)?;
         write_archive(path, &|out| {
+            out.comment(&self.stamp)?;
             out.reals("time", &[], [self.time])?;
             for (index, axis) in self.grid.axes().iter().enumerate() {
                 let cells = axis.cells();
@@ -135,13 +150,14 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// example.
     ///
     /// # Errors
-    /// If a user's closure gives a bad value at this time.
+    /// If a user's closure gives a bad value at this time, or there is no room in memory.
     pub fn snapshot(&self) -> Result<Snapshot<'_, T, D>> {
-        let state = self.state();
+        let (state, diagnostics) = (self.state(), self.diagnostics()?);
+        diagnostics.check_memory()?;
         Ok(Snapshot::new(state.grid(), state.time())
             .field("phase", state.phase())
             .field("temperature", state.temperature())
-            .owned_field("pressure", self.diagnostics()?.pressure())
+            .owned_field("pressure", diagnostics.pressure())
             .vector("velocity", state.velocity()))
     }
 }

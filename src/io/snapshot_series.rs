@@ -1,9 +1,10 @@
 //! Snapshots as a run goes.
 
-use std::{fmt, path::Path, path::PathBuf};
+use std::{fmt, path::Path};
 
-use super::claim::{Claim, Frames};
-use super::{Probe, SeriesIndex};
+use super::claim::{Claim, remove};
+use super::frames::{Frames, text_after};
+use super::{Probe, SeriesIndex, file_error, vtk};
 use crate::error::Result;
 use crate::grid::Field;
 use crate::real::Real;
@@ -31,23 +32,30 @@ use crate::simulation::{Next, Observer, Simulation};
 #[must_use = "an observer does nothing until it is added to a run"]
 pub struct SnapshotSeries<'a, T: Real, const D: usize> {
     frames: Frames,
-    /// The index, which only a VTK series has.
-    index_path: Option<PathBuf>,
+    /// Only a VTK series has one. It is the first of the frames' gatherings.
     index: Option<SeriesIndex>,
     fields: Vec<(String, Probe<'a, T, D, Field<T, D>>)>,
 }
 
 impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
     /// [`.vti` files](super::Snapshot::write_vtk), and `{prefix}.pvd` to open in ParaView.
+    ///
+    /// A prefix that names only a folder, such as `out/`, has the index `out/_series.pvd`. A resumed
+    /// run rebuilds an index that is missing.
     pub fn vtk(prefix: impl AsRef<Path>) -> Self {
-        let frames = Frames::new(prefix.as_ref(), "vti");
-        Self { index_path: Some(frames.named(".pvd")), frames, index: None, fields: Vec::new() }
+        let mut frames = Frames::new(prefix.as_ref(), "vti");
+        let index = frames.named(".pvd");
+        let name = index.file_name().unwrap_or_default().to_string_lossy();
+        let visible = (name.trim_start_matches('.') == "pvd").then_some("_series.pvd");
+        let visible = visible.map(|name| index.with_file_name(name));
+        frames.gatherings = visible.into_iter().chain([index]).collect();
+        Self { frames, index: None, fields: Vec::new() }
     }
 
     /// [`.npz` files](super::Snapshot::write_npz) for NumPy.
     pub fn npz(prefix: impl AsRef<Path>) -> Self {
         let frames = Frames::new(prefix.as_ref(), "npz");
-        Self { frames, index_path: None, index: None, fields: Vec::new() }
+        Self { frames, index: None, fields: Vec::new() }
     }
 
     /// Adds a field of your own to each snapshot.
@@ -65,15 +73,37 @@ impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
         self.frames.claim = Claim::OVERWRITE;
         self
     }
+
+    /// The index as it is on disk, or else as the frames give it.
+    fn find_index(&self, path: &Path) -> Result<Option<SeriesIndex>> {
+        if path.exists() {
+            return SeriesIndex::open(path).map(Some);
+        }
+        let mut entries = Vec::new();
+        for frame in self.frames.steps()?.into_iter().map(|step| self.frames.path(step)) {
+            let text = text_after(&frame, vtk::TIME)?.unwrap_or_default();
+            let time = text.split(['>', '<']).nth(1).and_then(|time| time.trim().parse().ok());
+            let unreadable = || file_error(&frame, "it gives no time for the index", "remove it");
+            entries
+                .push((time.ok_or_else(unreadable)?, frame.file_name().unwrap_or_default().into()));
+        }
+        (!entries.is_empty()).then(|| SeriesIndex::unwritten(path, entries)).transpose()
+    }
 }
 
 impl<T: Real, const D: usize> Observer<T, D> for SnapshotSeries<'_, T, D> {
+    fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+        self.frames.reserve(simulation).map(drop)
+    }
+
     #[inline(never)]
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
-        self.frames.begin(simulation, self.index_path.clone())?;
-        let existing = self.index_path.as_ref().filter(|path| path.exists());
-        self.index = existing.map(SeriesIndex::open).transpose()?;
-        self.index.iter_mut().try_for_each(|index| index.trim_to(simulation.time()))
+        self.frames.begin(simulation)?;
+        let [path, hidden @ ..] = &self.frames.gatherings[..] else { return Ok(()) };
+        self.index = self.find_index(path)?;
+        self.index.iter_mut().try_for_each(|index| index.trim_to(simulation.time()))?;
+        // Version 0.1.0 left a hidden index for such a prefix, which would go stale.
+        hidden.iter().try_for_each(|path| remove(path))
     }
 
     #[inline(never)]
@@ -83,10 +113,12 @@ impl<T: Real, const D: usize> Observer<T, D> for SnapshotSeries<'_, T, D> {
             snapshot = snapshot.owned_field(name, field(simulation)?);
         }
         let (path, time) = (self.frames.path(simulation.steps()), simulation.time());
-        let Some(index_path) = &self.index_path else {
-            return snapshot.write_npz(path).map(|()| Next::Continue);
-        };
-        snapshot.write_vtk(&path)?;
+        let is_vtk = !self.frames.gatherings.is_empty();
+        self.frames.write(simulation, |path, stamp| {
+            let snapshot = snapshot.stamped(stamp);
+            if is_vtk { snapshot.write_vtk(path) } else { snapshot.write_npz(path) }
+        })?;
+        let Some(index_path) = self.frames.gatherings.first() else { return Ok(Next::Continue) };
         let index = match &mut self.index {
             Some(index) => index,
             none => none.insert(SeriesIndex::create(index_path)?),

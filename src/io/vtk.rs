@@ -13,14 +13,23 @@ pub(super) struct CellArray<'a, T> {
     pub values: Box<dyn Iterator<Item = T> + 'a>,
 }
 
+/// What a file says besides its arrays.
+pub(super) struct Head<'a> {
+    pub axes: &'a [Axis],
+    pub time: f64,
+    pub comment: &'a str,
+}
+
+/// The attribute of the element that holds the time.
+pub(super) const TIME: &str = r#"Name="TimeValue""#;
+
 pub(super) fn write_image<T: Real>(
     out: &mut dyn Write,
-    axes: &[Axis],
-    time: f64,
+    head: Head<'_>,
     arrays: Vec<CellArray<T>>,
 ) -> io::Result<()> {
     let layout: Vec<_> = arrays.iter().map(|array| (array.name, array.components)).collect();
-    let bytes = write_head(out, axes, time, &layout, size_of::<T>())?;
+    let bytes = write_head(out, head, &layout, size_of::<T>())?;
     for mut array in arrays {
         out.write_all(&(bytes * array.components as u64).to_le_bytes())?;
         write_reals(out, &mut array.values)?;
@@ -31,8 +40,7 @@ pub(super) fn write_image<T: Real>(
 /// Writes all that precedes the values, and returns the bytes in one component.
 fn write_head(
     out: &mut dyn Write,
-    axes: &[Axis],
-    time: f64,
+    Head { axes, time, comment }: Head<'_>,
     arrays: &[(&str, usize)],
     precision: usize,
 ) -> io::Result<u64> {
@@ -47,13 +55,14 @@ fn write_head(
         first.map_or(String::new(), |(name, _)| format!(r#" {role}="{}""#, escape(name)))
     };
     let (scalars, vectors) = (active("Scalars", 1), active("Vectors", 3));
+    let comment = if comment.is_empty() { String::new() } else { format!("\n<!-- {comment} -->") };
     writeln!(
         out,
-        r#"<?xml version="1.0" encoding="UTF-8"?>
+        r#"<?xml version="1.0" encoding="UTF-8"?>{comment}
 <VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
   <ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
     <FieldData>
-      <DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
+      <DataArray type="Float64" {TIME} NumberOfTuples="1" format="ascii">{time:?}</DataArray>
     </FieldData>
     <Piece Extent="{extent}">
       <CellData{scalars}{vectors}>"#

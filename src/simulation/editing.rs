@@ -89,6 +89,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         if changes == [0.0; 3] {
             return Ok(());
         }
+        self.problem.grid().check_memory(3 * State::<T, D>::ARRAYS + 2)?;
+        self.lineage.edited = Some(self.clock.steps);
         if self.clock.history.is_none() || self.is_large(changes) {
             return self.restart_from(self.next.clone());
         }

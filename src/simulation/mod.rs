@@ -6,6 +6,7 @@ mod clock;
 mod control;
 mod editing;
 mod inputs;
+pub(crate) mod lineage;
 mod measures;
 mod observers;
 mod planning;
@@ -26,7 +27,7 @@ pub use steady::SteadyState;
 pub(crate) use editing::started_afresh;
 pub(crate) use {audit::Audit, clock::Clock, planning::Onset};
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
 use crate::error::{Allowed, Result};
 use crate::id::Id;
@@ -34,6 +35,7 @@ use crate::model::equations::{roughness::is_rough, scales::Extents};
 use crate::model::{Diagnostics, Problem, State};
 use crate::real::Real;
 use crate::schemes::{Scheme, Stepper};
+use lineage::{Life, Lineage};
 
 /// Whether steps compute their [`Budgets`](crate::model::Budgets). The fields are the same either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,7 +53,7 @@ pub enum Accounting {
 /// Whatever fails, the state is left as it was after the last good step.
 pub struct Simulation<T: Real, const D: usize> {
     /// Lets observers tell a run that goes on from a new one.
-    pub(crate) id: Id,
+    id: Id,
     pub(crate) problem: Problem<T, D>,
     pub(crate) current: State<T, D>,
     /// Meaningful only while the clock has a history.
@@ -65,8 +67,8 @@ pub struct Simulation<T: Real, const D: usize> {
     pub(crate) audit: Audit,
     pub(crate) control: Box<dyn StepControl>,
     pub(crate) report: Option<Report>,
-    /// The step of the last checkpoint that was loaded.
-    pub(crate) restored_step: Option<u64>,
+    pub(crate) lineage: Lineage,
+    pub(crate) life: Arc<Life>,
     pub(crate) stepper: Box<dyn Stepper<T, D>>,
     scheme_name: String,
     courant_number: f64,
@@ -103,6 +105,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let tolerance = control.safeguards().map_or(1.0, |it| it.tolerance);
         Allowed::Positive.check("the tolerance of the safeguards", tolerance)?;
         let mut stepper = scheme.stepper(&problem)?;
+        problem.grid().check_memory(2 * State::<T, D>::ARRAYS + 4)?;
         editing::start(&problem, &mut *stepper, &mut state)?;
         let is_rough = control.safeguards().is_some() && is_rough(&problem, &state)?;
         let (extents, mut has_closures) = (Extents::of(&state), false);
@@ -119,7 +122,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             clock: Clock::new(planned),
             control,
             report: None,
-            restored_step: None,
+            lineage: Lineage::default(),
+            life: Arc::default(),
             stepper,
             scheme_name: scheme.name().to_owned(),
             courant_number: scheme.courant_number(),

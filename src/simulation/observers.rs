@@ -63,6 +63,16 @@ pub trait Observer<T: Real, const D: usize> {
     /// Any. If the run is taken up again, the observer is first shown this step once more.
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next>;
 
+    /// Runs before any observer [begins](Self::begin). A writer refuses here the files that are
+    /// not the run's, while no other has changed its own.
+    ///
+    /// # Errors
+    /// Any.
+    fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+        let _ = simulation;
+        Ok(())
+    }
+
     /// Runs at the start of each [`Simulation::run`] toward `end`.
     ///
     /// # Errors
@@ -93,6 +103,10 @@ macro_rules! forward_observer {
         impl<T: Real, const D: usize, O: Observer<T, D> + ?Sized> Observer<T, D> for $pointer {
             fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
                 (**self).observe(simulation)
+            }
+
+            fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+                (**self).reserve(simulation)
             }
 
             fn begin(&mut self, simulation: &Simulation<T, D>, end: f64) -> Result<()> {
@@ -187,7 +201,8 @@ impl<'a, T: Real, const D: usize> Observers<'a, T, D> {
     fn notify(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
         let (step, mut next) = (simulation.steps(), Next::Continue);
         // A checkpoint of the start may have been saved before any observer ran.
-        let was_seen = step > 0 && simulation.restored_step == Some(step);
+        let was_seen =
+            step > 0 && simulation.life.restored.as_ref().is_some_and(|it| it.step == step);
         for entry in &mut self.0 {
             let is_new = entry.seen != Some((simulation.id, step)) && !was_seen;
             if is_new && entry.schedule.is_due(step, simulation.time(), || entry.since.elapsed()) {
@@ -228,6 +243,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             .0
             .iter()
             .try_for_each(|entry| entry.schedule.check(end.abs().max(self.time().abs())))?;
+        let _running = self.life.run();
+        observers.0.iter_mut().try_for_each(|entry| entry.observer.reserve(self))?;
         observers.0.iter_mut().try_for_each(|entry| entry.observer.begin(self, end))?;
         let ending = loop {
             let next = observers.notify(self)?;

@@ -70,6 +70,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
 
     #[inline(never)]
     pub(crate) fn step_toward(&mut self, goal: Goal) -> Result<Report> {
+        if cfg!(feature = "io") {
+            self.birth();
+        }
         let threads = Threads::for_cells(self.problem.grid().cell_count());
         threads.enter(|| {
             let (time, mut plan) = (self.time(), self.plan(goal)?);

@@ -28,10 +28,23 @@ fn every_type_order_and_container_loads() {
 }
 
 #[test]
+fn half_precision_and_axes_of_length_1_load() {
+    let bits = [0x3c00, 0xc000, 0x3555, 0x0001, 0x7bff, 0xfc00].map(f64::from).repeat(2);
+    let values = [1.0, -2.0, 1365.0 / 4096.0, 2f64.powi(-24), 65504.0, f64::NEG_INFINITY].repeat(2);
+    for shape in ["(4, 3)", "(1, 4, 3)", "(4, 1, 3, 1)"] {
+        assert_eq!(load(&npy(">f2", true, shape, &bits), "a").unwrap().to_vec(), values);
+    }
+}
+
+#[test]
 fn errors_name_the_cause() {
     let array = |dtype, shape, count| npy(dtype, false, shape, &vec![1.0; count]);
     let good = array("<f8", "(4, 3)", 12);
-    assert_fails(load(&array("<f8", "(3, 4)", 12), "a"), "[4, 3], found [3, 4]");
+    assert_fails(
+        load(&array("<f8", "(3, 4)", 12), "a"),
+        "[4, 3], found [3, 4]; it looks transposed",
+    );
+    assert_fails(load(&array("<f8", "(5, 3)", 15), "a"), "input: for the array \"a\", expected");
     assert_fails(load(&array("<f8", "(99999999999, 99999999999)", 1), "a"), "99999999999");
     assert_fails(load(&npz("phi", &good, true), "phase"), r#""phase", only ["phi"]"#);
     assert_fails(load(&array("<c16", "(4, 3)", 24), "a"), "astype");

@@ -2,6 +2,7 @@
 
 mod damage;
 mod folder;
+mod initial;
 mod loading;
 mod numpy;
 #[cfg(feature = "pictures")]

@@ -40,7 +40,7 @@ fn a_failure_changes_nothing() {
 fn other_files_are_refused() {
     let folder = Folder::new();
     let timeless = r#"<VTKFile type="Collection"><DataSet file="a"/></VTKFile>"#;
-    for text in ["", "<a/>", &timeless[..40], timeless] {
+    for text in ["", "<a/>", &timeless[..40], timeless, &"<a b='/>'>".repeat(1 << 20)] {
         assert_fails(SeriesIndex::open(folder.file("bad.pvd", text)), "not a usable .pvd");
     }
 }

@@ -97,3 +97,17 @@ fn a_write_clears_what_a_killed_one_left_but_spares_a_live_one() {
     Snapshot::new(&grid::<f64, 2>(), 0.0).write_npz(folder.path("a.npz")).unwrap();
     assert!(live.exists() && !killed.exists());
 }
+
+#[test]
+fn no_name_leads_out_of_the_archive() {
+    let (folder, grid) = (Folder::new(), grid::<f64, 2>());
+    let field = Field::constant(&grid, 2.0);
+    for name in ["../up", "/root", "a/../../b", "..\\up", "C:\\up", "..%2Fup"] {
+        Snapshot::new(&grid, 0.0).field(name, &field).write_npz(folder.path("a.npz")).unwrap();
+        let mut zip = zip::ZipArchive::new(fs::File::open(folder.path("a.npz")).unwrap()).unwrap();
+        let last = zip.by_index(zip.len() - 1).unwrap();
+        assert!(!last.name_raw().iter().any(|it| b"/\\:".contains(it)), "{name}");
+        let mut file = NumpyFile::open(folder.path("a.npz")).unwrap();
+        assert_eq!(file.field(name, &grid).unwrap(), field);
+    }
+}

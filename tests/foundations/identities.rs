@@ -8,7 +8,7 @@ use thermophase::operators::*;
 use thermophase::strategies::*;
 use thermophase::{Real, Result};
 
-use crate::support::{distance, draw, for_all, runner};
+use crate::support::{distance, draw, for_all};
 
 fn neumann<T: Real, const D: usize>(grid: &Grid<T, D>) -> Boundary<D> {
     Boundary::uniform(grid, Condition::Neumann(0.0))
@@ -175,11 +175,23 @@ fn the_adjoint_check_tells_right_from_wrong_at_any_scale() {
     }
 }
 
-#[test]
-fn a_false_identity_shrinks_to_a_few_points() {
-    let outcome = runner().run(&with_flux::<f64, 2>(), |(phi, v)| {
-        check_adjoint(&phi, &v, |phi| gradient(phi, &neumann(phi.grid())), divergence)
+fn assert_shrinks_to_a_few_points<const D: usize>(cells: usize) {
+    let cases = grids::<f64, D>(cells..=cells + 4).prop_flat_map(|grid| {
+        (fields::<_, D, Cell>(&grid, -1.0..=1.0), sealed_vector_fields(&grid, -1.0..=1.0))
     });
-    let Err(TestError::Fail(_, (phi, v))) = outcome else { panic!("the wrong sign passed") };
-    assert!(phi.values().chain(v.values()).filter(|&value| value != 0.0).count() <= 4, "{phi:?}");
+    for seed in 0..12 {
+        let rng_seed = proptest::test_runner::RngSeed::Fixed(seed);
+        let config = ProptestConfig { rng_seed, failure_persistence: None, ..Default::default() };
+        let outcome = proptest::test_runner::TestRunner::new(config).run(&cases, |(phi, v)| {
+            check_adjoint(&phi, &v, |phi| gradient(phi, &neumann(phi.grid())), divergence)
+        });
+        let Err(TestError::Fail(_, (phi, v))) = outcome else { panic!("the wrong sign passed") };
+        assert_eq!(phi.values().chain(v.values()).filter(|&value| value != 0.0).count(), 2);
+    }
+}
+
+#[test]
+fn a_false_identity_shrinks_to_a_point_of_each_field() {
+    assert_shrinks_to_a_few_points::<2>(2);
+    assert_shrinks_to_a_few_points::<3>(6);
 }

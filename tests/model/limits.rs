@@ -62,7 +62,7 @@ fn one_pass_raises_no_ripples() {
 
 #[test]
 fn a_suddenly_hot_wall_does_not_ring() {
-    for delay in [0.0, 3.0, 3.14] {
+    for delay in [0.0, 3.0, 3.13] {
         each_scheme_and_rule(|scheme, control, case| {
             let floor = Profile::new(move |_, t| if t < delay { 1.0 } else { 2.0 });
             let problem = Problem::builder(unit_box::<f64, 2>([2, 256], [true, false]))

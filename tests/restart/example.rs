@@ -79,6 +79,22 @@ fn killed_again_and_again_it_ends_with_the_files_of_an_unbroken_run() {
 }
 
 #[test]
+fn a_requeued_job_is_refused_until_the_first_is_killed() {
+    LazyLock::force(&UNBROKEN);
+    let folder = Folder::new();
+    let mut first = spawn("", &folder, &["--end", "2e3"]);
+    wait_for(&mut first, &folder, 0.01);
+    let others =
+        ["--resume", "--overwrite"].map(|flag| spawn("", &folder, &[flag, "--end", "2e3"]));
+    let refusals = std::panic::catch_unwind(|| {
+        others.into_iter().for_each(|it| assert_says(it, false, "in use by another run"));
+    });
+    first.kill().unwrap();
+    assert!(refusals.is_ok() && !first.wait().unwrap().success());
+    assert_says(spawn("", &folder, &["--overwrite", "--end", "0.1"]), true, "reached");
+}
+
+#[test]
 fn ctrl_c_stops_it_cleanly() {
     LazyLock::force(&UNBROKEN);
     let folder = Folder::new();

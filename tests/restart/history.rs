@@ -95,7 +95,12 @@ fn a_table_reads_what_a_spreadsheet_saves_or_names_the_line() {
     ] {
         assert_eq!(read(text).unwrap().column("dt").unwrap(), [0.01, 0.5], "{text:?}");
     }
-    assert_fails(read("step;dt\n1;0,01\n"), "line 1 is not a comma-separated header");
+    assert_fails(read("dt\n0.01\n"), "a header with the column \"step\"");
+    assert_fails(read("step;dt\n1;1,234\n"), "line 2 has \"1,234\" for \"dt\", and does not show");
+    assert_fails(read("step;dt\n1;12.345.678.901\n"), "taken for a mark of thousands");
+    assert_fails(read("step,dt\n1,0.1\n,0.2\n3,0.3\n"), "line 3 has \"\" for \"step\"");
+    let noted = read("step,note\n1,fine\n").unwrap();
+    assert_fails(noted.column("note"), "line 2 has \"fine\" for \"note\"");
     assert_fails(read("step,dt\n1,0.01\n2,x\n"), "line 3 has \"x\" for \"dt\"");
     assert_fails(read("step,dt\n1\n2,0.5\n"), "line 2 has 1 cells");
 }

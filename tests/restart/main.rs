@@ -8,8 +8,10 @@ mod failures;
 #[path = "../files/folder.rs"]
 mod folder;
 mod history;
+mod ownership;
 mod refusals;
 mod released;
+mod resaved;
 mod schedules;
 mod series;
 
@@ -52,6 +54,12 @@ fn start<T: Real, const D: usize>(
 
 fn small_run() -> Run {
     start(cell([12, 8]), SchemeKind::II, EntropyRateStep::new(0.01, 0.04))
+}
+
+/// A run of [`small_run`]'s settings that has loaded a checkpoint.
+fn resumed(checkpoint: impl AsRef<Path>) -> Run {
+    let mut run = small_run();
+    run.load_checkpoint(checkpoint).map(|()| run).unwrap()
 }
 
 fn advance<T: Real, const D: usize>(run: &mut Simulation<T, D>, steps: usize) -> Vec<Report> {

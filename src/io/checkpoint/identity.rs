@@ -128,6 +128,6 @@ pub(super) fn number(archive: &mut Archive, name: &str) -> Result<f64> {
 pub(super) fn integer(archive: &mut Archive, name: &str) -> Result<u64> {
     match archive.integers(name)?[..] {
         [value] => Ok(value),
-        ref values => Err(Error::Shape { expected: vec![1], found: vec![values.len()] }),
+        ref values => Err(Error::shape(vec![1], vec![values.len()])),
     }
 }

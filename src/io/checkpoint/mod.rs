@@ -1,5 +1,6 @@
 //! Saving a run, and going on from where it was. `docs/output.md` gives the format.
 
+mod descent;
 mod identity;
 mod read;
 mod settings;
@@ -7,7 +8,8 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
-use super::claim::Claim;
+use super::archive::Archive;
+use super::claim::{Claim, Right};
 use crate::error::Result;
 use crate::real::Real;
 use crate::simulation::{Audit, Next, Observer, Onset, Simulation};
@@ -20,7 +22,13 @@ const SCALAR_SOURCES: [&str; 2] = ["heat_source", "phase_source"];
 const VECTOR_SOURCES: [&str; 2] = ["body_force", "prescribed_velocity"];
 /// Arrays that the checkpoints of version 0.1.0 lack.
 const FINGERPRINT: &str = "fingerprint";
+const LINEAGE: &str = "lineage";
 const WATCH: &str = "watch";
+
+/// Whether a checkpoint has an optional array.
+fn lists(archive: &mut Archive, name: &str) -> Result<bool> {
+    Ok(archive.text("sources")?.split(' ').any(|listed| listed == name))
+}
 
 /// What the safeguards and the audit carry from step to step, in the order of the file.
 fn watch<'a>(onset: &'a mut Onset, audit: &'a mut Audit) -> impl Iterator<Item = &'a mut f64> {
@@ -31,7 +39,7 @@ fn watch<'a>(onset: &'a mut Onset, audit: &'a mut Audit) -> impl Iterator<Item =
 }
 
 impl<T: Real, const D: usize> Simulation<T, D> {
-    /// Replaces `path` with an `.npz` file of all that the run needs to go on, bit for bit.
+    /// Replaces `path`, or the target of a link there, with an `.npz` file of all that the run needs to go on, bit for bit.
     ///
     /// The file holds no closures, so it is loaded into a simulation that is built like this one.
     ///
@@ -111,11 +119,24 @@ impl Checkpoints {
     pub fn overwrite(self) -> Self {
         Self { claim: Claim::OVERWRITE, ..self }
     }
+
+    #[inline(never)]
+    fn right<T: Real, const D: usize>(&mut self, run: &Simulation<T, D>) -> Result<Right> {
+        match self.claim.reserve(&run.life, std::slice::from_ref(&self.path))? {
+            Right::Resume => descent::check(run, &self.path).map(|()| Right::Resume),
+            right => Ok(right),
+        }
+    }
 }
 
 impl<T: Real, const D: usize> Observer<T, D> for Checkpoints {
+    fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+        self.right(simulation).map(drop)
+    }
+
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
-        self.claim.take(simulation, std::slice::from_ref(&self.path))?;
+        let right = self.right(simulation)?;
+        self.claim.take(&simulation.life, std::slice::from_ref(&self.path), right)?;
         // With this, a run that has written any result can be resumed.
         if simulation.steps() == 0 { self.finish(simulation) } else { Ok(()) }
     }
@@ -125,7 +146,9 @@ impl<T: Real, const D: usize> Observer<T, D> for Checkpoints {
     }
 
     fn finish(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
-        simulation.save_checkpoint(&self.path)
+        self.claim.hold(&simulation.life, &self.path)?;
+        simulation.save_checkpoint(&self.path)?;
+        self.claim.hold(&simulation.life, &self.path)
     }
 
     fn runs_last(&self) -> bool {

@@ -4,18 +4,19 @@ use std::path::Path;
 
 use super::identity::{Identity, integer, mismatch, number};
 use super::settings::{agree, fingerprint, looks_stale};
-use super::{FINGERPRINT, PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES, WATCH, watch};
+use super::{FINGERPRINT, PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES, WATCH, descent, watch};
 use crate::error::{Allowed, Error, Result};
-use crate::io::{NumpyFile, archive::Archive, file_error};
+use crate::io::{NumpyFile, archive::Archive, claim::real_folder, file_error};
 use crate::model::equations::scales::Extents;
 use crate::model::{Flow, State, quadratisation};
 use crate::real::Real;
+use crate::simulation::lineage::{Life, Restored, hash};
 use crate::simulation::{Audit, Clock, Onset, Simulation, StepControl, started_afresh};
 
 #[inline(never)]
 pub(super) fn load<T: Real, const D: usize>(run: &mut Simulation<T, D>, path: &Path) -> Result<()> {
-    restore(run, &mut NumpyFile::open(path)?).map_err(|error| match error {
-        Error::File { .. } | Error::Io { .. } | Error::Other(_) => error,
+    restore(run, &mut NumpyFile::open(path)?.ignore_coordinates()).map_err(|error| match error {
+        Error::File { .. } | Error::Io { .. } | Error::TooLarge { .. } | Error::Other(_) => error,
         _ => file_error(path, format!("the checkpoint is unusable ({error})"), "use another"),
     })
 }
@@ -25,7 +26,8 @@ fn restore<T: Real, const D: usize>(
     file: &mut NumpyFile,
 ) -> Result<()> {
     Identity::of(run).check(file.archive())?;
-    let mut clock = clock(file.archive())?;
+    run.problem.grid().check_memory(4 * State::<T, D>::ARRAYS + 2 * D + 4)?;
+    let (mut clock, mut lineage) = (clock(file.archive())?, descent::read(file.archive())?);
     let current = state(file, "", run, clock)?;
     let previous = match clock.history {
         Some(_) => state(file, PREVIOUS, run, clock)?,
@@ -55,10 +57,13 @@ fn restore<T: Real, const D: usize>(
     let mut problem = run.problem.clone();
     (problem.heat_source.field, problem.phase_source.field) = (heat, phase);
     (problem.body_force.field, problem.prescribed_velocity.field) = (force, flow);
+    let here = fingerprint(&problem, current.time);
     let is_same = saved.map(|saved| {
-        let here = fingerprint(&problem, current.time);
-        saved.len() == here.len() && saved.into_iter().zip(here).all(|(a, b)| agree(a, b))
+        saved.len() == here.len() && saved.into_iter().zip(&here).all(|(a, b)| agree(a, *b))
     });
+    if is_same == Some(false) {
+        lineage.forks.push([clock.steps, hash(0, here.into_iter().map(f64::to_bits))]);
+    }
     let mut fresh = None;
     if is_same != Some(true) {
         let mut state = started_afresh(&problem, &mut *run.stepper, &current)?;
@@ -73,7 +78,8 @@ fn restore<T: Real, const D: usize>(
     run.next.clone_from(&current);
     (run.problem, run.current, run.previous, run.clock) = (problem, current, previous, clock);
     (run.extents, run.onset, run.audit) = (extents, onset, audit);
-    (run.report, run.restored_step) = (None, Some(clock.steps));
+    let restored = Restored { step: clock.steps, folder: real_folder(file.archive().path()) };
+    (run.report, run.lineage, run.life) = (None, lineage, Life::restored(restored).into());
     fresh.map_or(Ok(()), |state| run.begin_with(state))
 }
 
@@ -83,8 +89,12 @@ fn checked(archive: &mut Archive, name: &str, allowed: Allowed) -> Result<f64> {
 
 fn clock(archive: &mut Archive) -> Result<Clock> {
     let span = checked(archive, "history_span", Allowed::NonNegative)?;
+    let steps = integer(archive, "steps")?;
+    if steps > 1 << 53 {
+        return Err(Error::parameter("the count of steps", steps as f64, "at most 2^53"));
+    }
     Ok(Clock {
-        steps: integer(archive, "steps")?,
+        steps,
         carry: checked(archive, "time_carry", Allowed::Finite)?,
         history: (span > 0.0).then_some(span),
         planned: checked(archive, "planned_step", Allowed::Positive)?,

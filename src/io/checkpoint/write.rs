@@ -4,7 +4,9 @@ use std::{io, path::Path};
 
 use super::identity::Identity;
 use super::settings::fingerprint;
-use super::{FINGERPRINT, PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES, WATCH, watch};
+use super::{
+    FINGERPRINT, LINEAGE, PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES, WATCH, descent, watch,
+};
 use crate::error::Result;
 use crate::io::archive::{ArchiveWriter, write_archive};
 use crate::model::State;
@@ -31,8 +33,9 @@ pub(super) fn save<T: Real, const D: usize>(run: &Simulation<T, D>, path: &Path)
         let (mut onset, mut audit) = (run.onset, run.audit);
         let watch: Vec<f64> = watch(&mut onset, &mut audit).map(|number| *number).collect();
         out.reals(WATCH, &[watch.len()], watch)?;
+        descent::write(out, run)?;
 
-        let mut sources = vec![FINGERPRINT, WATCH];
+        let mut sources = vec![FINGERPRINT, WATCH, LINEAGE];
         let scalars = [&problem.heat_source.field, &problem.phase_source.field];
         for (name, source) in SCALAR_SOURCES.into_iter().zip(scalars) {
             source.iter().try_for_each(|field| out.field(name, field))?;

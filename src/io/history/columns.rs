@@ -7,11 +7,22 @@ pub(super) enum Column {
     Count(fn(&Report) -> u64),
     Clock(fn(&Report) -> f64),
     Budget(fn(&Budgets) -> f64),
+    Run,
 }
 
-use Column::{Budget, Clock, Count};
+pub(super) const RUN: &str = "run_id";
 
-pub(super) const COLUMNS: [(&str, Column); 35] = [
+/// How many columns version 0.1.0 had. A user's column may take the name of a later one.
+pub(super) const RESERVED: usize = 35;
+
+/// A run's name in six digits, which any spreadsheet keeps.
+pub(super) fn run_id(birth: u64) -> u64 {
+    100_000 + birth % 900_000
+}
+
+use Column::{Budget, Clock, Count, Run};
+
+pub(super) const COLUMNS: [(&str, Column); 36] = [
     ("step", Count(Report::step)),
     ("time", Clock(Report::time)),
     ("dt", Clock(Report::dt)),
@@ -47,14 +58,16 @@ pub(super) const COLUMNS: [(&str, Column); 35] = [
     ("volume_wall_flux", Budget(|b| b.volume.wall_flux)),
     ("volume_source", Budget(|b| b.volume.source)),
     ("volume_defect", Budget(|b| b.volume.defect())),
+    (RUN, Run),
 ];
 
 impl Column {
-    pub fn cell(&self, report: &Report) -> String {
+    pub fn cell(&self, report: &Report, birth: u64) -> String {
         match self {
             Count(count) => count(report).to_string(),
             Clock(value) => cell(value(report)),
             Budget(value) => cell(report.budgets().map_or(f64::NAN, value)),
+            Run => run_id(birth).to_string(),
         }
     }
 }

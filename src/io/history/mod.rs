@@ -1,8 +1,12 @@
 //! The CSV log of a run.
 
 mod columns;
-mod csv;
+mod dialect;
+mod number;
+mod reader;
+mod resume;
 mod table;
+mod text;
 
 pub use table::HistoryTable;
 
@@ -11,18 +15,23 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
-use super::claim::{Claim, check_rewind};
+use super::claim::{Claim, Right};
 use super::{Probe, atomic::write_atomically, file_error, io_error, vtk::is_printable};
 use crate::error::Result;
+use crate::model::Flow;
 use crate::real::Real;
 use crate::simulation::{Next, Observer, Simulation};
-use columns::COLUMNS;
+use columns::{COLUMNS, Column, RESERVED, RUN, run_id};
+use resume::{Standing, Survey, Tail, length_of};
 
 /// Writes a CSV file with a row of budgets for each step that it sees, from step 1.
 ///
 /// The columns start `step,time,dt,volume,entropy`; the manual lists them all. Each row reaches
 /// the file at once and whole, and its numbers read back exactly. The budgets are NaN while
 /// [`Accounting`](crate::simulation::Accounting) is off.
+///
+/// A resumed run takes up a file that a spreadsheet has saved, or that has other columns, and
+/// writes it anew in this form.
 ///
 /// ```
 /// use thermophase::io::{History, HistoryTable};
@@ -46,15 +55,18 @@ pub struct History<'a, T: Real, const D: usize> {
     claim: Claim,
     columns: Vec<(String, Probe<'a, T, D, f64>)>,
     plots: Vec<(String, PathBuf)>,
-    /// The step in the file's last row, 0 if it has only its header, or `None` if there is no file.
-    last_step: Option<u64>,
+    /// `None` if there is no file.
+    tail: Option<Tail>,
+    /// What reserving found, for beginning to use.
+    reserved: Option<(Right, Option<Survey>)>,
 }
 
 impl<'a, T: Real, const D: usize> History<'a, T, D> {
     /// A history in the file `path`.
     pub fn new(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref().into();
-        Self { path, claim: Claim::default(), columns: vec![], plots: vec![], last_step: None }
+        let (claim, columns, plots) = Default::default();
+        Self { path, claim, columns, plots, tail: None, reserved: None }
     }
 
     /// Adds a column of your own. Its name must be new, and free of control characters.
@@ -81,9 +93,18 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
         Self { claim: Claim::OVERWRITE, ..self }
     }
 
+    fn built_in(&self) -> impl Iterator<Item = &'static (&'static str, Column)> {
+        let is_free = |name| self.columns.iter().all(|(own, _)| own != name);
+        COLUMNS[..RESERVED].iter().chain(COLUMNS[RESERVED..].iter().filter(move |it| is_free(it.0)))
+    }
+
     fn names(&self) -> Vec<&str> {
         let own = self.columns.iter().map(|(name, _)| name.as_str());
-        COLUMNS.iter().map(|(name, _)| *name).chain(own).collect()
+        self.built_in().map(|(name, _)| *name).chain(own).collect()
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        [&self.path].into_iter().chain(self.plots.iter().map(|(_, path)| path)).cloned().collect()
     }
 
     fn check_names(&self) -> Result<()> {
@@ -104,71 +125,85 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
         }
     }
 
-    /// Cuts the file after the simulation's step, and returns the step in its last row.
-    fn rewind(&self, simulation: &Simulation<T, D>) -> Result<u64> {
-        let mut reader = csv::Reader::open(&self.path)?;
-        let foreign = |cause| file_error(&self.path, cause, "write this run's history elsewhere");
-        if reader.names != self.names() {
-            return Err(foreign(format!("it has other columns: {:?}", reader.names)));
+    fn survey(&self, run: &Simulation<T, D>) -> Result<Survey> {
+        let (state, mut witnesses) = (run.state(), Vec::new());
+        if run.lineage.edited != Some(run.steps()) {
+            witnesses.push(("volume", state.phase().integral(), 1e-4 * state.grid().volume()));
+            let kinetic = (run.problem().flow == Flow::Solved).then(|| run.kinetic_energy());
+            witnesses.extend(kinetic.map(|it| ("kinetic_energy", it, 1e-4 * it)));
         }
-        let (now, mut last) = (simulation.time(), 0);
-        let mut end = (reader.offset, reader.is_whole);
-        while let Some(row) = reader.row()? {
-            let (step, time) = (row[0] as u64, row[1]);
-            if step > simulation.steps() {
-                check_rewind(simulation, &self.path)?;
-                break;
+        let id = self.built_in().any(|it| it.0 == RUN).then(|| run_id(run.birth()));
+        let standing =
+            Standing { life: &run.life, step: run.steps(), time: run.time(), run: id, witnesses };
+        resume::survey(&self.path, &self.names(), &standing)
+    }
+
+    fn inspect(&mut self, run: &Simulation<T, D>) -> Result<(Right, Option<Survey>)> {
+        self.check_names()?;
+        let (right, length) =
+            (self.claim.reserve(&run.life, &self.files())?, length_of(&self.path));
+        let is_as_left = right == Right::Keep && self.tail.is_some_and(|it| it.length == length);
+        let is_to_read = right != Right::Clear && length > 0 && !is_as_left;
+        Ok((right, is_to_read.then(|| self.survey(run)).transpose()?))
+    }
+
+    /// Makes the file ready for a row, also if another program has saved it meanwhile.
+    fn prepare(&mut self, run: &Simulation<T, D>) -> Result<Tail> {
+        self.claim.hold(&run.life, &self.path)?;
+        let tail = match self.tail {
+            Some(tail) if tail.length == length_of(&self.path) => return Ok(tail),
+            Some(_) => self.survey(run)?.cut(&self.path, &self.names())?,
+            None => {
+                let header = text::header(&self.names());
+                write_atomically(&self.path, |out| out.write_all(header.as_bytes()))?;
+                Tail { step: 0, length: header.len() as u64, extras: 0 }
             }
-            if time > now || (step == simulation.steps()) != (time == now) {
-                let ours = simulation.steps();
-                let cause =
-                    format!("its step {step} is at t = {time}, but our {ours} at t = {now}");
-                return Err(foreign(cause));
-            }
-            (last, end) = (step, (reader.offset, reader.is_whole));
-        }
-        let cut = File::options().write(true).open(&self.path).and_then(|file| file.set_len(end.0));
-        cut.and_then(|()| if end.1 { Ok(()) } else { append(&self.path, "") })
-            .map_err(|source| io_error(&self.path, source))?;
-        Ok(last)
+        };
+        self.tail = Some(tail);
+        self.claim.hold(&run.life, &self.path).map(|()| tail)
     }
 }
 
 /// Adds a line, or leaves the file as it was.
-fn append(path: &Path, line: &str) -> io::Result<()> {
-    let mut file = File::options().append(true).open(path)?;
-    let length = file.metadata()?.len();
-    file.write_all(format!("{line}\n").as_bytes()).inspect_err(|_| {
+fn append(path: &Path, tail: Tail, line: &str) -> io::Result<()> {
+    File::options().append(true).open(path)?.write_all(line.as_bytes()).inspect_err(|_| {
         // Should this fail too, the next run cuts the torn row off.
-        let _ = File::options().write(true).open(path).and_then(|file| file.set_len(length));
+        let _ = File::options().write(true).open(path).and_then(|file| file.set_len(tail.length));
     })
 }
 
 impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
     #[inline(never)]
+    fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+        self.reserved = None;
+        self.inspect(simulation).map(|found| self.reserved = Some(found))
+    }
+
+    #[inline(never)]
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
-        self.check_names()?;
-        let plots = self.plots.iter().map(|(_, path)| path);
-        let files: Vec<_> = [&self.path].into_iter().chain(plots).cloned().collect();
-        self.claim.take(simulation, &files)?;
-        self.last_step = self.path.exists().then(|| self.rewind(simulation)).transpose()?;
-        Ok(())
+        let (right, survey) = self.reserved.take().map_or_else(|| self.inspect(simulation), Ok)?;
+        self.claim.take(&simulation.life, &self.files(), right)?;
+        self.tail = match survey {
+            Some(survey) => Some(survey.cut(&self.path, &self.names())?),
+            None => self.tail.filter(|_| length_of(&self.path) > 0),
+        };
+        self.claim.hold(&simulation.life, &self.path)
     }
 
     #[inline(never)]
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
-        if self.last_step.is_none() {
-            let header: Vec<_> = self.names().into_iter().map(csv::escape).collect();
-            write_atomically(&self.path, |out| writeln!(out, "{}", header.join(",")))?;
-            self.last_step = Some(0);
-        }
-        if let Some(report) = simulation.report().filter(|it| Some(it.step()) > self.last_step) {
-            let mut cells: Vec<_> = COLUMNS.iter().map(|(_, column)| column.cell(report)).collect();
+        let tail = self.prepare(simulation)?;
+        if let Some(report) = simulation.report().filter(|it| it.step() > tail.step) {
+            let built_in =
+                self.built_in().map(|(_, column)| column.cell(report, simulation.birth()));
+            let mut cells: Vec<_> = built_in.collect();
             for (_, value) in &mut self.columns {
                 cells.push(columns::cell(value(simulation)?));
             }
-            append(&self.path, &cells.join(",")).map_err(|source| io_error(&self.path, source))?;
-            self.last_step = Some(report.step());
+            let line = cells.join(",") + &",".repeat(tail.extras) + "\n";
+            append(&self.path, tail, &line).map_err(|source| io_error(&self.path, source))?;
+            let length = tail.length + line.len() as u64;
+            self.tail = Some(Tail { step: report.step(), length, ..tail });
         }
         Ok(Next::Continue)
     }
@@ -177,7 +212,7 @@ impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
     #[inline(never)]
     fn finish(&mut self, _: &Simulation<T, D>) -> Result<()> {
         use super::{Curve, Plot};
-        if self.plots.is_empty() || self.last_step.is_none() {
+        if self.plots.is_empty() || self.tail.is_none() {
             return Ok(());
         }
         let table = HistoryTable::read(&self.path)?;

@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::csv::Reader;
-use crate::error::Result;
-use crate::io::file_error;
+use super::{columns::COLUMNS, reader::Reader};
+use crate::error::{Error, Result};
+use crate::io::{file_error, io_error, loose};
 
 /// The columns of a file that a [`History`](super::History) wrote, or is still writing.
+///
+/// A spreadsheet or pandas may have saved it since. The manual lists the forms that are read.
 ///
 /// ```
 /// use thermophase::io::HistoryTable;
@@ -20,38 +22,83 @@ use crate::io::file_error;
 #[derive(Clone, Debug)]
 pub struct HistoryTable {
     path: PathBuf,
-    columns: Vec<(String, Vec<f64>)>,
+    columns: Vec<Column>,
+}
+
+#[derive(Clone, Debug)]
+struct Column {
+    name: String,
+    values: Vec<f64>,
+    /// Where it first holds text, if it does.
+    text: Option<String>,
 }
 
 impl HistoryTable {
-    /// Reads every row. A last line with cells missing, as a crash may leave, is passed over.
+    /// Reads every row, in the order of the steps. An empty cell is NaN. A row that repeats another
+    /// is passed over, and so is a last line with cells missing, as a crash may leave.
     ///
     /// # Errors
     /// If the file cannot be read, or is not a history. The error names the line.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let mut reader = Reader::open(path.as_ref())?;
-        let mut columns: Vec<_> = reader.names.iter().map(|name| (name.clone(), vec![])).collect();
-        while let Some(row) = reader.row()? {
-            columns.iter_mut().zip(row).for_each(|((_, column), value)| column.push(value));
-        }
-        Ok(Self { path: path.as_ref().into(), columns })
+        Self::from_file(path.as_ref())
     }
 
-    /// The names of the columns, in order.
+    fn from_file(path: &Path) -> Result<Self> {
+        let mut reader = Reader::open(path, &COLUMNS.map(|(name, _)| name))?;
+        let blank = |name: &String| Column { name: name.clone(), values: vec![], text: None };
+        let mut columns: Vec<_> = reader.dialect.names.iter().map(blank).collect();
+        while let Some(row) = reader.row()? {
+            for (index, (column, number)) in columns.iter_mut().zip(row.numbers).enumerate() {
+                column.values.try_reserve(1).map_err(|it| io_error(path, it.into()))?;
+                column.values.push(number.map_or(f64::NAN, |it| it.value));
+                if let (Err(why), None) = (number, &column.text)
+                    && let Error::File { cause, .. } =
+                        reader.not_a_number(&row.cells[index], index, why)
+                {
+                    column.text = Some(cause);
+                }
+            }
+        }
+        columns.retain(|it| !it.name.is_empty());
+        sort(&mut columns);
+        Ok(Self { path: path.into(), columns })
+    }
+
+    /// The names of the columns of numbers, in order.
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.columns.iter().map(|(name, _)| name.as_str())
+        self.columns.iter().filter(|it| it.text.is_none()).map(|it| it.name.as_str())
     }
 
     /// One value for each row.
     ///
     /// # Errors
-    /// If there is no such column.
+    /// If there is no such column, or it holds text.
     pub fn column(&self, name: &str) -> Result<&[f64]> {
-        let column = self.columns.iter().find(|(present, _)| present == name);
-        column.map(|(_, values)| &values[..]).ok_or_else(|| {
-            let names: Vec<_> = self.names().collect();
-            let cause = format!("there is no column {name:?}, only {names:?}");
-            file_error(&self.path, cause, "ask for one of those")
-        })
+        let exact = self.columns.iter().find(|it| it.name == name);
+        let mut near = self.columns.iter().filter(|it| loose(&it.name) == loose(name));
+        match exact.or(near.next().filter(|_| near.next().is_none() && !loose(name).is_empty())) {
+            Some(Column { values, text: None, .. }) => Ok(values),
+            Some(Column { text: Some(cause), .. }) => {
+                Err(file_error(&self.path, cause, "mend that line"))
+            }
+            None => {
+                let names: Vec<_> = self.names().collect();
+                let cause = format!("there is no column {name:?}, only {names:?}");
+                Err(file_error(&self.path, cause, "ask for one of those"))
+            }
+        }
+    }
+}
+
+fn sort(columns: &mut [Column]) {
+    let steps = columns.iter().find(|it| it.name == "step").map_or(&[][..], |it| &it.values);
+    if steps.is_sorted_by(|a, b| a < b) {
+        return;
+    }
+    let mut order: Vec<_> = (0..steps.len()).collect();
+    order.sort_by(|&a, &b| steps[a].total_cmp(&steps[b]));
+    order.dedup_by(|a, b| columns.iter().all(|it| it.values[*a].total_cmp(&it.values[*b]).is_eq()));
+    for column in columns {
+        column.values = order.iter().map(|&row| column.values[row]).collect();
     }
 }

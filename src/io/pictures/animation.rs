@@ -76,7 +76,7 @@ impl Animation {
     /// If the picture cannot be drawn: see [`Picture::write_png`].
     pub fn push(&mut self, picture: &Picture) -> Result<()> {
         let mut bytes = Vec::new();
-        picture.draw()?.encode(&mut bytes).map_err(Error::other)?;
+        picture.draw()?.encode(&mut bytes, None).map_err(Error::other)?;
         self.frames.push(Source::Encoded(bytes));
         Ok(())
     }

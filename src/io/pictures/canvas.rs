@@ -121,8 +121,10 @@ impl Canvas {
             .collect()
     }
 
-    pub fn encode(&self, out: &mut dyn io::Write) -> io::Result<()> {
-        let mut writer = encoder(out, self.size()).write_header()?;
+    pub fn encode(&self, out: &mut dyn io::Write, comment: Option<String>) -> io::Result<()> {
+        let mut encoder = encoder(out, self.size());
+        comment.map_or(Ok(()), |text| encoder.add_text_chunk("Comment".into(), text))?;
+        let mut writer = encoder.write_header()?;
         writer.write_image_data(&self.to_rgb())?;
         Ok(writer.finish()?)
     }

@@ -171,8 +171,12 @@ impl Picture {
     /// If the fields are on different grids, if the range, the size or a contour's level is not
     /// allowed, or if the file cannot be written.
     pub fn write_png(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.write_stamped(path.as_ref(), None)
+    }
+
+    pub(super) fn write_stamped(&self, path: &Path, stamp: Option<String>) -> Result<()> {
         let canvas = self.draw()?;
-        write_atomically(path.as_ref(), |out| canvas.encode(out))
+        write_atomically(path, |out| canvas.encode(out, stamp))
     }
 
     pub(super) fn draw(&self) -> Result<Canvas> {

@@ -1,11 +1,11 @@
 //! Pictures as a run goes.
 
-use std::{fmt, path::Path, path::PathBuf};
+use std::{fmt, path::Path};
 
 use super::{Animation, Picture};
 use crate::error::Result;
 use crate::io::Probe;
-use crate::io::claim::{Claim, Frames};
+use crate::io::{claim::Claim, frames::Frames};
 use crate::real::Real;
 use crate::simulation::{Next, Observer, Simulation};
 
@@ -43,7 +43,9 @@ impl<'a, T: Real, const D: usize> PictureSeries<'a, T, D> {
         prefix: impl AsRef<Path>,
         draw: impl FnMut(&Simulation<T, D>) -> Result<Picture> + Send + 'a,
     ) -> Self {
-        Self { frames: Frames::new(prefix.as_ref(), "png"), draw: Box::new(draw) }
+        let mut frames = Frames::new(prefix.as_ref(), "png");
+        frames.gatherings = vec![frames.named("_animation.png")];
+        Self { frames, draw: Box::new(draw) }
     }
 
     /// Removes an earlier series of this name when the run begins.
@@ -51,21 +53,22 @@ impl<'a, T: Real, const D: usize> PictureSeries<'a, T, D> {
         self.frames.claim = Claim::OVERWRITE;
         self
     }
-
-    fn animation_path(&self) -> PathBuf {
-        self.frames.named("_animation.png")
-    }
 }
 
 impl<T: Real, const D: usize> Observer<T, D> for PictureSeries<'_, T, D> {
+    fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+        self.frames.reserve(simulation).map(drop)
+    }
+
     #[inline(never)]
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
-        self.frames.begin(simulation, Some(self.animation_path()))
+        self.frames.begin(simulation)
     }
 
     #[inline(never)]
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
-        (self.draw)(simulation)?.write_png(self.frames.path(simulation.steps()))?;
+        let picture = (self.draw)(simulation)?;
+        self.frames.write(simulation, |path, stamp| picture.write_stamped(path, Some(stamp)))?;
         Ok(Next::Continue)
     }
 
@@ -73,7 +76,7 @@ impl<T: Real, const D: usize> Observer<T, D> for PictureSeries<'_, T, D> {
     fn finish(&mut self, _: &Simulation<T, D>) -> Result<()> {
         let (steps, mut animation) = (self.frames.steps()?, Animation::new());
         steps.iter().for_each(|&step| animation.push_png(self.frames.path(step)));
-        if steps.is_empty() { Ok(()) } else { animation.write_png(self.animation_path()) }
+        if steps.is_empty() { Ok(()) } else { animation.write_png(&self.frames.gatherings[0]) }
     }
 }
 

@@ -61,6 +61,9 @@ impl<T: Real, const D: usize> State<T, D> {
         StateBuilder { problem, state: Self::blank(problem) }
     }
 
+    /// The most arrays in a state of a built-in scheme.
+    pub(crate) const ARRAYS: usize = D + 5;
+
     pub(crate) fn blank(problem: &Problem<T, D>) -> Self {
         let grid = problem.grid();
         let temperature =

@@ -44,12 +44,21 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     /// Prepares to measure a state.
     ///
     /// # Errors
-    /// If the state is out of range or not the problem's, or a user's closure gives a bad value.
+    /// If the state is out of range or not the problem's, a user's closure gives a bad value, or
+    /// there is no room in memory.
     #[inline(never)]
     pub fn new(problem: &'a Problem<T, D>, state: &State<T, D>) -> Result<Self> {
+        problem.grid().check_memory(State::<T, D>::ARRAYS + Stage::arrays(problem))?;
         let (state, mut stage) = (state.closed_copy(problem)?, Stage::new(problem, Forms::EXACT));
         stage.load(problem, &state)?;
         Ok(Self { problem, state, stage })
+    }
+
+    /// Checks that the dearest measurement, the pressure, fits in memory.
+    #[cfg(feature = "io")]
+    pub(crate) fn check_memory(&self) -> Result<()> {
+        let arrays = Stage::arrays(self.problem) + Stiff::arrays(self.problem, &self.stage) + D + 6;
+        self.problem.grid().check_memory(arrays)
     }
 
     /// The true entropy S of the problem's [`Law`](crate::model::Law).

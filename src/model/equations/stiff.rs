@@ -10,7 +10,7 @@ use super::terms::{Rate, add_viscous_force};
 use crate::boundary::Closure;
 use crate::error::Result;
 use crate::grid::{Array, Border, End, Field, VectorField};
-use crate::model::{Problem, wetting};
+use crate::model::{Problem, Wall, wetting};
 use crate::real::Real;
 use crate::solvers::{BiCgStab, ConjugateGradient, Equation, Identity, Plan, Preconditioner};
 use crate::solvers::{Tolerance, Vector, Workspace};
@@ -101,26 +101,45 @@ fn nearest_fast<T: Real, const D: usize>(
     (nearest, nearest == wanted)
 }
 
+fn slip_ends<T: Real, const D: usize>(problem: &Problem<T, D>) -> ([[Closure; 2]; D], bool) {
+    nearest_fast(problem, |wall| problem.wall(wall).slip_closure())
+}
+
+fn heat_ends<T: Real, const D: usize>(problem: &Problem<T, D>) -> ([[Closure; 2]; D], bool) {
+    let conductivity = problem.conductivity.at_share(if problem.two_fluids { 0.5 } else { 0.0 });
+    nearest_fast(problem, |wall| heat_closure(problem, wall)(conductivity))
+}
+
 impl<T: Real, const D: usize> Stiff<T, D> {
+    /// Whether a direct solve is exact for momentum, for φ and for T.
+    fn is_direct(problem: &Problem<T, D>, stage: &Stage<T, D>) -> [bool; 3] {
+        let is_plain = |(_, wall): (_, &Wall<D>)| {
+            wall.reservoir.is_none() && wall.relaxation_rate.is_infinite()
+        };
+        let parts = stage.parts();
+        [
+            slip_ends(problem).1 && parts.motion.viscosity.is_uniform(),
+            problem.walls().all(is_plain) && parts.phase.mobility.is_uniform(),
+            heat_ends(problem).1 && parts.heat.conductivity.is_uniform(),
+        ]
+    }
+
+    /// The most arrays that [`new`](Self::new) allocates.
+    pub fn arrays(problem: &Problem<T, D>, stage: &Stage<T, D>) -> usize {
+        let iterated = Self::is_direct(problem, stage).into_iter().zip([7 * D, 10, 7]);
+        3 + iterated.filter(|(is_direct, _)| !is_direct).map(|(_, arrays)| arrays).sum::<usize>()
+    }
+
     /// `accuracy` is the relative residual that the Krylov solves must reach.
     #[inline(never)]
     pub fn new(problem: &Problem<T, D>, stage: &Stage<T, D>, accuracy: f64) -> Self {
-        let (grid, parts) = (problem.grid(), stage.parts());
+        let (grid, is_direct) = (problem.grid(), Self::is_direct(problem, stage));
         let (mut workspace, tolerance) = (Workspace::new(grid), Tolerance::relative(accuracy));
-
-        let (slip, exact_slip) = nearest_fast(problem, |wall| problem.wall(wall).slip_closure());
+        let (slip, heat) = (slip_ends(problem).0, heat_ends(problem).0);
         let momentum = from_fn(|a| {
             let ends = from_fn(|axis| if axis == a { [Closure::FIXED; 2] } else { slip[axis] });
             workspace.plan(from_fn(|axis| axis == a), ends)
         });
-        let conductivity =
-            problem.conductivity.at_share(if problem.two_fluids { 0.5 } else { 0.0 });
-        let (heat, exact_heat) =
-            nearest_fast(problem, |wall| heat_closure(problem, wall)(conductivity));
-        let exact_phase = problem
-            .walls()
-            .all(|(_, wall)| wall.reservoir.is_none() && wall.relaxation_rate.is_infinite());
-
         Self {
             iterations: 0,
             momentum,
@@ -128,17 +147,17 @@ impl<T: Real, const D: usize> Stiff<T, D> {
             heat: workspace.plan([false; D], heat),
             workspace,
             momentum_inverse: Inverse::new(
-                exact_slip && parts.motion.viscosity.is_uniform(),
+                is_direct[0],
                 || VectorField::zeros(grid),
                 |like| Method::Symmetric(ConjugateGradient::new(like, tolerance)),
             ),
             phase_inverse: Inverse::new(
-                exact_phase && parts.phase.mobility.is_uniform(),
+                is_direct[1],
                 || Field::zeros(grid),
                 |like| Method::General(BiCgStab::new(like, tolerance)),
             ),
             heat_inverse: Inverse::new(
-                exact_heat && parts.heat.conductivity.is_uniform(),
+                is_direct[2],
                 || Field::zeros(grid),
                 |like| Method::Symmetric(ConjugateGradient::new(like, tolerance)),
             ),

@@ -3,7 +3,7 @@
 use super::{floors, pressure::Pressure, stopping::Scales};
 use crate::error::Result;
 use crate::grid::{Array, Axis, Grid, larger};
-use crate::model::{Problem, State};
+use crate::model::{Flow, Problem, State};
 use crate::real::Real;
 use crate::schemes::Step;
 use crate::solvers::{Anderson, Vector};
@@ -89,6 +89,11 @@ impl<T: Real, const D: usize> Accelerator<T, D> {
             };
             Unknowns(slots.iter().map(array).collect())
         };
+        problem.grid().check_memory(if depth == 0 {
+            0
+        } else {
+            (2 * depth.min(16) + 3) * slots.len()
+        })?;
         let tiny = Grid::new(std::array::from_fn(|_| Axis::walled(2, 1.0)))?;
         Ok(Self {
             anderson: (depth > 0).then(|| Anderson::new(&on(problem.grid()), depth)).transpose()?,
@@ -96,6 +101,13 @@ impl<T: Real, const D: usize> Accelerator<T, D> {
             borrowed: on(&tiny),
             slots,
         })
+    }
+
+    /// The most arrays that [`new`](Self::new) allocates, unless the pressure is an unknown.
+    pub fn arrays(problem: &Problem<T, D>, depth: usize) -> usize {
+        let velocity = if problem.flow == Flow::Solved { D } else { 0 };
+        let unknowns = velocity + usize::from(problem.two_fluids) + usize::from(problem.has_heat());
+        if depth == 0 { 0 } else { (2 * depth.min(16) + 3) * unknowns }
     }
 
     pub fn stop(&mut self) {

@@ -21,7 +21,7 @@ pub(super) struct Bulk<T: Real, const D: usize> {
     q_e: Option<Array<T, D>>,
 }
 
-fn fields<'a, T: Real, const D: usize>([old, new]: [&'a State<T, D>; 2]) -> [&'a Array<T, D>; 4] {
+fn fields<T: Real, const D: usize>([old, new]: [&State<T, D>; 2]) -> [&Array<T, D>; 4] {
     [&old.phase, &new.phase, &old.temperature, &new.temperature].map(|field| &field.array)
 }
 

@@ -16,7 +16,7 @@ use super::recipe::{Passes, Recipe};
 use super::{Effort, Promise, Step, Stepper};
 use crate::error::Result;
 use crate::grid::{Array, Field, VectorField};
-use crate::model::equations::Stiff;
+use crate::model::equations::{Stage, Stiff};
 use crate::model::{Budgets, Flow, Problem, State, quadratisation};
 use crate::real::Real;
 use acceleration::Accelerator;
@@ -46,9 +46,12 @@ pub(super) fn stepper<T: Real, const D: usize>(
     recipe.iteration.check()?;
     let (grid, depth) =
         (problem.grid(), recipe.iteration.acceleration.unwrap_or(recipe.acceleration));
-    grid.check_memory(12 * D + 2 * depth.min(16) * (D + 3))?;
-    let (levels, pressure) =
-        (Levels::new(problem, recipe), pressure::of(problem, recipe.pressure)?);
+    // What is still to come counts too, so that a hopeless run is refused at once.
+    let rest = Accelerator::arrays(problem, depth) + D + 3;
+    grid.check_memory(Stage::arrays(problem) + 2 * D + 4 + rest)?;
+    let levels = Levels::new(problem, recipe);
+    grid.check_memory(Stiff::arrays(problem, &levels.stage) + 12 + rest)?;
+    let pressure = pressure::of(problem, recipe.pressure)?;
     // Further sweeps mend a rough solve more cheaply than further Krylov iterations.
     let accuracy =
         if recipe.passes == Passes::One { Stiff::<T, D>::final_accuracy() } else { 0.02 };
@@ -56,11 +59,11 @@ pub(super) fn stepper<T: Real, const D: usize>(
         recipe,
         stiff: Stiff::new(problem, &levels.stage, accuracy),
         levels,
-        accelerator: Accelerator::new(problem, pressure.as_deref(), depth)?,
-        pressure,
         impulse: (problem.flow == Flow::Prescribed).then(|| Array::at_cells(grid)),
         scalar: Field::zeros(grid),
         vector: VectorField::zeros(grid),
+        accelerator: Accelerator::new(problem, pressure.as_deref(), depth)?,
+        pressure,
     }))
 }
 

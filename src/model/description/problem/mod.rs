@@ -1,6 +1,7 @@
 //! What stays the same during a run.
 
 mod builder;
+mod fingerprint;
 mod forcing;
 mod profile;
 mod samples;

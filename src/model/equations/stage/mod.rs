@@ -21,6 +21,9 @@ use crate::real::Real;
 /// Work on each block of an array while it is in cache.
 pub(crate) type InBlock<'a, T> = &'a (dyn Fn(&mut Block<'_, T>) + Sync);
 
+/// Fills the values on the wetting walls.
+type OnWalls<'a, T> = &'a dyn Fn(&mut [T]) -> Result<()>;
+
 /// The discrete forms on which schemes differ.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Forms {
@@ -80,6 +83,16 @@ impl<T: Real, const D: usize> Stage<T, D> {
         Self { parts: Parts::new(problem, forms), terms: terms::of(problem, forms) }
     }
 
+    /// The most arrays that a stage of the exact forms holds. Other forms add up to 2D + 2.
+    pub fn arrays(problem: &Problem<T, D>) -> usize {
+        let properties = [&problem.viscosity, &problem.conductivity, &problem.mobility];
+        let varying = properties.iter().filter(|it| it.uniform().is_none()).count();
+        let sources = [&problem.heat_source, &problem.phase_source].map(|it| it.is_set());
+        let vectors = [problem.body_force.is_set(), problem.coupling != 0.0];
+        let count = |flags: [bool; 2]| flags.iter().filter(|it| **it).count();
+        5 * D + 4 + varying * (D + 1) + count(sources) + D * count(vectors)
+    }
+
     pub fn parts(&self) -> &Parts<T, D> {
         &self.parts
     }
@@ -110,7 +123,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
     pub fn set_phase(
         &mut self,
         problem: &Problem<T, D>,
-        (cells, on_walls): (InBlock<'_, T>, &dyn Fn(&mut [T]) -> Result<()>),
+        (cells, on_walls): (InBlock<'_, T>, OnWalls<'_, T>),
         bulk: InBlock<'_, T>,
     ) -> Result<()> {
         let Parts { phase, heat, motion, walls } = &mut self.parts;

@@ -20,8 +20,11 @@
 //! });
 //! ```
 //!
-//! Values shrink in one step to the number in their range that is nearest zero, so a failure ends
-//! with few points that matter. Like proptest's own, a strategy panics if given an empty range.
+//! Values shrink to the number in their range that is nearest zero, half a field at a time, so a
+//! failure ends with the few points that matter. Like proptest's own, a strategy panics if given an
+//! empty range.
+
+mod shrinking;
 
 use std::{array::from_fn, ops::RangeInclusive};
 
@@ -32,6 +35,7 @@ use crate::error::Result;
 use crate::grid::{Array, Axis, Field, Grid, Location, VectorField};
 use crate::operators::{Discrete, inner, stencil::axis_pairs};
 use crate::real::Real;
+use shrinking::ByHalves;
 
 /// Grids with a number of `cells` along each axis, walled or periodic in any mix, with spacings
 /// from 0.1 to 2 that differ by axis. They shrink toward few cells, walls and a spacing of 1.
@@ -222,8 +226,7 @@ impl Product {
     }
 }
 
-/// Numbers in `range` that shrink straight to the one nearest `simplest`. Bisecting each value of a
-/// field would use up proptest's shrinking steps on the first few.
+/// Numbers in `range` that shrink straight to the one nearest `simplest`.
 fn numbers(range: RangeInclusive<f64>, simplest: f64) -> BoxedStrategy<f64> {
     let (low, high) = (*range.start(), *range.end());
     let valid = low <= high && low.is_finite() && high.is_finite();
@@ -239,7 +242,8 @@ fn arrays<T: Real, const D: usize>(
     like: Array<T, D>,
     values: RangeInclusive<f64>,
 ) -> BoxedStrategy<Array<T, D>> {
-    vec(numbers(values, 0.0), like.shape().iter().product::<usize>())
+    let points = vec(numbers(values.clone(), 0.0), like.shape().iter().product::<usize>());
+    ByHalves { points, simplest: 0f64.clamp(*values.start(), *values.end()) }
         .prop_map(move |values| {
             let mut array = like.clone();
             array.set_values(values.into_iter().map(T::of));

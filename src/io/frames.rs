@@ -1,0 +1,141 @@
+//! Files named by their step. They need no count to survive a restart.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use super::claim::{Claim, Right, another_run, check_rewind, remove};
+use super::{atomic::folder_of, io_error};
+use crate::error::Result;
+use crate::real::Real;
+use crate::simulation::Simulation;
+
+/// What precedes the name of its run in a frame's comment.
+const STAMP: &str = "thermophase run ";
+
+/// The files `{prefix}_{step}.{extension}`.
+#[derive(Clone, Debug)]
+pub(super) struct Frames {
+    prefix: PathBuf,
+    extension: &'static str,
+    /// The files that gather the frames.
+    pub gatherings: Vec<PathBuf>,
+    pub claim: Claim,
+    /// The step of the oldest frame, which carries the lock.
+    first: u64,
+}
+
+impl Frames {
+    pub fn new(prefix: &Path, extension: &'static str) -> Self {
+        let (gatherings, claim) = Default::default();
+        Self { prefix: prefix.into(), extension, gatherings, claim, first: 0 }
+    }
+
+    /// The prefix with `ending` after it.
+    pub fn named(&self, ending: &str) -> PathBuf {
+        let mut path = OsString::from(&self.prefix);
+        path.push(ending);
+        path.into()
+    }
+
+    pub fn path(&self, step: u64) -> PathBuf {
+        self.named(&format!("_{step:08}.{}", self.extension))
+    }
+
+    /// The steps that have a file, in order.
+    pub fn steps(&self) -> Result<Vec<u64>> {
+        let first = self.path(0);
+        let folder = folder_of(&first);
+        let step_of = |name: OsString| {
+            let text = name.to_string_lossy();
+            let step = text.rsplit_once('_')?.1.split_once('.')?.0.parse().ok()?;
+            let path = self.path(step);
+            (path.file_name()? == name && path.exists()).then_some(step)
+        };
+        let list = || -> io::Result<Vec<u64>> {
+            let steps = fs::read_dir(folder)?.map(|entry| Ok(step_of(entry?.file_name())));
+            steps.filter_map(Result::transpose).collect()
+        };
+        let mut steps = if folder.exists() { list() } else { Ok(Vec::new()) }
+            .map_err(|source| io_error(folder, source))?;
+        steps.sort_unstable();
+        Ok(steps)
+    }
+
+    fn files(&self, steps: &[u64], now: u64) -> Vec<PathBuf> {
+        let frames = steps.iter().chain([&now]).map(|&step| self.path(step));
+        frames.chain(self.gatherings.iter().cloned()).collect()
+    }
+
+    pub fn reserve<T: Real, const D: usize>(&mut self, run: &Simulation<T, D>) -> Result<Right> {
+        let steps = self.steps()?;
+        let right = self.claim.reserve(&run.life, &self.files(&steps, run.steps()))?;
+        match (right, steps.last()) {
+            (Right::Resume, _) => {
+                self.check_stamps(&steps, &stamp(run), run.lineage.inherited.is_some())?;
+            }
+            (Right::Keep, Some(&last)) if last > run.steps() => {
+                check_rewind(&run.life, &self.path(last))?;
+            }
+            _ => {}
+        }
+        Ok(right)
+    }
+
+    /// Version 0.1.0 stamped no frame, and other programs may strip a stamp.
+    fn check_stamps(&self, steps: &[u64], ours: &str, mut is_known: bool) -> Result<()> {
+        let evidence = "it does not name this one";
+        for path in steps.iter().map(|&step| self.path(step)) {
+            match text_after(&path, STAMP)? {
+                Some(text) if text.starts_with(&ours[STAMP.len()..]) => is_known = true,
+                Some(_) => return Err(another_run(&path, evidence)),
+                None => {}
+            }
+        }
+        let unknown = steps.last().filter(|_| !is_known);
+        unknown.map_or(Ok(()), |&step| Err(another_run(&self.path(step), evidence)))
+    }
+
+    /// Takes the files, and removes the frames ahead of the run.
+    pub fn begin<T: Real, const D: usize>(&mut self, run: &Simulation<T, D>) -> Result<()> {
+        let (right, steps) = (self.reserve(run)?, self.steps()?);
+        self.claim.take(&run.life, &self.files(&steps, run.steps()), right)?;
+        self.first = steps.first().copied().unwrap_or(0);
+        let ahead = steps.into_iter().filter(|step| *step > run.steps());
+        ahead.rev().try_for_each(|step| remove(&self.path(step)))
+    }
+
+    /// Has `write` make the frame of this step, given its path and its stamp.
+    pub fn write<T: Real, const D: usize>(
+        &mut self,
+        run: &Simulation<T, D>,
+        write: impl FnOnce(&Path, String) -> Result<()>,
+    ) -> Result<()> {
+        if !self.path(self.first).exists() {
+            self.first = self.steps()?.first().copied().unwrap_or(run.steps());
+        }
+        let first = self.path(self.first);
+        self.claim.hold(&run.life, &first)?;
+        write(&self.path(run.steps()), stamp(run))?;
+        self.claim.hold(&run.life, &first)
+    }
+}
+
+fn stamp<T: Real, const D: usize>(run: &Simulation<T, D>) -> String {
+    format!("{STAMP}{:016x}", run.birth())
+}
+
+/// What follows `marker` near either end of a file, where each format keeps its notes.
+pub(super) fn text_after(path: &Path, marker: &str) -> Result<Option<String>> {
+    const NEAR: u64 = 1024;
+    let mut bytes = Vec::new();
+    let mut read = || {
+        let mut file = File::open(path)?;
+        (&file).take(NEAR).read_to_end(&mut bytes)?;
+        file.seek(io::SeekFrom::Start(file.metadata()?.len().saturating_sub(NEAR)))?;
+        file.take(NEAR).read_to_end(&mut bytes)
+    };
+    read().map_err(|source| io_error(path, source))?;
+    Ok(String::from_utf8_lossy(&bytes).split_once(marker).map(|(_, text)| text.into()))
+}

@@ -1,0 +1,222 @@
+//! Holding a file's coordinates against a grid.
+
+use std::array::from_fn;
+
+use crate::error::{Error, Result};
+use crate::grid::Axis;
+use crate::io::archive::{Archive, CENTRES, FACES};
+use crate::io::{file_error, loose};
+
+/// What may stand beside the letter of an axis, in the name of its coordinates.
+const OF_ANY: [&str; 12] = [
+    "", "s", "c", "centre", "centres", "center", "centers", "cell", "cells", "coords", "grid",
+    "mesh",
+];
+const OF_FACES: [&str; 6] = ["f", "face", "faces", "edge", "edges", "nodes"];
+
+/// Coordinates that rise or fall along one dimension of an array.
+struct Line {
+    name: String,
+    /// In rising order.
+    values: Vec<f64>,
+    falls: bool,
+    names_faces: bool,
+    /// How far the storing may have moved a value.
+    rounding: f64,
+    /// The dimension, if the array has one for each axis, and whether it is whole along the others.
+    mesh: Option<(usize, bool)>,
+}
+
+/// Reads an array as a line of coordinates, unless it is something else.
+fn line(
+    archive: &mut Archive,
+    name: &str,
+    axes: &[Axis],
+    names_faces: bool,
+) -> Result<Option<Line>> {
+    let Ok(header) = archive.header(name) else { return Ok(None) };
+    let (shape, most) = (header.squeezed(), axes.iter().map(|it| it.cells() + 1).product());
+    let is_line = shape.len() == 1 || shape.len() == axes.len();
+    if !is_line || header.number_format().is_none() || !(2..=most).contains(&header.count()) {
+        return Ok(None);
+    }
+    let all: Vec<f64> = archive.real_values(name, most)?;
+    let stride = |dimension: usize| shape[..dimension].iter().product::<usize>();
+    let Some(dimension) = (0..shape.len()).find(|&it| all[stride(it)] != all[0]) else {
+        return Ok(None);
+    };
+    let (stride, count) = (stride(dimension), shape[dimension]);
+    let mut values: Vec<f64> = all.iter().step_by(stride).take(count).copied().collect();
+    let is_straight = all.iter().enumerate().all(|(i, x)| *x == values[i / stride % count]);
+    let falls = values[1] < values[0];
+    if falls {
+        values.reverse();
+    }
+    let mesh = match shape.len() {
+        1 if header.shape.len() != axes.len() => None,
+        1 => header.shape.iter().position(|&count| count != 1).map(|it| (it, false)),
+        _ => Some((dimension, true)),
+    };
+    let epsilon = match &header.dtype[1..] {
+        "f2" => 1e-3,
+        _ => f64::from(f32::EPSILON),
+    };
+    let has_digits =
+        |unit: &f64| values.iter().all(|x| (x / unit - (x / unit).round()).abs() < 1e-6);
+    let printed = [1e-3, 1e-4, 1e-5, 1e-6].into_iter().find(has_digits).unwrap_or(0.0);
+    let rounding = printed + epsilon * values[0].abs().max(values[count - 1].abs());
+    let is_line = is_straight && values.is_sorted_by(|a, b| a < b);
+    Ok(is_line.then(|| Line { name: name.into(), values, falls, names_faces, rounding, mesh }))
+}
+
+fn lines(archive: &mut Archive, axes: &[Axis], axis: usize) -> Result<Vec<Line>> {
+    let (letter, mut lines) = (CENTRES[axis], Vec::new());
+    for name in archive.names().to_vec() {
+        let loose = loose(&name);
+        let Some(rest) = loose.strip_prefix(letter).or(loose.strip_suffix(letter)) else {
+            continue;
+        };
+        // Before the letter, a short word makes another name, such as that of a force `fx`.
+        let is_known =
+            |words: &[&str]| words.contains(&rest) && (loose.starts_with(letter) || rest.len() > 1);
+        if is_known(&OF_ANY) || is_known(&OF_FACES) || rest == letter {
+            lines.extend(line(archive, &name, axes, is_known(&OF_FACES))?);
+        }
+    }
+    // A checkpoint describes its grid.
+    if archive.has("format")
+        && let Ok(grid) = archive.reals::<f64>("grid", &[4, axes.len()])
+    {
+        let [cells, length, origin, _] = grid.as_chunks().0[axis];
+        if cells == axes[axis].cells() as f64 {
+            let saved = Axis::walled(cells as usize, length).starting_at(origin);
+            let values = (0..=saved.cells()).map(|i| saved.face(i)).collect();
+            let name = "grid".into();
+            lines.push(Line {
+                name,
+                values,
+                falls: false,
+                names_faces: true,
+                rounding: 0.0,
+                mesh: None,
+            });
+        }
+    }
+    Ok(lines)
+}
+
+impl Line {
+    fn lies_at(&self, axis: &Axis, position: fn(&Axis, usize) -> f64) -> bool {
+        self.values.iter().enumerate().all(|(i, x)| {
+            let cell = i.min(axis.cells() - 1);
+            let width = axis.face(cell + 1) - axis.face(cell);
+            (x - position(axis, i)).abs() <= (1e-3 * width + self.rounding).min(0.2 * width)
+        })
+    }
+
+    fn is_centres(&self, axis: &Axis) -> bool {
+        self.values.len() == axis.cells() && self.lies_at(axis, Axis::centre)
+    }
+
+    /// Whether an array on the cells or the faces of `axis` may come with these coordinates.
+    fn fits(&self, axis: &Axis, on_faces: bool) -> bool {
+        let may_be_faces = self.values.len() == axis.cells() + 1
+            || (self.values.len() == axis.cells() && (self.names_faces || on_faces));
+        self.is_centres(axis) || (may_be_faces && self.lies_at(axis, Axis::face))
+    }
+
+    fn refuse(&self, archive: &Archive, axis: &Axis) -> Error {
+        let (name, count, cells) = (&self.name, self.values.len(), axis.cells());
+        let cause = format!(
+            "its {count} coordinates {name:?} run from {} to {}, but are not those of the grid, whose \
+             {cells} cells have centres from {} to {} and faces from {} to {}",
+            self.values[0],
+            self.values[count - 1],
+            axis.centre(0),
+            axis.centre(cells - 1),
+            axis.face(0),
+            axis.face(cells),
+        );
+        file_error(archive.path(), cause, "use the grid of the file, or `ignore_coordinates`")
+    }
+}
+
+/// How the dimensions of a file's arrays lie along the axes.
+pub(super) struct Arrangement<const D: usize> {
+    dimensions: [usize; D],
+    falls: [bool; D],
+}
+
+impl<const D: usize> Arrangement<D> {
+    pub fn plain() -> Self {
+        Self { dimensions: from_fn(|axis| axis), falls: [false; D] }
+    }
+
+    /// For an array of the shape `found`.
+    pub fn of(
+        archive: &mut Archive,
+        axes: &[Axis; D],
+        on_faces: [bool; D],
+        found: &[usize],
+    ) -> Result<Self> {
+        let (mut this, mut meshes) = (Self::plain(), [None; D]);
+        for (a, axis) in axes.iter().enumerate() {
+            let mut lines = lines(archive, axes, a)?;
+            lines.retain(|it| found.iter().any(|count| count.abs_diff(it.values.len()) <= 1));
+            let (fit, unfit): (Vec<_>, Vec<_>) =
+                lines.iter().partition(|it| it.fits(axis, on_faces[a]));
+            let is_sure =
+                |it: &&&Line| fit.is_empty() || [CENTRES[a], FACES[a]].contains(&&*it.name);
+            if let Some(line) = unfit.iter().find(is_sure) {
+                return Err(line.refuse(archive, axis));
+            }
+            // A mesh has the layout of the fields, whatever it was made from.
+            let shown = fit.iter().max_by_key(|it| it.mesh.map(|(_, is_whole)| is_whole));
+            (this.falls[a], meshes[a]) = shown.map_or((false, None), |it| (it.falls, it.mesh));
+        }
+        if let Some(dimensions) = order_shown_by(meshes) {
+            this.dimensions = dimensions;
+        }
+        Ok(this)
+    }
+
+    /// Where each index of a field lies among the values of the array, if the shapes agree.
+    pub fn places(
+        &self,
+        found: &[usize],
+        expected: [usize; D],
+    ) -> Option<impl Fn([usize; D]) -> usize> {
+        let fits = |order: &[usize; D]| found.len() == D && order.map(|it| found[it]) == expected;
+        let order = [self.dimensions, Self::plain().dimensions].into_iter().find(fits)?;
+        let (strides, falls) = (order.map(|it| found[..it].iter().product::<usize>()), self.falls);
+        Some(move |index: [usize; D]| {
+            (0..D)
+                .map(|a| strides[a] * if falls[a] { expected[a] - 1 - index[a] } else { index[a] })
+                .sum()
+        })
+    }
+}
+
+/// The dimension of each axis. Rows and columns show it only if every axis has its own.
+fn order_shown_by<const D: usize>(meshes: [Option<(usize, bool)>; D]) -> Option<[usize; D]> {
+    let is_whole = meshes.iter().flatten().any(|(_, is_whole)| *is_whole);
+    let known = meshes.map(|mesh| mesh.filter(|mesh| mesh.1 == is_whole).map(|mesh| mesh.0));
+    let mut free = (0..D).filter(|it| is_whole && !known.contains(&Some(*it)));
+    let order = known.map(|it| it.or_else(|| free.next()).unwrap_or(D));
+    (0..D).all(|it| order.contains(&it)).then_some(order)
+}
+
+/// In a periodic box no shape shows whether another code's velocity is on the faces.
+pub(super) fn check_staggered(archive: &mut Archive, axes: &[Axis], name: &str) -> Result<()> {
+    let lines = lines(archive, axes, 0)?;
+    let is_centred = !lines.is_empty() && lines.iter().all(|it| it.is_centres(&axes[0]));
+    if is_centred && axes.iter().all(Axis::is_periodic) {
+        let cause = format!(
+            "by the coordinates {:?}, the array {name:?} is at cell centres",
+            lines[0].name
+        );
+        let remedy = "give each component on its own faces, as velocity_x and so on";
+        return Err(file_error(archive.path(), cause, remedy));
+    }
+    Ok(())
+}

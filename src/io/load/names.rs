@@ -1,0 +1,111 @@
+//! Which arrays of a file hold a state, when they are not named as we name them.
+
+use std::{array::from_fn, path::PathBuf};
+
+use crate::error::{Error, Result};
+use crate::io::archive::{Archive, component_name};
+use crate::io::{file_error, loose};
+
+struct Entry {
+    name: String,
+    loose: String,
+    /// The number of axes that are longer than 1.
+    rank: usize,
+}
+
+pub(super) struct Catalogue {
+    path: PathBuf,
+    entries: Vec<Entry>,
+}
+
+/// The loose names of each way to spell the components.
+fn spellings<const D: usize>() -> Vec<[String; D]> {
+    let mut all = vec![from_fn(|axis| ["u", "v", "w"][axis].into())];
+    for stem in ["velocity", "vel", "v", "u"] {
+        for marks in [["x", "y", "z"], ["u", "v", "w"], ["0", "1", "2"], ["1", "2", "3"]] {
+            all.push(from_fn(|axis| format!("{stem}{}", marks[axis])));
+            all.push(from_fn(|axis| format!("{}{stem}", marks[axis])));
+        }
+    }
+    for ending in ["0", "init", "face", "faces"] {
+        all.push(from_fn(|axis| format!("{}{ending}", ["u", "v", "w"][axis])));
+    }
+    all
+}
+
+impl Catalogue {
+    pub fn of(archive: &mut Archive) -> Self {
+        let entries = archive.names().to_vec().into_iter().map(|name| {
+            let rank = archive.header(&name).map_or(0, |header| header.squeezed().len());
+            Entry { loose: loose(&name), name, rank }
+        });
+        Self { entries: entries.collect(), path: archive.path().into() }
+    }
+
+    fn all(&self, test: impl Fn(&Entry) -> bool) -> Vec<&str> {
+        self.entries.iter().filter(|it| test(it)).map(|it| it.name.as_str()).collect()
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.entries.iter().any(|it| it.name == name)
+    }
+
+    fn doubt(&self, names: &[&str], what: &str) -> Error {
+        let cause = format!("the arrays {names:?} may be the {what}, but leave doubt");
+        let remedy = "use the names phase, temperature, velocity_x, velocity_y, velocity_z and \
+                      time, or load each with `NumpyFile::field`";
+        file_error(&self.path, cause, remedy)
+    }
+
+    /// Ours if it is there, or else the one array that passes the test.
+    fn one(&self, ours: &str, test: impl Fn(&Entry) -> bool) -> Result<Option<String>> {
+        match self.all(test)[..] {
+            _ if self.has(ours) => Ok(Some(ours.into())),
+            [] => Ok(None),
+            [name] => Ok(Some(name.into())),
+            ref names => Err(self.doubt(names, ours)),
+        }
+    }
+
+    fn field(&self, ours: &str, near: &[&str]) -> Result<String> {
+        let is_near = |it: &Entry| it.rank > 1 && near.contains(&it.loose.trim_end_matches('0'));
+        Ok(self.one(ours, is_near)?.unwrap_or(ours.into()))
+    }
+
+    pub fn phase(&self) -> Result<String> {
+        self.field("phase", &["phase", "phi", "φ", "ϕ", "phasefield"])
+    }
+
+    pub fn temperature(&self) -> Result<String> {
+        self.field("temperature", &["temperature", "temp", "t"])
+    }
+
+    pub fn time(&self) -> Result<Option<String>> {
+        let near = ["time", "times", "t", "t0", "simtime", "simulationtime", "currenttime"];
+        // A capital T is a temperature.
+        let is_symbol = |it: &Entry| it.loose.len() < 3 && it.name.starts_with('T');
+        self.one("time", |it| it.rank < 2 && near.contains(&&*it.loose) && !is_symbol(it))
+    }
+
+    pub fn velocity<const D: usize>(&self) -> Result<Option<[String; D]>> {
+        let (ours, spellings) = (from_fn(|a| component_name("velocity", a)), spellings::<D>());
+        if ours.iter().all(|name| self.has(name)) {
+            return Ok(Some(ours));
+        }
+        let is_whole = |it: &Entry| ["velocity", "velocities", "vel"].contains(&&*it.loose);
+        let is_part = |it: &Entry| spellings.as_flattened().contains(&it.loose);
+        let suspects = self.all(|it| it.rank > 0 && (is_whole(it) || is_part(it)));
+        for spelling in &spellings {
+            let found = spelling.each_ref().map(|it| self.all(|entry| entry.loose == *it));
+            let is_all = suspects.iter().all(|name| found.iter().any(|it| it.contains(name)));
+            if is_all && found.iter().all(|names| names.len() == 1) {
+                return Ok(Some(found.map(|names| names[0].into())));
+            }
+        }
+        let others = self.all(|it| it.rank > 1 && it.loose.contains("veloc"));
+        match [suspects, others].iter().find(|names| !names.is_empty()) {
+            Some(names) => Err(self.doubt(names, "velocity")),
+            None => Ok(None),
+        }
+    }
+}

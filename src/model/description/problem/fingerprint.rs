@@ -1,0 +1,37 @@
+//! Telling whether two problems are alike, though their closures cannot be compared.
+
+use super::{Problem, TransferKind};
+use crate::model::{Well, with_well};
+use crate::real::Real;
+
+/// A sum in which the order of the values counts.
+fn digest(values: impl Iterator<Item = f64>) -> f64 {
+    values.enumerate().map(|(i, value)| value * (1.0 + (i as f64 * 0.618_034).fract())).sum()
+}
+
+impl<T: Real, const D: usize> Problem<T, D> {
+    /// Gives numbers that change with any setting that a restart may change. Closures count by
+    /// their values at `time`.
+    pub(crate) fn fingerprint(&self, time: f64, emit: &mut dyn FnMut(&[f64])) {
+        let (bulk, rule) = (&self.bulk, f64::from(self.face_phase as u8));
+        emit(&[self.gradient_coefficient, self.coupling, rule]);
+        emit(&[self.density_contrast, self.quadratisation_offset.unwrap_or(0.0)]);
+        emit(&self.gravity);
+        let properties = [&self.viscosity, &self.conductivity, &self.mobility];
+        emit(&properties.map(|property| digest(property.samples())));
+        let phases = (0..=16).map(|i| bulk.wells[0] + bulk.gap() * f64::from(i) / 16.0);
+        emit(&[digest(phases.map(|phase| with_well!(bulk, f64, |well| well.value(phase))))]);
+        for (_, wall) in self.walls() {
+            emit(&[wall.slip_length, wall.velocity.is_some().into()]);
+            emit(&[&wall.heat, &wall.reservoir].map(|it| match it.as_ref().map(|it| it.kind) {
+                Some(TransferKind::Exchange(coefficient)) => coefficient,
+                Some(TransferKind::Flux) => -1.0,
+                None => 0.0,
+            }));
+        }
+        self.for_each_forcing(&mut |forcing| {
+            let points = forcing.positions().take(if forcing.is_constant { 1 } else { usize::MAX });
+            emit(&[forcing.field as f64, digest(points.flat_map(|x| forcing.at(x, time)))]);
+        });
+    }
+}
