@@ -15,7 +15,7 @@ use super::ledger::Ledger;
 use super::terms::{self, At, Input, Rate, Terms};
 use crate::error::{Allowed, Result};
 use crate::grid::{Array, Block};
-use crate::model::{Budgets, FacePhase, Problem, State, Well, names, wetting, with_well};
+use crate::model::{Budgets, FacePhase, Problem, Property, State, Well, names, wetting, with_well};
 use crate::real::Real;
 
 /// Work on each block of an array while it is in cache.
@@ -86,7 +86,8 @@ impl<T: Real, const D: usize> Stage<T, D> {
     /// The most arrays that a stage of the exact forms holds. Other forms add up to 2D + 2.
     pub fn arrays(problem: &Problem<T, D>) -> usize {
         let properties = [&problem.viscosity, &problem.conductivity, &problem.mobility];
-        let varying = properties.iter().filter(|it| it.uniform().is_none()).count();
+        let varies = |it: &&&Property| it.uniform().is_none() || problem.coupling != 0.0;
+        let varying = properties.iter().filter(varies).count();
         let sources = [&problem.heat_source, &problem.phase_source].map(|it| it.is_set());
         let vectors = [problem.body_force.is_set(), problem.coupling != 0.0];
         let count = |flags: [bool; 2]| flags.iter().filter(|it| **it).count();
