@@ -2,6 +2,8 @@
 
 use std::fmt::{Debug, Display, LowerExp};
 
+use pulp::Simd;
+
 /// `f32` or `f64`: the precision of fields and of the arithmetic on them.
 ///
 /// Parameters, times and sums over a field are `f64` at either precision.
@@ -38,7 +40,21 @@ pub trait Real:
 }
 
 pub(crate) mod sealed {
+    use pulp::Simd;
+
     pub trait Sealed: rustfft::FftNum {
+        /// A register of them, for the one loop that the compiler does not vectorise well.
+        type Register<S: Simd>: Copy;
+        fn registers<S: Simd>(values: &[Self]) -> &[Self::Register<S>];
+        fn registers_mut<S: Simd>(values: &mut [Self]) -> &mut [Self::Register<S>];
+        /// `sum + factor·values`.
+        fn add_multiple<S: Simd>(
+            simd: S,
+            sum: &mut Self::Register<S>,
+            factor: Self,
+            values: Self::Register<S>,
+        );
+
         /// Terms of the series for `atanh(z)/z` that reach round-off for |z| ≤ 0.2.
         const ATANH_TERMS: usize;
 
@@ -48,7 +64,7 @@ pub(crate) mod sealed {
 }
 
 macro_rules! real {
-    ($float:ty, $int:ty, $terms:expr) => {
+    ($float:ty, $int:ty, $terms:expr, $register:ident $view:ident $view_mut:ident $splat:ident $mul_add:ident) => {
         impl Real for $float {
             #[inline(always)]
             fn of(value: f64) -> Self {
@@ -62,6 +78,28 @@ macro_rules! real {
         }
 
         impl sealed::Sealed for $float {
+            type Register<S: Simd> = S::$register;
+
+            #[inline(always)]
+            fn registers<S: Simd>(values: &[Self]) -> &[S::$register] {
+                S::$view(values).0
+            }
+
+            #[inline(always)]
+            fn registers_mut<S: Simd>(values: &mut [Self]) -> &mut [S::$register] {
+                S::$view_mut(values).0
+            }
+
+            #[inline(always)]
+            fn add_multiple<S: Simd>(
+                simd: S,
+                sum: &mut S::$register,
+                factor: Self,
+                values: S::$register,
+            ) {
+                *sum = simd.$mul_add(simd.$splat(factor), values, *sum);
+            }
+
             const ATANH_TERMS: usize = $terms;
 
             #[inline(always)]
@@ -78,8 +116,8 @@ macro_rules! real {
     };
 }
 
-real!(f32, i32, 5);
-real!(f64, i64, 11);
+real!(f32, i32, 5, f32s as_simd_f32s as_mut_simd_f32s splat_f32s mul_add_e_f32s);
+real!(f64, i64, 11, f64s as_simd_f64s as_mut_simd_f64s splat_f64s mul_add_e_f64s);
 
 /// For positive x and y: the octaves between them, ln(y/x), and ln(y/x)/(y − x) if there are none.
 ///

@@ -31,7 +31,7 @@ fn assert_steps_allocate_nothing<const D: usize>(problem: ProblemBuilder<f64, D>
 
 fn plain<const D: usize>(cells: usize) -> ProblemBuilder<f64, D> {
     let axes = std::array::from_fn(
-        |axis| if axis == 1 { Axis::walled } else { Axis::periodic }(cells, 1.0),
+        |axis| if axis == D - 1 { Axis::walled } else { Axis::periodic }(cells, 1.0),
     );
     Problem::builder(Grid::new(axes).unwrap()).interface(2e-3, 0.1)
 }
@@ -56,6 +56,10 @@ fn steps_allocate_nothing() {
     assert_steps_allocate_nothing(plain::<2>(23));
     assert_steps_allocate_nothing(plain::<3>(9));
     assert_steps_allocate_nothing(rich::<2>(16));
+    for height in [Axis::walled(9, 1.0), Axis::crowded(9, 1.0, 2.0)] {
+        let grid = Grid::new([Axis::crowded(50, 1.0, 2.0).radial(), height]).unwrap();
+        assert_steps_allocate_nothing(Problem::builder(grid).interface(2e-3, 0.1));
+    }
     // On threads, inside the pool: rayon's own queue for work from outside grows now and then.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     pool.broadcast(|_| ());

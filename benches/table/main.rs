@@ -9,11 +9,11 @@ mod fftw;
 
 use std::{alloc::System, error::Error, time::Instant};
 
-use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
+use cap::Cap;
 use thermophase::prelude::*;
 
 #[global_allocator]
-static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
 
 type Outcome<V = ()> = Result<V, Box<dyn Error + Send + Sync>>;
 
@@ -192,8 +192,7 @@ fn precision() -> Outcome {
 /// A run only grows until its last allocation, so what it then holds is its peak.
 fn memory() -> Outcome {
     const CELLS: [usize; 2] = [1024; 2];
-    let held =
-        || ALLOCATOR.stats().bytes_allocated as f64 - ALLOCATOR.stats().bytes_deallocated as f64;
+    let held = || ALLOCATOR.allocated() as f64;
     for (scheme, target) in BOTH.into_iter().zip([250, 500]) {
         let before = held();
         let mut simulation = started::<f64, 2>(CELLS, scheme)?;
@@ -202,11 +201,11 @@ fn memory() -> Outcome {
             "| {scheme}, memory for each cell, {} | {bytes:.0} B | ≤ {target} B |",
             label(CELLS)
         );
-        let count = || ALLOCATOR.stats().allocations + ALLOCATOR.stats().reallocations;
+        let count = || ALLOCATOR.total_allocated();
         let before = count();
         simulation.step()?;
         let allocations = count() - before;
-        println!("| {scheme}, allocations in a step | {allocations} | none |");
+        println!("| {scheme}, allocated in a step | {allocations} B | none |");
     }
     Ok(())
 }

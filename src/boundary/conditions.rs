@@ -24,12 +24,15 @@ pub enum Condition {
         /// The right-hand side.
         value: f64,
     },
+    /// For the axis of a cylinder, and only for it. A field has no slope there, and one on the
+    /// faces across the radius is zero.
+    Axis,
 }
 
 impl Condition {
     fn value(self) -> f64 {
         match self {
-            Self::Periodic => 0.0,
+            Self::Periodic | Self::Axis => 0.0,
             Self::Dirichlet(value) | Self::Neumann(value) | Self::Robin { value, .. } => value,
         }
     }
@@ -38,7 +41,7 @@ impl Condition {
     fn law(self, extra: f64) -> WallLaw {
         let value = self.value() + extra;
         match self {
-            Self::Periodic | Self::Neumann(_) => Closure::FREE.with_slope(value),
+            Self::Periodic | Self::Axis | Self::Neumann(_) => Closure::FREE.with_slope(value),
             Self::Dirichlet(_) => Closure::FIXED.toward(value),
             Self::Robin { coefficient, .. } => Closure(coefficient).with_slope(value),
         }
@@ -59,11 +62,13 @@ pub struct Boundary<const D: usize> {
 }
 
 impl<const D: usize> Boundary<D> {
-    /// `condition` on every wall of `grid`, and [`Condition::Periodic`] on its other sides.
+    /// `condition` on every wall of `grid`, and [`Condition::Periodic`] or [`Condition::Axis`] on
+    /// its other sides.
     pub fn uniform<T: Real>(grid: &Grid<T, D>, condition: Condition) -> Self {
         Self {
             conditions: from_fn(|axis| match grid.is_periodic(axis) {
                 true => [Condition::Periodic; 2],
+                false if grid.axes()[axis].reaches_axis() => [Condition::Axis, condition],
                 false => [condition; 2],
             }),
             profiles: from_fn(|_| [None, None]),
@@ -97,7 +102,7 @@ impl<const D: usize> Boundary<D> {
     #[must_use]
     pub fn homogeneous(&self) -> Self {
         let zeroed = |condition| match condition {
-            Condition::Periodic => Condition::Periodic,
+            Condition::Periodic | Condition::Axis => condition,
             Condition::Dirichlet(_) => Condition::Dirichlet(0.0),
             Condition::Neumann(_) => Condition::Neumann(0.0),
             Condition::Robin { coefficient, .. } => Condition::Robin { coefficient, value: 0.0 },
@@ -140,6 +145,12 @@ impl<const D: usize> Boundary<D> {
                 return Err(Error::setting(
                     format!("the {side:?} side of the grid {grid} cannot be {condition:?}"),
                     "use Periodic on the sides of periodic axes, and only there",
+                ));
+            }
+            if (grid.axis_of_cylinder() == Some(border)) != (condition == Condition::Axis) {
+                return Err(Error::setting(
+                    format!("the {side:?} side of the grid {grid} cannot be {condition:?}"),
+                    "use Axis on the axis of a cylinder, which is no wall, and only there",
                 ));
             }
             Allowed::Finite

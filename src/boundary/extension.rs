@@ -14,7 +14,7 @@ impl<T: Real, const D: usize> Extension<'_, T, D> {
     /// The value that a Dirichlet wall prescribes at `index`, if the point lies on one.
     pub fn prescribed(&self, index: [usize; D]) -> Option<T> {
         let (array, shape) = (self.array, self.array.shape());
-        let walls = array.grid().borders().filter(|&Border { axis, end }| {
+        let walls = array.grid().ends().filter(|&Border { axis, end }| {
             array.touches_walls(axis) && end.of(shape[axis]) == index[axis]
         });
         let fixed = walls.map(|wall| self.law(index, wall)).find(|it| it.closure == Closure::FIXED);
@@ -44,12 +44,20 @@ impl<T: Real, const D: usize> Extension<'_, T, D> {
         }
         let (law, depth) = (self.law(index, border), grid.metric().depth(border));
         T::of(match self.array.touches_walls(axis) {
-            true => law.ghost_of_face([moved(false), read(index)].map(T::as_f64), depth),
+            true => {
+                // The wall's flux is to be weighted by its own radius, and not as the inner link is.
+                let axis = &grid.axes()[axis];
+                let reach = axis.radius_at(end) / axis.link(true, end.of(axis.cells()));
+                law.ghost_of_face([moved(false), read(index)].map(T::as_f64), reach)
+            }
             false => law.ghost(read(index).as_f64(), depth),
         })
     }
 
     fn law(&self, index: [usize; D], wall: Border) -> WallLaw {
+        if self.array.touches_walls(0) && self.array.grid().axis_of_cylinder() == Some(wall) {
+            return Closure::FIXED.toward(0.0);
+        }
         self.boundary.law(wall, || self.array.position_on_wall(index, wall))
     }
 }

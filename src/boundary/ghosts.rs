@@ -11,10 +11,11 @@ impl<T: Real, const D: usize> Array<T, D> {
         &mut self,
         laws: impl Fn(Border) -> Option<L>,
     ) {
-        let (layout, metric, staggered) = (self.layout(), self.grid().metric(), self.staggered());
-        for wall in self.grid().borders().filter(|wall| !staggered[wall.axis]) {
-            let (depth, data) = (metric.depth(wall), self.data_mut());
-            match laws(wall) {
+        let (layout, staggered) = (self.layout(), self.staggered());
+        for wall in self.grid().ends().filter(|wall| !staggered[wall.axis]) {
+            let law = if self.grid().axis_of_cylinder() == Some(wall) { None } else { laws(wall) };
+            let (depth, data) = (self.grid().metric().depth(wall), self.data_mut());
+            match law {
                 None => layout.along_wall(wall, |point| data[point.ghost] = data[point.inner]),
                 Some(law) => layout.along_wall(wall, |point| {
                     data[point.ghost] = T::of(law(point).ghost(data[point.inner].as_f64(), depth));

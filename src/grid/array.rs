@@ -69,10 +69,7 @@ impl<T: Real, const D: usize> Array<T, D> {
     }
 
     pub fn position(&self, index: [usize; D]) -> [f64; D] {
-        from_fn(|axis| match self.staggered[axis] {
-            true => self.grid.axes()[axis].face(index[axis]),
-            false => self.grid.axes()[axis].centre(index[axis]),
-        })
+        from_fn(|a| self.grid.axes()[a].point(self.staggered[a], index[a]))
     }
 
     /// The foot on a wall of the point `index`.
@@ -152,14 +149,12 @@ impl<T: Real, const D: usize> Array<T, D> {
     /// wall and the nearest point, that lies outside [0, 1].
     pub fn bracket(&self, a: usize, coordinate: f64) -> ([usize; 2], f64) {
         let (axis, count) = (&self.grid.axes()[a], self.shape()[a]);
-        let (cells, along) = (axis.cells() as f64, axis.cells_to(coordinate));
-        let first = if self.staggered[a] { 0.0 } else { 0.5 };
+        let along = axis.index_at(self.staggered[a], coordinate);
         if axis.is_periodic() {
-            let along = (along - first).rem_euclid(cells);
+            let along = along.rem_euclid(count as f64);
             let below = (along as usize).min(count - 1);
             ([below, (below + 1) % count], along - below as f64)
         } else {
-            let along = along.clamp(0.0, cells) - first;
             let below = (along as usize).min(count - 2);
             ([below, below + 1], along - below as f64)
         }

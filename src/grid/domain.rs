@@ -1,9 +1,9 @@
 //! The box of cells.
 
-use std::{fmt, marker::PhantomData};
+use std::{f64::consts::TAU, fmt, sync::Arc};
 
 use super::layout::LINE;
-use super::{Axis, Border, Layout, Side};
+use super::{Axis, Border, End, Layout, Side, metric::Metric};
 use crate::error::{Error, Result, check_memory};
 use crate::real::Real;
 
@@ -17,10 +17,10 @@ use crate::real::Real;
 /// assert!(Grid::<f32, 2>::new([Axis::walled(8, 0.0), Axis::walled(8, 1.0)]).is_err());
 /// # Ok::<(), thermophase::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct Grid<T, const D: usize> {
     axes: [Axis; D],
-    precision: PhantomData<T>,
+    metric: Arc<Metric<T, D>>,
 }
 
 impl<T: Real, const D: usize> Grid<T, D> {
@@ -29,30 +29,25 @@ impl<T: Real, const D: usize> Grid<T, D> {
     /// # Errors
     /// If an axis has fewer than 2 cells or a length that is not positive and finite, if a spacing
     /// or an origin is too extreme for `T`, or if a field would pass 2⁴⁶ bytes or the machine's memory.
+    /// If faces do not rise, a radius is negative, or a radial axis is not the first of two.
     pub fn new(axes: [Axis; D]) -> Result<Self> {
         const { assert!(D == 2 || D == 3, "a grid has 2 or 3 dimensions") };
-        for (axis, name) in axes.iter().zip(['x', 'y', 'z']) {
+        for (rank, (axis, name)) in axes.iter().zip(['x', 'y', 'z']).enumerate() {
             axis.check(name)?;
-        }
-        let grid = Self { axes, precision: PhantomData };
-        grid.check_memory(1)?;
-        for (axis, name) in grid.axes.iter().zip(['x', 'y', 'z']) {
-            if !T::of(axis.spacing().powi(4)).is_normal() {
-                return Err(Error::parameter(
-                    format!("the spacing along {name}"),
-                    axis.spacing(),
-                    "nearer 1, so that its fourth power fits the precision; rescale the lengths",
-                ));
-            }
-            if T::of(axis.face(0)) == T::of(axis.centre(0)) {
-                return Err(Error::parameter(
-                    format!("the origin along {name}"),
-                    axis.face(0),
-                    "nearer 0, so that the precision tells the cells apart",
-                ));
+            if axis.is_radial() && (D, rank) != (2, 0) {
+                let cause = format!("the axis {name} of a {D}D grid cannot be radial");
+                return Err(Error::setting(cause, "make a 2D grid of the radius and the height"));
             }
         }
-        Ok(grid)
+        let cells = axes.each_ref().map(Axis::cells);
+        let tables =
+            cells.iter().map(|it| (*it as f64 + cells[0] as f64) * Metric::<T, D>::BYTES as f64);
+        let what = || format!("room for 1 field(s) on the grid {}", describe(&axes));
+        check_memory(what, field_bytes::<T>(&cells) + tables.sum::<f64>())?;
+        axes.iter()
+            .zip(['x', 'y', 'z'])
+            .try_for_each(|(axis, name)| check_precision::<T>(axis, name))?;
+        Ok(Self { metric: Metric::new(&axes).into(), axes })
     }
 
     /// The axes, in the order x, y, z.
@@ -70,18 +65,50 @@ impl<T: Real, const D: usize> Grid<T, D> {
         self.cells().iter().product()
     }
 
-    /// The volume of the box; its area in 2D.
+    /// The volume of the box or of the body of revolution; the area of a plane 2D box.
     pub fn volume(&self) -> f64 {
-        self.axes.iter().map(Axis::length).product()
+        let girth =
+            |it: &Axis| if it.is_radial() { TAU * (it.face(0) + it.length() / 2.0) } else { 1.0 };
+        self.axes.iter().map(|axis| axis.length() * girth(axis)).product()
     }
 
-    /// The sides that are walls: both ends of every axis that is not periodic.
+    /// The sides that are walls: both ends of every axis that is not periodic, but for the axis of a
+    /// cylinder.
     pub fn walls(&self) -> impl Iterator<Item = Side> + use<T, D> {
         self.borders().map(Border::side::<D>)
     }
 
     /// The sides that are walls.
     pub(crate) fn borders(&self) -> impl Iterator<Item = Border> + use<T, D> {
+        let axis = self.axis_of_cylinder();
+        self.ends().filter(move |end| Some(*end) != axis)
+    }
+
+    pub(crate) fn axis_of_cylinder(&self) -> Option<Border> {
+        self.axes[0].reaches_axis().then_some(Border { axis: 0, end: End::Lower })
+    }
+
+    pub(crate) fn is_radial(&self) -> bool {
+        self.axes[0].is_radial()
+    }
+
+    pub(crate) fn is_graded(&self) -> bool {
+        self.axes.iter().any(Axis::is_graded)
+    }
+
+    pub(crate) fn metric(&self) -> &Metric<T, D> {
+        &self.metric
+    }
+
+    /// The same points with an axis and the last exchanged, as storage for a solver.
+    pub(crate) fn turned(&self, axis: usize) -> Self {
+        let mut axes = self.axes.clone();
+        axes.swap(axis, D - 1);
+        Self { metric: Metric::new(&axes).into(), axes }
+    }
+
+    /// The walls, and the axis of a cylinder.
+    pub(crate) fn ends(&self) -> impl Iterator<Item = Border> + use<T, D> {
         let periodic = self.axes.each_ref().map(Axis::is_periodic);
         Border::all::<D>().filter(move |border| !periodic[border.axis])
     }
@@ -102,9 +129,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
 
     /// The memory that so many fields take.
     pub(crate) fn bytes(&self, fields: usize) -> f64 {
-        let (padded, line) = (self.cells().map(|cells| cells as f64 + 2.0), LINE as f64);
-        let row = (padded[0] * size_of::<T>() as f64 / line).ceil() * line;
-        fields as f64 * (row * (padded[1..].iter().product::<f64>() + 1.0) + 66.0 * line)
+        fields as f64 * field_bytes::<T>(&self.cells())
     }
 
     /// Checks that `fields` fields on this grid can be allocated.
@@ -121,14 +146,47 @@ impl<T: Real, const D: usize> Grid<T, D> {
     }
 }
 
+fn field_bytes<T>(cells: &[usize]) -> f64 {
+    let row = ((cells[0] as f64 + 2.0) * size_of::<T>() as f64 / LINE as f64).ceil();
+    let rows = cells[1..].iter().map(|cells| *cells as f64 + 2.0).product::<f64>();
+    (row * (rows + 1.0) + 66.0) * LINE as f64
+}
+
+fn check_precision<T: Real>(axis: &Axis, name: char) -> Result<()> {
+    if let Some(width) = axis.extreme_widths().into_iter().find(|it| !T::of(it.powi(4)).is_normal())
+    {
+        let range = "nearer 1, so that its fourth power fits the precision; rescale the lengths";
+        return Err(Error::parameter(format!("the spacing along {name}"), width, range));
+    }
+    let mut cells = 0..if axis.is_graded() { axis.cells() } else { 1 };
+    match cells.find(|&cell| T::of(axis.face(cell)) == T::of(axis.centre(cell))) {
+        None => Ok(()),
+        Some(cell) => {
+            let what = if cell == 0 { "the origin".into() } else { format!("face {cell}") };
+            let range = "nearer 0, so that the precision tells the cells apart";
+            Err(Error::parameter(format!("{what} along {name}"), axis.face(cell), range))
+        }
+    }
+}
+
+fn describe(axes: &[Axis]) -> String {
+    axes.iter().map(|axis| axis.describe().to_string()).collect::<Vec<_>>().join(" × ")
+}
+
+impl<T, const D: usize> PartialEq for Grid<T, D> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.metric, &other.metric) || self.axes == other.axes
+    }
+}
+
+impl<T, const D: usize> fmt::Debug for Grid<T, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Grid").field("axes", &self.axes).finish_non_exhaustive()
+    }
+}
+
 impl<T, const D: usize> fmt::Display for Grid<T, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, axis) in self.axes.iter().enumerate() {
-            let joint = if index == 0 { "" } else { " × " };
-            let kind = if axis.is_periodic() { "periodic" } else { "walled" };
-            let (cells, start) = (axis.cells(), axis.face(0));
-            write!(f, "{joint}{cells} {kind} on [{start}, {}]", start + axis.length())?;
-        }
-        Ok(())
+        f.write_str(&describe(&self.axes))
     }
 }

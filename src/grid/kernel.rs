@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::lazy::{constant, lazy};
+use super::dispatch::{self, Kernel};
+use super::layout::Runs;
+use super::lazy::{Formula, Lazy, constant, lazy};
 use super::parallel::Division;
 use super::{Array, indices};
 use crate::real::Real;
@@ -10,35 +12,51 @@ use crate::real::Real;
 /// Points in a block. A dozen arrays' blocks fit in a core's own cache.
 const BLOCK: usize = 1 << 12;
 
-/// Compiles `work` once for each instruction set and runs the best that the processor has.
-/// Whatever `work` calls in its loops must be `#[inline(always)]`.
-#[inline(always)]
-pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
-}
-
 /// A few slabs of an array, as one run of memory with the ghosts and padding between its rows.
 ///
 /// Several formulas applied to a block in turn find it, and their inputs, still in cache.
 pub(crate) struct Block<'a, T> {
-    start: usize,
     values: &'a mut [T],
+    /// The longest runs that a formula which reads the metric can take.
+    runs: &'a Runs,
+    is_varying: bool,
+}
+
+struct Update<'a, T, F, G> {
+    values: &'a mut [T],
+    runs: &'a Runs,
+    formula: Lazy<T, F>,
+    combine: G,
+}
+
+impl<T: Real, F: Formula<T>, G: Fn(T, T) -> T> Kernel for Update<'_, T, F, G> {
+    type Output = ();
+    const READS_METRIC: bool = F::READS_METRIC;
+
+    #[inline(always)]
+    fn run<const VARYING: bool>(self) {
+        let Self { values, runs, formula, combine } = self;
+        let (counts, len) =
+            if F::READS_METRIC { (runs.counts, runs.len) } else { ([1, 1], values.len()) };
+        for z in 0..counts[1] {
+            for y in 0..counts[0] {
+                let start = runs.start(y, z);
+                let value = formula.row::<VARYING>(start, len);
+                let values = &mut values[start.offset - runs.first.offset..][..len];
+                #[expect(clippy::needless_range_loop, reason = "one bound for all slices")]
+                for i in 0..len {
+                    values[i] = combine(values[i], value(i));
+                }
+            }
+        }
+    }
 }
 
 impl<T: Real> Block<'_, T> {
     /// Replaces each value by `combine(value, formula)`.
     pub fn update(&mut self, formula: lazy!(T), combine: impl Fn(T, T) -> T + Copy) {
-        let (start, values) = (self.start, &mut *self.values);
-        vectorised(
-            #[inline(always)]
-            move || {
-                let value = formula.row(start, values.len());
-                #[expect(clippy::needless_range_loop, reason = "one bound for all slices")]
-                for i in 0..values.len() {
-                    values[i] = combine(values[i], value(i));
-                }
-            },
-        );
+        let update = Update { values: &mut *self.values, runs: self.runs, formula, combine };
+        dispatch::run(update, self.is_varying);
     }
 
     pub fn assign(&mut self, formula: lazy!(T)) {
@@ -54,7 +72,7 @@ impl<T: Real> Block<'_, T> {
     }
 
     pub fn copy<const D: usize>(&mut self, from: &Array<T, D>) {
-        self.values.copy_from_slice(&from.data()[self.start..][..self.values.len()]);
+        self.values.copy_from_slice(&from.data()[self.runs.first.offset..][..self.values.len()]);
     }
 
     pub fn clear(&mut self) {
@@ -69,11 +87,14 @@ fn in_blocks<T: Real, const D: usize>(
     work: &(dyn Fn(&mut Block<'_, T>) + Sync),
 ) {
     let layout = array.layout();
+    let uniform = array.grid().axes().iter().take_while(|axis| axis.is_uniform()).count();
+    let is_varying = dispatch::is_varying(uniform > 0);
     let piece = |slabs: Range<usize>, target: &mut [T]| {
-        let mut last = extent.map(|count| count - 1);
-        last[D - 1] = slabs.len() - 1;
-        let values = &mut target[..=layout.offset(last) - layout.origin];
-        work(&mut Block { start: layout.origin + slabs.start * layout.slab(), values });
+        let (mut first, mut extent) = ([0; D], extent);
+        (first[D - 1], extent[D - 1]) = (slabs.start, slabs.len());
+        let runs = &layout.runs(first, extent, if is_varying { 1 } else { uniform });
+        let values = &mut target[..layout.runs(first, extent, D).len];
+        work(&mut Block { values, runs, is_varying });
         0.0
     };
     let division = Division::new(layout, extent, BLOCK, layout.slab(), |_, _| 0.0);
@@ -107,11 +128,15 @@ impl<T: Real, const D: usize> Array<T, D> {
         in_blocks(self, self.shape(), &|block| block.update(formula, combine));
     }
 
+    pub fn assign_all(&mut self, formula: lazy!(T)) {
+        self.update_all(formula, |_, new| new);
+    }
+
     /// For what is seldom run: it compiles to one plain loop, and not to one for each processor.
     pub fn assign_slowly(&mut self, formula: lazy!(T)) {
         let layout = self.layout();
         for index in indices(layout.cells) {
-            self[index] = formula.row(layout.offset(index), 1)(0);
+            self[index] = formula.at(layout.spot(index));
         }
     }
 
@@ -120,7 +145,7 @@ impl<T: Real, const D: usize> Array<T, D> {
     pub fn combine(&mut self, keep: f64, add: f64, other: &Self) {
         let (keep, term) = (T::of(keep), other.lazy() * T::of(add));
         if keep == T::zero() {
-            self.update_all(term, |_, new| new);
+            self.assign_all(term);
         } else {
             self.update_all(term, move |old, new| keep * old + new);
         }

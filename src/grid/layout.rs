@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Border, End};
+use super::{Border, End, lazy::Move, lazy::Spot};
 
 /// Bytes in a cache line. Rows start on one, so that vector loads do not straddle two.
 pub(super) const LINE: usize = 64;
@@ -16,6 +16,23 @@ pub(crate) struct Layout<const D: usize> {
     pub strides: [usize; D],
     /// The offset of index zero.
     pub origin: usize,
+}
+
+/// Runs of memory of one length, on a lattice along y and z.
+#[derive(Clone, Copy)]
+pub(super) struct Runs {
+    pub first: Spot,
+    pub len: usize,
+    pub counts: [usize; 2],
+    strides: [usize; 2],
+}
+
+impl Runs {
+    #[inline(always)]
+    pub fn start(&self, y: usize, z: usize) -> Spot {
+        let (Spot { offset, index: [i, j, k] }, [pitch, slab]) = (self.first, self.strides);
+        Spot { offset: offset + y * pitch + z * slab, index: [i, j + y, k + z] }
+    }
 }
 
 /// One cell's face on a wall.
@@ -54,6 +71,17 @@ impl<const D: usize> Layout<D> {
         (0..D).fold(self.origin, |sum, axis| sum + index[axis] * self.strides[axis])
     }
 
+    pub fn spot(&self, index: [usize; D]) -> Spot {
+        Spot {
+            offset: self.offset(index),
+            index: std::array::from_fn(|a| index.get(a).map_or(0, |it| *it)),
+        }
+    }
+
+    pub fn step(&self, axis: usize, points: isize) -> Move {
+        Move { axis, points, offset: points * self.strides[axis] as isize }
+    }
+
     /// Where the rows along x start in the given slabs of a box of size `extent`, counted from the
     /// first of them.
     #[inline(always)]
@@ -68,6 +96,18 @@ impl<const D: usize> Layout<D> {
             row += 1;
             start + (row - 1) * pitch
         })
+    }
+
+    /// The box from `first` of size `extent`, in runs that each span its lowest `joined` axes, with
+    /// the ghosts and the padding between their rows.
+    pub(super) fn runs(&self, first: [usize; D], extent: [usize; D], joined: usize) -> Runs {
+        let count = |a: usize| if (joined..D).contains(&a) { extent[a] } else { 1 };
+        Runs {
+            first: self.spot(first),
+            len: 1 + (0..joined).map(|a| (extent[a] - 1) * self.strides[a]).sum::<usize>(),
+            counts: [count(1), count(2)],
+            strides: [self.strides[1], self.slab()],
+        }
     }
 
     /// Visits the offsets of the layer `index` across `axis`, the lowest other axis fastest.

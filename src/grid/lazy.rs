@@ -6,13 +6,52 @@
 
 use std::{marker::PhantomData, ops};
 
-use super::Array;
+use super::{Array, weights::Weights};
 use crate::real::Real;
 
-/// A formula with a value at every offset of a grid's layout.
+/// A point, by its offset in a grid's layout and by its index. Below zero, an index wraps.
+#[derive(Clone, Copy)]
+pub(crate) struct Spot {
+    pub offset: usize,
+    pub index: [usize; 3],
+}
+
+/// So many points along an axis.
+#[derive(Clone, Copy)]
+pub(crate) struct Move {
+    pub axis: usize,
+    pub points: isize,
+    pub offset: isize,
+}
+
+impl Spot {
+    #[inline(always)]
+    fn moved(self, by: Move) -> Self {
+        let along =
+            |a: usize| self.index[a].wrapping_add_signed(if a == by.axis { by.points } else { 0 });
+        Self {
+            offset: self.offset.wrapping_add_signed(by.offset),
+            index: [along(0), along(1), along(2)],
+        }
+    }
+
+    #[inline(always)]
+    pub fn index(self, axis: usize) -> usize {
+        match axis {
+            0 => self.index[0],
+            1 => self.index[1],
+            _ => self.index[2],
+        }
+    }
+}
+
+/// A formula with a value at every point of a grid's layout.
 pub(crate) trait Formula<T>: Copy + Send + Sync {
-    /// The values at offsets `start..start + len`, as a function of the position in that run.
-    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T;
+    const READS_METRIC: bool = false;
+
+    /// The values in a run of memory, as a function of the position in it. If the formula reads the
+    /// metric, that must not change within the run, or with `VARYING` the run must be part of a row.
+    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T;
 }
 
 /// Gives a [`Formula`] its arithmetic.
@@ -32,20 +71,42 @@ impl<T: Real, const D: usize> Array<T, D> {
     }
 }
 
-impl<T: Real, F: Formula<T>> Lazy<T, F> {
+impl<V: Copy + Send + Sync, F: Formula<V>> Lazy<V, F> {
     fn new(formula: F) -> Self {
         Self(formula, PhantomData)
     }
 
-    #[inline(always)]
-    pub fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
-        self.0.row(start, len)
-    }
-
     /// Applies `function` at each point. Mark a long closure `#[inline(always)]`, or it stays a
     /// call and the loop stays scalar.
-    pub fn map(self, function: impl Fn(T) -> T + Copy + Send + Sync) -> lazy!(T) {
-        Lazy::new(Map(self.0, function))
+    pub fn map<T: Real>(self, function: impl Fn(V) -> T + Copy + Send + Sync) -> lazy!(T) {
+        Lazy::new(Map(self, function))
+    }
+
+    /// The same with the point's weights. The last argument says whether the kernel has its general
+    /// form. Otherwise x is uniform, and so not radial.
+    pub fn weigh<T: Real, const N: usize>(
+        self,
+        weights: &Weights<T, N>,
+        function: impl Fn(V, [T; N], bool) -> T + Copy + Send + Sync,
+    ) -> lazy!(T) {
+        Lazy::new(Weigh(self, weights, function))
+    }
+
+    /// This value and another.
+    pub fn and<U: Copy + Send + Sync>(self, other: lazy!(U)) -> lazy!((V, U)) {
+        Lazy::new(Both(self.0, other.0))
+    }
+}
+
+impl<T: Real, F: Formula<T>> Lazy<T, F> {
+    #[inline(always)]
+    pub fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
+        self.0.row::<VARYING>(start, len)
+    }
+
+    /// The value at one point, slowly.
+    pub fn at(&self, spot: Spot) -> T {
+        self.row::<true>(spot, 1)(0)
     }
 
     pub fn squared(self) -> lazy!(T) {
@@ -56,18 +117,9 @@ impl<T: Real, F: Formula<T>> Lazy<T, F> {
         self.map(|value| value.abs())
     }
 
-    /// Combines the values at two offsets from each point.
-    pub fn pair(
-        self,
-        offsets: [isize; 2],
-        function: impl Fn(T, T) -> T + Copy + Send + Sync,
-    ) -> lazy!(T) {
-        Lazy::new(Pair(self.0, offsets, function))
-    }
-
-    /// The value at an offset from each point.
-    pub fn shifted(self, offset: isize) -> lazy!(T) {
-        Lazy::new(Shift(self.0, offset))
+    /// The values at two points near each point.
+    pub fn pair(self, moves: [Move; 2]) -> lazy!((T, T)) {
+        Lazy::new(Pair(self.0, moves))
     }
 }
 
@@ -100,8 +152,8 @@ pub(crate) fn sum_over_axes<T: Real, F: Formula<T>, const D: usize>(
 
 impl<T: Real> Formula<T> for &[T] {
     #[inline(always)]
-    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
-        let values = &self[start..][..len];
+    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
+        let values = &self[start.offset..][..len];
         #[inline(always)]
         move |i| values[i]
     }
@@ -112,7 +164,7 @@ pub(crate) struct Constant<T>(T);
 
 impl<T: Real> Formula<T> for Constant<T> {
     #[inline(always)]
-    fn row(&self, _: usize, _: usize) -> impl Fn(usize) -> T {
+    fn row<const VARYING: bool>(&self, _: Spot, _: usize) -> impl Fn(usize) -> T {
         let value = self.0;
         #[inline(always)]
         move |_| value
@@ -120,38 +172,71 @@ impl<T: Real> Formula<T> for Constant<T> {
 }
 
 #[derive(Clone, Copy)]
-struct Map<A, G>(A, G);
+struct Map<V, A, G>(Lazy<V, A>, G);
 
-impl<T, A: Formula<T>, G: Fn(T) -> T + Copy + Send + Sync> Formula<T> for Map<A, G> {
+impl<T, V, A, G> Formula<T> for Map<V, A, G>
+where
+    V: Copy + Send + Sync,
+    A: Formula<V>,
+    G: Fn(V) -> T + Copy + Send + Sync,
+{
+    const READS_METRIC: bool = A::READS_METRIC;
+
     #[inline(always)]
-    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
-        let (inner, function) = (self.0.row(start, len), self.1);
+    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
+        let (inner, function) = (self.0.0.row::<VARYING>(start, len), self.1);
         #[inline(always)]
         move |i| function(inner(i))
     }
 }
 
 #[derive(Clone, Copy)]
-struct Pair<A, G>(A, [isize; 2], G);
+struct Weigh<'a, T, V, A, G, const N: usize>(Lazy<V, A>, &'a Weights<T, N>, G);
 
-impl<T, A: Formula<T>, G: Fn(T, T) -> T + Copy + Send + Sync> Formula<T> for Pair<A, G> {
+impl<T: Real, V, A, G, const N: usize> Formula<T> for Weigh<'_, T, V, A, G, N>
+where
+    V: Copy + Send + Sync,
+    A: Formula<V>,
+    G: Fn(V, [T; N], bool) -> T + Copy + Send + Sync,
+{
+    const READS_METRIC: bool = true;
+
     #[inline(always)]
-    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
-        let lower = self.0.row(start.wrapping_add_signed(self.1[0]), len);
-        let upper = self.0.row(start.wrapping_add_signed(self.1[1]), len);
-        let function = self.2;
+    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
+        let (inner, function) = (self.0.0.row::<VARYING>(start, len), self.2);
+        let weights = self.1.row::<VARYING>(start, len);
         #[inline(always)]
-        move |i| function(lower(i), upper(i))
+        move |i| function(inner(i), weights(i), VARYING)
     }
 }
 
 #[derive(Clone, Copy)]
-struct Shift<A>(A, isize);
+struct Both<A, B>(A, B);
 
-impl<T, A: Formula<T>> Formula<T> for Shift<A> {
+impl<U, V, A: Formula<U>, B: Formula<V>> Formula<(U, V)> for Both<A, B> {
+    const READS_METRIC: bool = A::READS_METRIC || B::READS_METRIC;
+
     #[inline(always)]
-    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
-        self.0.row(start.wrapping_add_signed(self.1), len)
+    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> (U, V) {
+        let (first, second) =
+            (self.0.row::<VARYING>(start, len), self.1.row::<VARYING>(start, len));
+        #[inline(always)]
+        move |i| (first(i), second(i))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Pair<A>(A, [Move; 2]);
+
+impl<T, A: Formula<T>> Formula<(T, T)> for Pair<A> {
+    const READS_METRIC: bool = A::READS_METRIC;
+
+    #[inline(always)]
+    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> (T, T) {
+        let lower = self.0.row::<VARYING>(start.moved(self.1[0]), len);
+        let upper = self.0.row::<VARYING>(start.moved(self.1[1]), len);
+        #[inline(always)]
+        move |i| (lower(i), upper(i))
     }
 }
 
@@ -163,10 +248,10 @@ where
     G: Fn([T; N]) -> T + Copy + Send + Sync,
 {
     #[inline(always)]
-    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
+    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
         let (mut rows, function) = (self.0, self.1);
         for row in &mut rows {
-            *row = &row[start..][..len];
+            *row = &row[start.offset..][..len];
         }
         #[inline(always)]
         move |i| {
@@ -196,11 +281,14 @@ impl<A: Copy, const D: usize, const IN_2D: usize, const IN_3D: usize> Sum<A, D, 
 impl<T: Real, A: Formula<T>, const D: usize, const IN_2D: usize, const IN_3D: usize> Formula<T>
     for Sum<A, D, IN_2D, IN_3D>
 {
+    const READS_METRIC: bool = A::READS_METRIC;
+
     #[inline(always)]
-    fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
-        let first = self.0[0].row(start, len);
-        let second = if Self::TERMS > 1 { Some(self.0[1].row(start, len)) } else { None };
-        let third = if Self::TERMS > 2 { Some(self.0[2].row(start, len)) } else { None };
+    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
+        let first = self.0[0].row::<VARYING>(start, len);
+        let second =
+            if Self::TERMS > 1 { Some(self.0[1].row::<VARYING>(start, len)) } else { None };
+        let third = if Self::TERMS > 2 { Some(self.0[2].row::<VARYING>(start, len)) } else { None };
         #[inline(always)]
         move |i| {
             let mut sum = first(i);
@@ -221,9 +309,11 @@ macro_rules! arithmetic {
         pub(crate) struct $node<A, B>(A, B);
 
         impl<T: Real, A: Formula<T>, B: Formula<T>> Formula<T> for $node<A, B> {
+            const READS_METRIC: bool = A::READS_METRIC || B::READS_METRIC;
+
             #[inline(always)]
-            fn row(&self, start: usize, len: usize) -> impl Fn(usize) -> T {
-                let (left, right) = (self.0.row(start, len), self.1.row(start, len));
+            fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
+                let (left, right) = (self.0.row::<VARYING>(start, len), self.1.row::<VARYING>(start, len));
                 #[inline(always)]
                 move |i| ops::$operation::$method(left(i), right(i))
             }

@@ -25,8 +25,10 @@
 mod arithmetic;
 mod array;
 mod axis;
+pub(crate) mod dispatch;
 mod domain;
 mod field;
+mod grading;
 mod kernel;
 mod layout;
 pub(crate) mod lazy;
@@ -35,18 +37,23 @@ mod memory;
 mod metric;
 pub(crate) mod parallel;
 mod reduce;
+mod remap;
+mod side;
 mod vector;
+pub(crate) mod weights;
 
-pub use axis::{Axis, Side};
+pub use axis::Axis;
 pub use domain::Grid;
 pub use field::Field;
 pub use location::{
     Cell, Centred, EdgeXY, EdgeXZ, EdgeYZ, FaceX, FaceY, FaceZ, Location, Staggered, Vertex,
 };
+pub use side::Side;
 pub use vector::VectorField;
 
 pub(crate) use array::Array;
-pub(crate) use axis::{Border, End};
-pub(crate) use kernel::{Block, vectorised};
+pub(crate) use dispatch::vectorised;
+pub(crate) use kernel::Block;
 pub(crate) use layout::{Layout, WallPoint, indices};
 pub(crate) use reduce::larger;
+pub(crate) use side::{Border, End};

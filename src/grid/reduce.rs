@@ -1,10 +1,12 @@
 //! Every sum and extreme over the box or its walls.
 
-use std::ops::Range;
+use std::{array::from_fn, marker::PhantomData, ops::Range};
 
+use super::dispatch::{self, Kernel};
+use super::layout::Runs;
 use super::lazy::{Formula, Lazy, lazy};
 use super::parallel::Division;
-use super::{Array, Border, Grid, Layout, WallPoint, indices, vectorised};
+use super::{Array, Border, Grid, WallPoint, indices};
 use crate::error::{Allowed, Result};
 use crate::real::Real;
 
@@ -20,51 +22,86 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
     if b > a || b.is_nan() { b } else { a }
 }
 
-trait Reduction {
+/// The points of a reduction: a box of one location.
+#[derive(Clone, Copy)]
+struct Region<const D: usize> {
+    staggered: [bool; D],
+    first: [usize; D],
+    extent: [usize; D],
+}
+
+/// Some rows, each at most [`LANES`] long, with their measures along y and z.
+#[derive(Clone, Copy)]
+struct Rows<'a> {
+    runs: Runs,
+    measures: [&'a [f64]; 2],
+    is_varying: bool,
+}
+
+struct Reduce<'a, R, T, F>(&'a Rows<'a>, Lazy<T, F>, PhantomData<R>);
+
+impl<R: Reduction, T: Real, F: Formula<T>> Kernel for Reduce<'_, R, T, F> {
+    type Output = [f64; LANES];
+    const READS_METRIC: bool = F::READS_METRIC;
+
+    #[inline(always)]
+    fn run<const VARYING: bool>(self) -> Self::Output {
+        let (Self(Rows { runs, measures, .. }, formula, _), mut lanes) = (self, [R::EMPTY; LANES]);
+        let len = runs.len.min(LANES);
+        for z in 0..runs.counts[1] {
+            for y in 0..runs.counts[0] {
+                let value = formula.row::<VARYING>(runs.start(y, z), len);
+                let measure = measures[0][y] * measures[1][z];
+                #[expect(clippy::needless_range_loop, reason = "one bound for all")]
+                for i in 0..len {
+                    lanes[i] = R::merge(lanes[i], R::weigh(value(i).as_f64(), measure));
+                }
+            }
+        }
+        lanes
+    }
+}
+
+trait Reduction: Sized {
     const EMPTY: f64;
     fn merge(a: f64, b: f64) -> f64;
+    fn weigh(value: f64, measure: f64) -> f64;
 
-    /// Over the box of size `extent` that starts at index zero.
-    fn over<T: Real, F: Formula<T>, const D: usize>(
-        layout: Layout<D>,
-        extent: [usize; D],
-        formula: Lazy<T, F>,
+    fn over<T: Real, const D: usize>(
+        grid: &Grid<T, D>,
+        region: Region<D>,
+        formula: lazy!(T),
     ) -> f64 {
-        Self::of_pieces(layout, extent, &|first, slabs| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    let (formula, mut lanes) = (formula, [Self::EMPTY; LANES]);
-                    for row in layout.rows(extent, slabs) {
-                        let mut start = 0;
-                        while start < extent[0] {
-                            let width = LANES.min(extent[0] - start);
-                            let value = formula.row(first + row + start, width);
-                            #[expect(clippy::needless_range_loop, reason = "one bound for all")]
-                            for i in 0..width {
-                                lanes[i] = Self::merge(lanes[i], value(i).as_f64());
-                            }
-                            start += width;
-                        }
-                    }
-                    lanes
-                },
-            )
+        Self::of_pieces(grid, region, &|rows| {
+            dispatch::run(Reduce(rows, formula, PhantomData::<Self>), rows.is_varying)
         })
     }
 
-    /// `lanes` reduces so many slabs from an offset. The rest is the same for every formula.
+    /// `lanes` reduces some rows to one. The rest is the same for every formula.
     #[inline(never)]
-    fn of_pieces<const D: usize>(
-        layout: Layout<D>,
-        extent: [usize; D],
-        lanes: &(dyn Fn(usize, usize) -> [f64; LANES] + Sync),
+    fn of_pieces<T: Real, const D: usize>(
+        grid: &Grid<T, D>,
+        Region { staggered, first, extent }: Region<D>,
+        lanes: &(dyn Fn(&Rows<'_>) -> [f64; LANES] + Sync),
     ) -> f64 {
+        let (layout, metric) = (grid.layout(), grid.metric());
+        let is_varying = dispatch::is_varying(grid.axes()[0].is_uniform());
         let piece = |slabs: Range<usize>, _: &mut [()]| {
-            let lanes = lanes(layout.origin + slabs.start * layout.slab(), slabs.len());
-            lanes.into_iter().take(extent[0]).fold(Self::EMPTY, Self::merge)
+            (0..extent[0]).step_by(LANES).fold(Self::EMPTY, |result, start| {
+                let (mut first, mut extent) = (first, extent);
+                (first[0], extent[0]) = (first[0] + start, LANES.min(extent[0] - start));
+                (first[D - 1], extent[D - 1]) = (first[D - 1] + slabs.start, slabs.len());
+                let along = |a: usize| match metric.measures.get(a) {
+                    Some(measures) => &measures[usize::from(staggered[a])][first[a]..][..extent[a]],
+                    None => &[1.0],
+                };
+                let (runs, measures) = (layout.runs(first, extent, 1), [along(1), along(2)]);
+                let lanes = lanes(&Rows { runs, measures, is_varying }).into_iter().zip(along(0));
+                lanes.map(|(lane, measure)| Self::weigh(lane, *measure)).fold(result, Self::merge)
+            })
         };
-        Division::new(layout, extent, PIECE, 0, Self::merge).run(0..extent[D - 1], &mut [], &piece)
+        let division = Division::new(layout, extent, PIECE, 0, Self::merge);
+        Self::weigh(division.run(0..extent[D - 1], &mut [], &piece), metric.unit)
     }
 }
 
@@ -78,6 +115,11 @@ impl Reduction for Total {
     fn merge(a: f64, b: f64) -> f64 {
         a + b
     }
+
+    #[inline(always)]
+    fn weigh(value: f64, measure: f64) -> f64 {
+        value * measure
+    }
 }
 
 impl Reduction for Largest {
@@ -87,60 +129,73 @@ impl Reduction for Largest {
     fn merge(a: f64, b: f64) -> f64 {
         larger(a, b)
     }
+
+    #[inline(always)]
+    fn weigh(value: f64, _: f64) -> f64 {
+        value
+    }
 }
 
-/// Reductions with one point for each cell. For faces that is the lower face of each cell.
 impl<T: Real, const D: usize> Grid<T, D> {
+    fn all_cells(&self) -> Region<D> {
+        Region { staggered: [false; D], first: [0; D], extent: self.cells() }
+    }
+
+    /// Integrates over the cells.
     pub(crate) fn integrate(&self, formula: lazy!(T)) -> f64 {
-        Total::over(self.layout(), self.cells(), formula) * self.metric().cell_volume()
+        Total::over(self, self.all_cells(), formula)
     }
 
     /// Integrates over the faces normal to `axis` that have a cell on either side.
     pub(crate) fn integrate_between_cells(&self, axis: usize, formula: lazy!(T)) -> f64 {
-        let (layout, mut extent) = (self.layout(), self.cells());
-        let skipped = usize::from(!self.is_periodic(axis));
-        extent[axis] -= skipped;
-        let inner = formula.shifted((skipped * layout.strides[axis]) as isize);
-        Total::over(layout, extent, inner) * self.metric().cell_volume()
+        let (mut region, skipped) = (self.all_cells(), usize::from(!self.is_periodic(axis)));
+        (region.staggered[axis], region.first[axis]) = (true, skipped);
+        region.extent[axis] -= skipped;
+        Total::over(self, region, formula)
     }
 
     /// Integrates a function of the cell's index, for what no formula can say.
     pub(crate) fn integrate_slowly(&self, value: impl Fn([usize; D]) -> f64) -> f64 {
-        indices(self.cells()).map(value).sum::<f64>() * self.metric().cell_volume()
+        indices(self.cells()).map(|it| value(it) * self.metric().volume([false; D], it)).sum()
     }
 
     pub(crate) fn integrate_wall(&self, wall: Border, value: impl Fn(WallPoint) -> f64) -> f64 {
-        let mut sum = 0.0;
-        self.layout().along_wall(wall, |point| sum += value(point));
-        sum * self.metric().face_area(wall)
+        self.integrate_wall_edges(wall, None, value)
     }
 
+    /// The same for values on the lower face of each cell `along` an axis, if one is given.
+    pub(crate) fn integrate_wall_edges(
+        &self,
+        wall: Border,
+        along: Option<usize>,
+        value: impl Fn(WallPoint) -> f64,
+    ) -> f64 {
+        let (mut sum, staggered) = (0.0, from_fn(|a| Some(a) == along));
+        self.layout().along_wall(wall, |point| {
+            sum += value(point) * self.metric().volume(staggered, self.cell_on(wall, point.rank));
+        });
+        sum * self.exposure(wall)
+    }
+
+    /// Over the cells. For faces that is the lower face of each.
     pub(crate) fn maximum(&self, formula: lazy!(T)) -> f64 {
-        Largest::over(self.layout(), self.cells(), formula)
+        Largest::over(self, self.all_cells(), formula)
     }
 }
 
 /// Reductions over all of an array's points, wall faces included.
 impl<T: Real, const D: usize> Array<T, D> {
+    fn all_points(&self) -> Region<D> {
+        Region { staggered: self.staggered(), first: [0; D], extent: self.shape() }
+    }
+
     /// Integrates a formula that sits where this array does. A point on a wall counts half.
     pub fn integrate(&self, formula: lazy!(T)) -> f64 {
-        let (shape, layout) = (self.shape(), self.layout());
-        let mut sum = Total::over(layout, shape, formula);
-        let on_wall = |index: [usize; D], axis: usize| {
-            self.touches_walls(axis) && (index[axis] == 0 || index[axis] == shape[axis] - 1)
-        };
-        // Each wall takes away half of the weight that earlier walls have left.
-        for wall in self.grid().borders().filter(|wall| self.touches_walls(wall.axis)) {
-            for index in self.end_points(wall) {
-                let halvings = (0..=wall.axis).filter(|&other| on_wall(index, other)).count();
-                sum -= formula.row(layout.offset(index), 1)(0).as_f64() / f64::from(1 << halvings);
-            }
-        }
-        sum * self.grid().metric().cell_volume()
+        Total::over(self.grid(), self.all_points(), formula)
     }
 
     fn maximum(&self, formula: lazy!(T)) -> f64 {
-        Largest::over(self.layout(), self.shape(), formula)
+        Largest::over(self.grid(), self.all_points(), formula)
     }
 
     #[inline(never)]

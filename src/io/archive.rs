@@ -19,6 +19,8 @@ const REPLACE: &str = "use an intact copy, or save it again";
 /// The names of the arrays of coordinates.
 pub(super) const CENTRES: [&str; 3] = ["x", "y", "z"];
 pub(super) const FACES: [&str; 3] = ["x_faces", "y_faces", "z_faces"];
+/// The array that is 1 if x is a radius.
+pub(super) const RADIAL: &str = "radial";
 
 pub(super) fn component_name(vector: &str, axis: usize) -> String {
     format!("{vector}_{}", CENTRES[axis])

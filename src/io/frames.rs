@@ -18,7 +18,9 @@ const STAMP: &str = "thermophase run ";
 #[derive(Clone, Debug)]
 pub(super) struct Frames {
     prefix: PathBuf,
-    extension: &'static str,
+    /// On a uniform grid and on a graded one, and which of the two is in use.
+    extensions: [&'static str; 2],
+    is_graded: bool,
     /// The files that gather the frames.
     pub gatherings: Vec<PathBuf>,
     pub claim: Claim,
@@ -27,9 +29,9 @@ pub(super) struct Frames {
 }
 
 impl Frames {
-    pub fn new(prefix: &Path, extension: &'static str) -> Self {
+    pub fn new(prefix: &Path, extensions: [&'static str; 2]) -> Self {
         let (gatherings, claim) = Default::default();
-        Self { prefix: prefix.into(), extension, gatherings, claim, first: 0 }
+        Self { prefix: prefix.into(), extensions, is_graded: false, gatherings, claim, first: 0 }
     }
 
     /// The prefix with `ending` after it.
@@ -40,7 +42,7 @@ impl Frames {
     }
 
     pub fn path(&self, step: u64) -> PathBuf {
-        self.named(&format!("_{step:08}.{}", self.extension))
+        self.named(&format!("_{step:08}.{}", self.extensions[usize::from(self.is_graded)]))
     }
 
     /// The steps that have a file, in order.
@@ -63,14 +65,23 @@ impl Frames {
         Ok(steps)
     }
 
-    fn files(&self, steps: &[u64], now: u64) -> Vec<PathBuf> {
-        let frames = steps.iter().chain([&now]).map(|&step| self.path(step));
-        frames.chain(self.gatherings.iter().cloned()).collect()
+    /// The frames of this name that a run on the other kind of grid has left.
+    fn strays(&self) -> Result<Vec<PathBuf>> {
+        let other = Self { is_graded: !self.is_graded, ..self.clone() };
+        let steps =
+            if self.extensions[0] == self.extensions[1] { Vec::new() } else { other.steps()? };
+        Ok(steps.into_iter().map(|step| other.path(step)).collect())
+    }
+
+    fn files(&self, steps: &[u64], now: u64) -> Result<Vec<PathBuf>> {
+        let frames = steps.iter().map(|&step| self.path(step)).chain(self.strays()?);
+        Ok(frames.chain([self.path(now)]).chain(self.gatherings.iter().cloned()).collect())
     }
 
     pub fn reserve<T: Real, const D: usize>(&mut self, run: &Simulation<T, D>) -> Result<Right> {
+        self.is_graded = run.problem().grid().is_graded();
         let steps = self.steps()?;
-        let right = self.claim.reserve(&run.life, &self.files(&steps, run.steps()))?;
+        let right = self.claim.reserve(&run.life, &self.files(&steps, run.steps())?)?;
         match (right, steps.last()) {
             (Right::Resume, _) => {
                 self.check_stamps(&steps, &stamp(run), run.lineage.inherited.is_some())?;
@@ -86,7 +97,7 @@ impl Frames {
     /// Version 0.1.0 stamped no frame, and other programs may strip a stamp.
     fn check_stamps(&self, steps: &[u64], ours: &str, mut is_known: bool) -> Result<()> {
         let evidence = "it does not name this one";
-        for path in steps.iter().map(|&step| self.path(step)) {
+        for path in steps.iter().map(|&step| self.path(step)).chain(self.strays()?) {
             match text_after(&path, STAMP)? {
                 Some(text) if text.starts_with(&ours[STAMP.len()..]) => is_known = true,
                 Some(_) => return Err(another_run(&path, evidence)),
@@ -100,7 +111,7 @@ impl Frames {
     /// Takes the files, and removes the frames ahead of the run.
     pub fn begin<T: Real, const D: usize>(&mut self, run: &Simulation<T, D>) -> Result<()> {
         let (right, steps) = (self.reserve(run)?, self.steps()?);
-        self.claim.take(&run.life, &self.files(&steps, run.steps()), right)?;
+        self.claim.take(&run.life, &self.files(&steps, run.steps())?, right)?;
         self.first = steps.first().copied().unwrap_or(0);
         let ahead = steps.into_iter().filter(|step| *step > run.steps());
         ahead.rev().try_for_each(|step| remove(&self.path(step)))

@@ -2,11 +2,11 @@
 
 use std::{borrow::Cow, collections::HashSet, path::Path};
 
-use super::archive::{CENTRES, FACES, component_name, write_archive};
+use super::archive::{CENTRES, FACES, RADIAL, component_name, write_archive};
 use super::vtk::{self, CellArray};
 use super::{atomic::write_atomically, file_error};
 use crate::error::{Allowed, Result};
-use crate::grid::{Field, Grid, VectorField};
+use crate::grid::{Axis, Field, Grid, VectorField};
 use crate::real::Real;
 use crate::simulation::Simulation;
 
@@ -74,17 +74,22 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
         self
     }
 
-    /// Writes binary VTK XML image data, for which ParaView expects the extension `.vti`.
+    /// Writes binary VTK XML image data, for which ParaView expects the extension `.vti`. A graded
+    /// grid gives a rectilinear grid, and needs `.vtr`. Of a body of revolution it is one half-plane.
     ///
     /// Fields are cell data. Vectors are averaged to the cell centres and have three components,
     /// the last of them zero in 2D. The time is the field-data array `TimeValue`.
     ///
     /// # Errors
-    /// If a name is not allowed, a field is on another grid, the time is not finite, or the file
-    /// cannot be written.
+    /// If a name is not allowed, a field is on another grid, the time is not finite, the extension
+    /// is `.vti` for a graded grid, or the file cannot be written.
     pub fn write_vtk(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         self.check(path)?;
+        if self.grid.is_graded() && path.extension().is_some_and(|it| it == "vti") {
+            let cause = "ParaView would take this for image data, which has even spacing";
+            return Err(file_error(path, cause, "name the file of a graded grid .vtr"));
+        }
         let fields = self.fields.iter().map(|(name, field)| CellArray {
             name,
             components: 1,
@@ -107,6 +112,7 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
     /// | `time` | the time |
     /// | `x`, `y`, `z` | the coordinates of the cell centres |
     /// | `x_faces`, `y_faces`, `z_faces` | those of the faces: one more on a walled axis |
+    /// | `radial` | 1, and only there if x is a radius |
     /// | `{name}` | a field, indexed `[x, y, z]` |
     /// | `{name}_x`, `{name}_y`, `{name}_z` | a vector's components, each on its own faces |
     ///
@@ -126,6 +132,9 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
                 out.reals(CENTRES[index], &[cells], (0..cells).map(|i| axis.centre(i)))?;
                 out.reals(FACES[index], &[faces], (0..faces).map(|i| axis.face(i)))?;
             }
+            if self.grid.is_radial() {
+                out.integers(RADIAL, &[1])?;
+            }
             self.fields.iter().try_for_each(|(name, field)| out.field(name, field))?;
             self.vectors.iter().try_for_each(|(name, vector)| out.vector(name, vector))
         })
@@ -140,7 +149,7 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
             names.push(name.clone());
             names.extend((0..D).map(|axis| component_name(name, axis)));
         }
-        check_names(path, &names, D)
+        check_names(path, &names, self.grid.axes())
     }
 }
 
@@ -171,8 +180,9 @@ fn centred_triples<T: Real, const D: usize>(vector: &VectorField<T, D>) -> impl 
     })
 }
 
-fn check_names(path: &Path, names: &[String], dimensions: usize) -> Result<()> {
-    let reserved = [&["time"], &CENTRES[..dimensions], &FACES[..dimensions]].concat();
+fn check_names(path: &Path, names: &[String], axes: &[Axis]) -> Result<()> {
+    let radial = &[RADIAL][..usize::from(axes[0].is_radial())];
+    let reserved = [&["time"], &CENTRES[..axes.len()], &FACES[..axes.len()], radial].concat();
     let mut seen = HashSet::new();
     for name in names {
         // NumPy answers a request for "a.npy" with the array "a".

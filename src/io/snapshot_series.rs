@@ -38,12 +38,12 @@ pub struct SnapshotSeries<'a, T: Real, const D: usize> {
 }
 
 impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
-    /// [`.vti` files](super::Snapshot::write_vtk), and `{prefix}.pvd` to open in ParaView.
+    /// [`.vti` or `.vtr` files](super::Snapshot::write_vtk), and `{prefix}.pvd` to open in ParaView.
     ///
     /// A prefix that names only a folder, such as `out/`, has the index `out/_series.pvd`. A resumed
     /// run rebuilds an index that is missing.
     pub fn vtk(prefix: impl AsRef<Path>) -> Self {
-        let mut frames = Frames::new(prefix.as_ref(), "vti");
+        let mut frames = Frames::new(prefix.as_ref(), ["vti", "vtr"]);
         let index = frames.named(".pvd");
         let name = index.file_name().unwrap_or_default().to_string_lossy();
         let visible = (name.trim_start_matches('.') == "pvd").then_some("_series.pvd");
@@ -54,7 +54,7 @@ impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
 
     /// [`.npz` files](super::Snapshot::write_npz) for NumPy.
     pub fn npz(prefix: impl AsRef<Path>) -> Self {
-        let frames = Frames::new(prefix.as_ref(), "npz");
+        let frames = Frames::new(prefix.as_ref(), ["npz"; 2]);
         Self { frames, index: None, fields: Vec::new() }
     }
 

@@ -1,4 +1,4 @@
-//! VTK's XML format for image data, with the values appended as raw bytes.
+//! VTK's XML format for image data and rectilinear grids, with the values appended as raw bytes.
 
 use std::io::{self, Write};
 
@@ -20,6 +20,16 @@ pub(super) struct Head<'a> {
     pub comment: &'a str,
 }
 
+impl Head<'_> {
+    fn is_graded(&self) -> bool {
+        self.axes.iter().any(Axis::is_graded)
+    }
+}
+
+fn faces(axes: &[Axis], axis: usize) -> Vec<f64> {
+    axes.get(axis).map_or(vec![0.0], |it| (0..=it.cells()).map(|i| it.face(i)).collect())
+}
+
 /// The attribute of the element that holds the time.
 pub(super) const TIME: &str = r#"Name="TimeValue""#;
 
@@ -29,10 +39,16 @@ pub(super) fn write_image<T: Real>(
     arrays: Vec<CellArray<T>>,
 ) -> io::Result<()> {
     let layout: Vec<_> = arrays.iter().map(|array| (array.name, array.components)).collect();
-    let bytes = write_head(out, head, &layout, size_of::<T>())?;
+    let graded = if head.is_graded() { head.axes } else { &[][..] };
+    let bytes = write_head(out, &head, &layout, size_of::<T>())?;
     for mut array in arrays {
         out.write_all(&(bytes * array.components as u64).to_le_bytes())?;
         write_reals(out, &mut array.values)?;
+    }
+    for axis in (0..3).filter(|_| !graded.is_empty()) {
+        let faces = faces(graded, axis);
+        out.write_all(&(8 * faces.len() as u64).to_le_bytes())?;
+        write_reals(out, &mut faces.into_iter())?;
     }
     out.write_all(b"\n  </AppendedData>\n</VTKFile>\n")
 }
@@ -40,7 +56,7 @@ pub(super) fn write_image<T: Real>(
 /// Writes all that precedes the values, and returns the bytes in one component.
 fn write_head(
     out: &mut dyn Write,
-    Head { axes, time, comment }: Head<'_>,
+    head @ Head { axes, time, comment }: &Head<'_>,
     arrays: &[(&str, usize)],
     precision: usize,
 ) -> io::Result<u64> {
@@ -50,6 +66,10 @@ fn write_head(
     let extent = triple("0 0", |axis| format!("0 {}", axis.cells()));
     let origin = triple("0", |axis| format!("{:?}", axis.face(0)));
     let spacing = triple("1", |axis| format!("{:?}", axis.spacing()));
+    let (kind, placing) = match head.is_graded() {
+        true => ("RectilinearGrid", String::new()),
+        false => ("ImageData", format!(r#" Origin="{origin}" Spacing="{spacing}""#)),
+    };
     let active = |role: &str, wanted: usize| {
         let first = arrays.iter().find(|(_, components)| *components == wanted);
         first.map_or(String::new(), |(name, _)| format!(r#" {role}="{}""#, escape(name)))
@@ -59,8 +79,8 @@ fn write_head(
     writeln!(
         out,
         r#"<?xml version="1.0" encoding="UTF-8"?>{comment}
-<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
-  <ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
+<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+  <{kind} WholeExtent="{extent}"{placing}>
     <FieldData>
       <DataArray type="Float64" {TIME} NumberOfTuples="1" format="ascii">{time:?}</DataArray>
     </FieldData>
@@ -77,7 +97,19 @@ fn write_head(
         )?;
         offset += 8 + bytes * components as u64;
     }
-    out.write_all(b"      </CellData>\n    </Piece>\n  </ImageData>\n")?;
+    writeln!(out, "      </CellData>")?;
+    if head.is_graded() {
+        writeln!(out, "      <Coordinates>")?;
+        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+            writeln!(
+                out,
+                r#"        <DataArray type="Float64" Name="{name}" format="appended" offset="{offset}"/>"#
+            )?;
+            offset += 8 + 8 * faces(axes, axis).len() as u64;
+        }
+        writeln!(out, "      </Coordinates>")?;
+    }
+    writeln!(out, "    </Piece>\n  </{kind}>")?;
     out.write_all(b"  <AppendedData encoding=\"raw\">\n_")?;
     Ok(bytes)
 }

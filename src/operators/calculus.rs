@@ -1,6 +1,7 @@
 //! Gradient, divergence and Laplacian.
 
-use super::two_point::{differencing, to_faces};
+use super::stencil::{bend, outflow};
+use super::two_point::{Kind, to_faces};
 use crate::boundary::{Boundary, Extension};
 use crate::error::Result;
 use crate::grid::{Border, End, Field, Location, VectorField};
@@ -39,7 +40,7 @@ pub fn gradient_into<T: Real, const D: usize>(
 ) -> Result<()> {
     (0..D).try_for_each(|axis| {
         let centres = Extension { array: &field.array, boundary };
-        to_faces(centres, axis, differencing(field.grid(), axis), out.at_mut(axis))
+        to_faces(centres, axis, Kind::Difference, out.at_mut(axis))
     })
 }
 
@@ -66,7 +67,8 @@ pub fn divergence_into<T: Real, const D: usize>(
     let along = |index: [usize; D], axis: usize| {
         let (faces, mut above) = (vector.at(axis), index);
         above[axis] = (index[axis] + 1) % faces.shape()[axis];
-        differencing(grid, axis)(faces[index], faces[above])
+        let weights = grid.metric().operators[axis].outflow[0].at(index[axis]);
+        outflow((faces[index], faces[above]), weights, true)
     };
     for seam in (0..D).filter(|&axis| grid.is_periodic(axis)) {
         for index in out.end_points(Border { axis: seam, end: End::Upper }) {
@@ -79,7 +81,8 @@ pub fn divergence_into<T: Real, const D: usize>(
 /// Δ_h, the 5-point or 7-point Laplacian, at any location. See the [module](super) for an example.
 ///
 /// A point that lies on a Dirichlet wall is no unknown: it is read as the wall's value, whatever
-/// the field holds there, and its result is zero.
+/// the field holds there, and its result is zero. Across a radius, a field on the faces is a
+/// radial component: it is zero on the axis, and its Δ has the term −u/r².
 ///
 /// # Errors
 /// If the boundary does not fit the grid.
@@ -103,18 +106,19 @@ pub fn laplacian_into<T: Real, const D: usize, L: Location>(
     let (grid, array, out) = (field.grid(), &field.array, &mut out.array);
     grid.check_same(out.grid())?;
     boundary.check(grid)?;
-    let s = grid.stencils();
-    out.assign(s.laplacian(array.lazy()));
+    out.assign(grid.stencils().laplacian(array));
 
     let extension = Extension { array, boundary };
     let near_boundary = |index| {
         if extension.prescribed(index).is_some() {
             return T::zero();
         }
-        let along = |axis| {
+        let along = |axis: usize| {
             let beyond =
                 |end| extension.neighbour(index, Border { axis, end }, |at| extension.at(at));
-            s.second_difference(axis, [beyond(End::Lower), array[index], beyond(End::Upper)])
+            let weights = &grid.metric().operators[axis].bend[usize::from(array.staggered()[axis])];
+            let values = ((beyond(End::Lower), beyond(End::Upper)), array[index]);
+            bend(values, weights.at(index[axis]), true)
         };
         (0..D).map(along).sum()
     };

@@ -4,25 +4,25 @@
 
 #![allow(non_snake_case, reason = "the paper tells A from a and D from d by case")]
 
-use std::array::from_fn;
-
-use crate::grid::Grid;
-use crate::grid::lazy::{Formula, Lazy, lazy, sum_of_few, sum_over_axes};
+use crate::grid::dispatch::add_product;
+use crate::grid::lazy::{Formula, Lazy, constant, lazy, sum_of_few, sum_over_axes};
+use crate::grid::{Array, Grid, Layout, weights::Operators};
 use crate::real::Real;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Stencils<T, const D: usize> {
-    strides: [isize; D],
-    inverse_widths: [T; D],
+pub(crate) struct Stencils<'a, T, const D: usize> {
+    layout: Layout<D>,
+    weights: &'a [Operators<T>; D],
 }
+
+/// Where a result lies, as an index into a pair of weights.
+const CENTRES: usize = 0;
+const FACES: usize = 1;
 
 impl<T: Real, const D: usize> Grid<T, D> {
     #[inline(never)]
-    pub(crate) fn stencils(&self) -> Stencils<T, D> {
-        Stencils {
-            strides: self.layout().strides.map(|stride| stride as isize),
-            inverse_widths: from_fn(|axis| T::of(self.metric().width(axis).recip())),
-        }
+    pub(crate) fn stencils(&self) -> Stencils<'_, T, D> {
+        Stencils { layout: self.layout(), weights: &self.metric().operators }
     }
 }
 
@@ -31,61 +31,130 @@ pub(crate) fn average<T: Real>(lower: T, upper: T) -> T {
     (lower + upper) * T::of(0.5)
 }
 
-impl<T: Real, const D: usize> Stencils<T, D> {
-    pub(super) fn difference(self, axis: usize) -> impl Fn(T, T) -> T + Copy + Send + Sync {
-        let inverse_width = self.inverse_widths[axis];
-        move |lower, upper| (upper - lower) * inverse_width
+#[inline(always)]
+fn blend<T: Real>((lower, upper): (T, T), [share]: [T; 1], is_general: bool) -> T {
+    add_product(lower, [share, upper - lower], is_general)
+}
+
+#[inline(always)]
+fn slope<T: Real>((lower, upper): (T, T), [per_length]: [T; 1], _: bool) -> T {
+    (upper - lower) * per_length
+}
+
+#[inline(always)]
+pub(super) fn outflow<T: Real>((lower, upper): (T, T), weights: [T; 2], is_general: bool) -> T {
+    let plane = (upper - lower) * weights[0];
+    if is_general { plane + (upper + lower) * weights[1] } else { plane }
+}
+
+#[inline(always)]
+pub(super) fn bend<T: Real>(
+    ((lower, upper), own): ((T, T), T),
+    weights: [T; 3],
+    is_general: bool,
+) -> T {
+    let plane = add_product((lower - own) * weights[0], [upper - own, weights[1]], is_general);
+    if is_general { plane + own * weights[2] } else { plane }
+}
+
+impl<'a, T: Real, const D: usize> Stencils<'a, T, D> {
+    /// The centres on either side of each face.
+    pub fn across_faces(self, axis: usize, centres: lazy!(T)) -> lazy!((T, T)) {
+        centres.pair([-1, 0].map(|points| self.layout.step(axis, points)))
     }
 
-    /// One axis's part of Δ_h at a point.
-    pub(super) fn second_difference(self, axis: usize, [lower, own, upper]: [T; 3]) -> T {
-        (lower + upper - own * T::of(2.0)) * self.inverse_widths[axis].powi(2)
+    /// The faces on either side of each centre.
+    pub fn across_cells(self, axis: usize, faces: lazy!(T)) -> lazy!((T, T)) {
+        faces.pair([0, 1].map(|points| self.layout.step(axis, points)))
+    }
+
+    fn neighbours(self, axis: usize, values: lazy!(T)) -> lazy!((T, T)) {
+        values.pair([-1, 1].map(|points| self.layout.step(axis, points)))
+    }
+
+    /// Weighted by the widths, so that `a` is its adjoint. That is not linear interpolation.
+    pub fn A(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
+        self.across_faces(axis, centres).weigh(&self.weights[axis].blend[FACES], blend)
+    }
+
+    pub fn D(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
+        self.across_faces(axis, centres).weigh(&self.weights[axis].slope[FACES], slope)
+    }
+
+    pub fn a(self, axis: usize, faces: lazy!(T)) -> lazy!(T) {
+        self.across_cells(axis, faces).weigh(
+            &self.weights[axis].blend[CENTRES],
+            #[inline(always)]
+            |it, share, is_general| {
+                if is_general { blend(it, share, true) } else { average(it.0, it.1) }
+            },
+        )
+    }
+
+    /// a in one cell.
+    pub fn a_at(self, axis: usize, index: usize, faces: (T, T)) -> T {
+        blend(faces, self.weights[axis].blend[CENTRES].at(index), true)
+    }
+
+    /// Minus the adjoint of D.
+    pub fn d(self, axis: usize, faces: lazy!(T)) -> lazy!(T) {
+        self.across_cells(axis, faces).weigh(&self.weights[axis].outflow[CENTRES], outflow)
+    }
+
+    /// d⁰, the rate of stretching along an axis. It differs from d only along a radius.
+    pub fn strain(self, axis: usize, faces: lazy!(T)) -> lazy!(T) {
+        self.across_cells(axis, faces).weigh(&self.weights[axis].slope[CENTRES], slope)
+    }
+
+    /// Minus the adjoint of d⁰: the force of a normal stress.
+    pub fn normal_force(self, axis: usize, stress: lazy!(T)) -> lazy!(T) {
+        self.across_faces(axis, stress).weigh(&self.weights[axis].outflow[FACES], outflow)
+    }
+
+    /// d − d⁰ of the radial velocity: u/r.
+    pub fn hoop_strain(self, radial: lazy!(T)) -> lazy!(T) {
+        let weights = &self.weights[0].outflow[CENTRES];
+        self.across_cells(0, radial).weigh(weights, |(l, u), [_, spread], _| (l + u) * spread)
+    }
+
+    /// Minus its adjoint: −A(σ)/r.
+    pub fn hoop_force(self, stress: lazy!(T)) -> lazy!(T) {
+        let weights = &self.weights[0].outflow[FACES];
+        self.A(0, stress).weigh(weights, |it, [_, spread], _| it * spread * T::of(-2.0))
+    }
+
+    /// The mean of two cells, whatever their widths.
+    pub fn mean_on_faces(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
+        self.across_faces(axis, centres).map(|(l, u)| average(l, u))
+    }
+
+    /// Linear interpolation to the centres, whatever the radius.
+    pub fn mean_in_cells(self, axis: usize, faces: lazy!(T)) -> lazy!(T) {
+        self.across_cells(axis, faces).map(|(l, u)| average(l, u))
+    }
+
+    /// 1/A(1/k), since layers in series add their resistances.
+    pub fn in_series(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
+        self.across_faces(axis, centres).weigh(
+            &self.weights[axis].blend[FACES],
+            #[inline(always)]
+            |(l, u), share, it| l * u / blend((u, l), share, it),
+        )
     }
 
     /// Divides by the width of each cell.
     pub fn over_width(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
-        centres * self.inverse_widths[axis]
+        centres.weigh(&self.weights[axis].slope[CENTRES], |it, [per_width], _| it * per_width)
     }
 
-    /// Combines the centres on either side of each face.
-    pub fn to_faces(
-        self,
-        axis: usize,
-        centres: lazy!(T),
-        combine: impl Fn(T, T) -> T + Copy + Send + Sync,
-    ) -> lazy!(T) {
-        centres.pair([-self.strides[axis], 0], combine)
-    }
-
-    /// Combines the faces on either side of each centre.
-    pub fn to_centres(
-        self,
-        axis: usize,
-        faces: lazy!(T),
-        combine: impl Fn(T, T) -> T + Copy + Send + Sync,
-    ) -> lazy!(T) {
-        faces.pair([0, self.strides[axis]], combine)
-    }
-
-    pub fn A(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
-        self.to_faces(axis, centres, average)
-    }
-
-    pub fn D(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
-        self.to_faces(axis, centres, self.difference(axis))
-    }
-
-    pub fn a(self, axis: usize, faces: lazy!(T)) -> lazy!(T) {
-        self.to_centres(axis, faces, average)
-    }
-
-    pub fn d(self, axis: usize, faces: lazy!(T)) -> lazy!(T) {
-        self.to_centres(axis, faces, self.difference(axis))
+    /// Σ4/h² in each cell.
+    pub fn shortest_wave(self) -> lazy!(T) {
+        self.sum(move |a| self.over_width(a, constant(T::of(2.0))).squared())
     }
 
     /// δ², the second difference by index.
     pub fn bend(self, axis: usize, values: lazy!(T)) -> lazy!(T) {
-        values.pair([-self.strides[axis], self.strides[axis]], |a, b| a + b) - values * T::of(2.0)
+        self.neighbours(axis, values).map(|(l, u)| l + u) - values * T::of(2.0)
     }
 
     /// The skew form N(w)v for the component of v along `axis`. Its terms in v at the point itself
@@ -96,18 +165,24 @@ impl<T: Real, const D: usize> Stencils<T, D> {
         w: impl Fn(usize) -> Lazy<T, F>,
         v: lazy!(T),
     ) -> lazy!(T) {
+        let own = &self.weights[axis];
         self.sum(move |b| {
-            let (flow, step) = (self.A(axis, w(b)), self.strides[b]);
-            (flow.shifted(step) * v.shifted(step) - flow * v.shifted(-step))
-                * (self.inverse_widths[b] * T::of(0.5))
-        })
+            let shares = if b == axis { &own.blend_below } else { &own.blend[FACES] };
+            let flow = self.across_faces(axis, w(b)).weigh(shares, blend);
+            let sides = self.across_cells(b, flow).and(self.neighbours(b, v));
+            sides.weigh(
+                &self.weights[b].outflow[usize::from(b == axis)],
+                #[inline(always)]
+                |(flow, v), weights, it| outflow((flow.0 * v.0, flow.1 * v.1), weights, it),
+            )
+        }) * T::of(0.5)
     }
 
     /// Σ_a term(a).
     pub fn sum<F: Formula<T>, G: Fn(usize) -> Lazy<T, F>>(
         self,
         term: G,
-    ) -> Lazy<T, impl Formula<T> + use<T, D, F, G>> {
+    ) -> Lazy<T, impl Formula<T> + use<'a, T, D, F, G>> {
         sum_over_axes::<T, F, D>(term)
     }
 
@@ -130,9 +205,13 @@ impl<T: Real, const D: usize> Stencils<T, D> {
         self.sum(move |axis| self.d(axis, flux(axis)))
     }
 
-    /// Δ_h, at any location.
-    pub fn laplacian(self, values: lazy!(T)) -> lazy!(T) {
-        self.sum(move |axis| self.bend(axis, values) * self.inverse_widths[axis].powi(2))
+    /// Δ_h: along each axis, d D of centres and D d of faces.
+    pub fn laplacian(self, array: &Array<T, D>) -> lazy!(T) {
+        let (values, staggered) = (array.lazy(), array.staggered());
+        self.sum(move |a| {
+            let weights = &self.weights[a].bend[usize::from(staggered[a])];
+            self.neighbours(a, values).and(values).weigh(weights, bend)
+        })
     }
 }
 

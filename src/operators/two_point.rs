@@ -8,25 +8,50 @@ use crate::error::Result;
 use crate::grid::{Array, Border, Centred, End, Field, Grid, Staggered};
 use crate::real::Real;
 
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Average,
+    Difference,
+}
+
+impl Kind {
+    /// Across an end of an axis, where the cells on either side are equally wide.
+    fn across<T: Real, const D: usize>(
+        self,
+        grid: &Grid<T, D>,
+        end: Border,
+        lower: T,
+        upper: T,
+    ) -> T {
+        match self {
+            Self::Average => average(lower, upper),
+            Self::Difference => (upper - lower) * T::of(grid.metric().depth(end).recip()),
+        }
+    }
+}
+
 pub(super) fn to_faces<T: Real, const D: usize>(
     centres: Extension<'_, T, D>,
     axis: usize,
-    combine: impl Fn(T, T) -> T + Copy + Send + Sync,
+    kind: Kind,
     faces: &mut Array<T, D>,
 ) -> Result<()> {
     let (array, grid) = (centres.array, centres.array.grid());
     grid.check_same(faces.grid())?;
     centres.boundary.check(grid)?;
-    faces.update_all(grid.stencils().to_faces(axis, array.lazy(), combine), |_, new| new);
+    match kind {
+        Kind::Average => faces.assign_all(grid.stencils().A(axis, array.lazy())),
+        Kind::Difference => faces.assign_all(grid.stencils().D(axis, array.lazy())),
+    }
     let [lower, upper] = End::BOTH.map(|end| Border { axis, end });
     let beyond = |index, border| centres.neighbour(index, border, |inner| array[inner]);
     for index in array.end_points(lower) {
-        faces[index] = combine(beyond(index, lower), array[index]);
+        faces[index] = kind.across(grid, lower, beyond(index, lower), array[index]);
     }
     if faces.touches_walls(axis) {
         let points = faces.end_points(upper).zip(array.end_points(upper));
         for (face, index) in points {
-            faces[face] = combine(array[index], beyond(index, upper));
+            faces[face] = kind.across(grid, upper, array[index], beyond(index, upper));
         }
     }
     Ok(())
@@ -35,36 +60,25 @@ pub(super) fn to_faces<T: Real, const D: usize>(
 fn to_centres<T: Real, const D: usize>(
     faces: &Array<T, D>,
     axis: usize,
-    combine: impl Fn(T, T) -> T + Copy + Send + Sync,
+    kind: Kind,
     centres: &mut Array<T, D>,
 ) {
     let grid = faces.grid();
-    centres.update_all(grid.stencils().to_centres(axis, faces.lazy(), combine), |_, new| new);
+    match kind {
+        Kind::Average => centres.assign_all(grid.stencils().a(axis, faces.lazy())),
+        Kind::Difference => centres.assign_all(grid.stencils().d(axis, faces.lazy())),
+    }
     if grid.is_periodic(axis) {
         let [lower, upper] = End::BOTH.map(|end| Border { axis, end });
         let points = faces.end_points(upper).zip(faces.end_points(lower));
         for (last, first) in points {
-            centres[last] = combine(faces[last], faces[first]);
+            centres[last] = kind.across(grid, upper, faces[last], faces[first]);
         }
     }
 }
 
-fn averaging<T: Real, const D: usize>(
-    _: &Grid<T, D>,
-    _: usize,
-) -> impl Fn(T, T) -> T + Copy + Send + Sync + use<T, D> {
-    average
-}
-
-pub(super) fn differencing<T: Real, const D: usize>(
-    grid: &Grid<T, D>,
-    axis: usize,
-) -> impl Fn(T, T) -> T + Copy + Send + Sync + use<T, D> {
-    grid.stencils().difference(axis)
-}
-
 macro_rules! two_point {
-    ($axis:literal $name:literal, $what:literal $combine:ident:
+    ($axis:literal $name:literal, $what:literal $kind:ident:
         $up:ident $up_into:ident, $down:ident $down_into:ident) => {
         #[doc = concat!("The ", $what, " along ", $name, ", from centres to faces.")]
         ///
@@ -90,7 +104,7 @@ macro_rules! two_point {
             out: &mut Field<T, D, L::OnFaces>,
         ) -> Result<()> {
             let centres = Extension { array: &field.array, boundary };
-            to_faces(centres, $axis, $combine(field.grid(), $axis), &mut out.array)
+            to_faces(centres, $axis, Kind::$kind, &mut out.array)
         }
 
         #[doc = concat!("The ", $what, " along ", $name, ", from faces to centres.")]
@@ -100,7 +114,7 @@ macro_rules! two_point {
             field: &Field<T, D, L>,
         ) -> Field<T, D, L::AtCentres> {
             let mut out = Field::zeros(field.grid());
-            to_centres(&field.array, $axis, $combine(field.grid(), $axis), &mut out.array);
+            to_centres(&field.array, $axis, Kind::$kind, &mut out.array);
             out
         }
 
@@ -113,15 +127,15 @@ macro_rules! two_point {
             out: &mut Field<T, D, L::AtCentres>,
         ) -> Result<()> {
             field.grid().check_same(out.grid())?;
-            to_centres(&field.array, $axis, $combine(field.grid(), $axis), &mut out.array);
+            to_centres(&field.array, $axis, Kind::$kind, &mut out.array);
             Ok(())
         }
     };
 }
 
-two_point!(0 "x", "average" averaging: A_x A_x_into, a_x a_x_into);
-two_point!(1 "y", "average" averaging: A_y A_y_into, a_y a_y_into);
-two_point!(2 "z", "average" averaging: A_z A_z_into, a_z a_z_into);
-two_point!(0 "x", "difference" differencing: D_x D_x_into, d_x d_x_into);
-two_point!(1 "y", "difference" differencing: D_y D_y_into, d_y d_y_into);
-two_point!(2 "z", "difference" differencing: D_z D_z_into, d_z d_z_into);
+two_point!(0 "x", "average" Average: A_x A_x_into, a_x a_x_into);
+two_point!(1 "y", "average" Average: A_y A_y_into, a_y a_y_into);
+two_point!(2 "z", "average" Average: A_z A_z_into, a_z a_z_into);
+two_point!(0 "x", "difference" Difference: D_x D_x_into, d_x d_x_into);
+two_point!(1 "y", "difference" Difference: D_y D_y_into, d_y d_y_into);
+two_point!(2 "z", "difference" Difference: D_z D_z_into, d_z d_z_into);

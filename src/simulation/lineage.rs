@@ -80,7 +80,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             let tolerance = self.control.safeguards().map_or(0.0, |it| it.tolerance);
             take(&[state.time, self.clock.planned, tolerance]);
             take(&[problem.heat_capacity, problem.bulk.strength]);
-            take(&problem.grid().lengths());
+            for axis in problem.grid().axes() {
+                (0..=axis.cells()).for_each(|i| take(&[axis.face(i), axis.radius(true, i)]));
+            }
             problem.walls().for_each(|(_, wall)| take(&[wall.contact_angle, wall.relaxation_rate]));
             problem.fingerprint(state.time, &mut take);
 

@@ -31,7 +31,7 @@ pub(super) struct Bands {
 }
 
 impl Bands {
-    pub fn new(line: Line) -> Self {
+    pub fn new(line: Line<'_>) -> Self {
         let unknowns = line.unknowns();
         let row = |row: usize| {
             let band = |entry: &dyn Fn(usize) -> f64| {

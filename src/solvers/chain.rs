@@ -9,35 +9,38 @@ use super::{Equation, banded::Strip};
 use crate::real::Real;
 
 /// −Δ on the unknowns is the stiffness of the links and grips, over the masses.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Chain {
     pub masses: Vec<f64>,
     /// From each point to the next. The last is zero.
     pub links: Vec<f64>,
-    /// Of the two walls on the end points.
-    pub grips: [f64; 2],
+    /// What holds each point to zero: a wall at either end, and hoops.
+    pub grips: Vec<f64>,
 }
 
 impl Chain {
     /// The pivots of −Δ + `shift`, times the masses.
     pub fn pivots(&self, shift: Complex<f64>) -> impl Iterator<Item = Complex<f64>> {
-        let (mut behind, last) = (Complex::from(self.grips[0]), self.masses.len() - 1);
-        self.masses.iter().zip(&self.links).enumerate().map(move |(i, (mass, link))| {
-            let grip = behind + shift * mass + if i == last { self.grips[1] } else { 0.0 };
+        let mut behind = Complex::from(0.0);
+        (0..self.masses.len()).map(move |i| {
+            let (grip, link) = (behind + shift * self.masses[i] + self.grips[i], self.links[i]);
             behind = grip.fdiv(grip + link) * link;
             grip + link
         })
     }
 
-    /// At most the lowest eigenvalue, and at least the highest.
-    pub fn bounds(&self) -> [f64; 2] {
-        let links = &self.links[..self.links.len() - 1];
-        let give = links.iter().map(|link| link.recip()).sum::<f64>() / 2.0;
-        let give = give + (self.grips[0] + self.grips[1]).recip();
-        let stiffest = 4.0 * links.iter().copied().fold(0.0, f64::max);
-        let lightest = self.masses.iter().copied().fold(f64::INFINITY, f64::min);
-        let highest = (stiffest + self.grips[0] + self.grips[1]) / lightest;
-        [(give * self.masses.iter().sum::<f64>()).recip(), highest]
+    /// At most the lowest eigenvalue, at most the lowest that is not zero, and at least the highest.
+    pub fn bounds(&self) -> [f64; 3] {
+        let (count, mass) = (self.masses.len(), self.masses.iter().sum::<f64>());
+        let give = self.links[..count - 1].iter().map(|link| link.recip()).sum::<f64>() / 2.0;
+        let lowest = ((give + self.grips.iter().sum::<f64>().recip()) * mass).recip();
+        let links = |i: usize| self.links[i] + self.links[(i + count - 1) % count];
+        let reach = (0..count).map(|i| (2.0 * links(i) + self.grips[i]) / self.masses[i]);
+        [
+            lowest,
+            if lowest > 0.0 { lowest } else { (give * mass).recip() },
+            reach.fold(0.0, f64::max),
+        ]
     }
 
     /// Solves for the modes of a strip, as one or two equations of second order.
@@ -55,12 +58,19 @@ impl Chain {
             for shift in shifts.into_iter().flatten() {
                 let mut passed = Complex::from(0.0);
                 for (i, pivot) in self.pivots(shift + eigenvalue.as_f64()).enumerate() {
-                    inverses[i] = pivot.finv();
+                    // Only a singular mode has a zero pivot, its last. That value is then free.
+                    inverses[i] = if pivot == 0.0.into() { pivot } else { pivot.finv() };
                     line[i] = (line[i] * self.masses[i] + passed) * inverses[i];
                     passed = line[i] * self.links[i];
                 }
                 for i in (0..count - 1).rev() {
                     line[i] += inverses[i] * self.links[i] * line[i + 1];
+                }
+                if inverses[count - 1] == 0.0.into() {
+                    let total: Complex<f64> =
+                        line.iter().zip(&self.masses).map(|(x, it)| x * it).sum();
+                    let mean = total / self.masses.iter().sum::<f64>();
+                    line.iter_mut().for_each(|value| *value -= mean);
                 }
             }
             (0..count).for_each(|i| values[(mode, i)] = T::of(line[i].re));

@@ -11,8 +11,9 @@ use crate::real::Real;
 
 /// Inverts a constant-coefficient [`Equation`] at any location, to round-off, in O(N log N).
 ///
-/// It inverts exactly [`laplacian`](crate::operators::laplacian) with the same boundary. A Robin condition is free on the last
-/// axis. On another axis of n cells it costs O(n) for each point, and O(n³) once.
+/// It inverts exactly [`laplacian`](crate::operators::laplacian) with the same boundary. Robin walls
+/// and grading are free on the last axis, and so is one graded or radial axis among uniform ones.
+/// Any other such axis of n cells costs O(n) for each point, and O(n³) once.
 ///
 /// The residual is round-off. A stiff equation is solved a slower way, so that the solution keeps
 /// at least half its digits, however weak or strong a Robin wall is. But where weak walls alone hold
@@ -48,7 +49,7 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
     pub fn new(grid: &Grid<T, D>, boundary: &Boundary<D>, equation: Equation) -> Result<Self> {
         boundary.check(grid)?;
         let (zero, closures) = (Field::<T, D, L>::zeros(grid), boundary.closures());
-        Workspace::check_memory(grid, 7, closures)?;
+        Workspace::check_memory(grid, 8, closures)?;
         let mut workspace = Workspace::new(grid);
         let plan = workspace.plan(zero.array.staggered(), closures).exacting();
         let lift = Lift::new(&zero, boundary, (&plan, &mut workspace))?;

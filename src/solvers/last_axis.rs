@@ -2,7 +2,7 @@
 //!
 //! Elimination is faster, but its error is round-off times the condition number, and a pivot can
 //! cancel to zero. A transform divides each mode by its own eigenvalue, and suffers from neither.
-//! Between Robin walls a transform would be dense, and a slow, careful elimination takes its place.
+//! On an irregular line a transform would be dense, and a slow, careful elimination takes its place.
 
 use rustfft::FftPlanner;
 
@@ -20,7 +20,7 @@ pub(super) struct LastAxis<T> {
 #[derive(Clone)]
 enum Ways<T> {
     Periodic(Transform<T>),
-    Robin(Bands, Chain),
+    Irregular(Bands, Chain),
     Either(Bands, Transform<T>),
 }
 
@@ -41,16 +41,16 @@ pub(super) enum Route<'a, T> {
 }
 
 impl<T: Real> LastAxis<T> {
-    pub fn new(line: Line, within_slab: &[f64], planner: &mut FftPlanner<T>) -> Self {
+    pub fn new(line: Line<'_>, within_slab: &[f64], planner: &mut FftPlanner<T>) -> Self {
         let least_two = |values: &[f64]| {
             [f64::NEG_INFINITY, 0.0].map(|floor| {
                 values.iter().copied().filter(|&v| v > floor).fold(f64::INFINITY, f64::min)
             })
         };
-        let (ways, along, highest) = if line.is_robin() {
+        let (ways, along, highest) = if line.is_irregular() {
             let chain = line.chain();
-            let [lowest, highest] = chain.bounds();
-            (Ways::Robin(Bands::new(line), chain), [lowest; 2], highest)
+            let [lowest, positive, highest] = chain.bounds();
+            (Ways::Irregular(Bands::new(line), chain), [lowest, positive], highest)
         } else {
             let transform = Transform::new(line, planner);
             let along = least_two(&transform.eigenvalues);
@@ -74,7 +74,7 @@ impl<T: Real> LastAxis<T> {
     pub fn transform_mut(&mut self) -> Option<&mut Transform<T>> {
         match &mut self.ways {
             Ways::Periodic(transform) | Ways::Either(_, transform) => Some(transform),
-            Ways::Robin(..) => None,
+            Ways::Irregular(..) => None,
         }
     }
 
@@ -86,9 +86,9 @@ impl<T: Real> LastAxis<T> {
         let fits = T::of(16.0 * equation.symbol(highest + highest_across)).is_finite();
         let is_mild = fits && condition * T::epsilon().as_f64() <= self.allowed_loss;
         match &self.ways {
-            Ways::Robin(bands, _) | Ways::Either(bands, _) if is_mild => Route::Banded(bands),
+            Ways::Irregular(bands, _) | Ways::Either(bands, _) if is_mild => Route::Banded(bands),
             Ways::Periodic(transform) | Ways::Either(_, transform) => Route::Transformed(transform),
-            Ways::Robin(_, chain) => Route::Careful(chain),
+            Ways::Irregular(_, chain) => Route::Careful(chain),
         }
     }
 }

@@ -4,31 +4,30 @@ use std::ops::Range;
 
 use super::chain::Chain;
 use crate::boundary::Closure;
-use crate::grid::{End, Grid};
-use crate::real::Real;
+use crate::grid::{Axis, End};
 
 /// The points along one axis, with the conditions at their ends.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Line {
+pub(super) struct Line<'a> {
+    pub axis: &'a Axis,
     pub cells: usize,
-    pub spacing: f64,
     /// Whether the first and last points lie on walls.
     pub on_walls: bool,
     /// `None` if periodic.
     pub ends: Option<[Closure; 2]>,
 }
 
-impl Line {
-    pub fn new<T: Real, const D: usize>(
-        (grid, axis): (&Grid<T, D>, usize),
-        staggered: bool,
-        ends: [Closure; 2],
-    ) -> Self {
+impl<'a> Line<'a> {
+    pub fn new(axis: &'a Axis, staggered: bool, mut ends: [Closure; 2]) -> Self {
+        if axis.reaches_axis() {
+            ends[0] = if staggered { Closure::FIXED } else { Closure::FREE };
+        }
+        let is_walled = !axis.is_periodic();
         Self {
-            cells: grid.cells()[axis],
-            spacing: grid.metric().width(axis),
-            on_walls: staggered && !grid.is_periodic(axis),
-            ends: (!grid.is_periodic(axis)).then_some(ends),
+            axis,
+            cells: axis.cells(),
+            on_walls: staggered && is_walled,
+            ends: is_walled.then_some(ends),
         }
     }
 
@@ -49,56 +48,68 @@ impl Line {
     /// Whether −Δ maps constants to zero.
     pub fn is_singular(self) -> bool {
         End::BOTH.into_iter().all(|end| self.closure(end) == Closure::FREE)
+            && !(self.on_walls && self.axis.is_radial())
     }
 
     /// A point's weight in the inner product that makes −Δ symmetric.
     pub fn weight(self, point: usize) -> f64 {
-        if self.on_walls && (point == 0 || point == self.cells) { 0.5 } else { 1.0 }
+        self.axis.measure(self.on_walls, point) / self.axis.spacing()
     }
 
     /// The eigenvalue of the mode that turns through `angle` from one point to the next.
     pub fn eigenvalue(self, angle: f64) -> f64 {
-        (2.0 * (angle / 2.0).sin() / self.spacing).powi(2)
+        (2.0 * (angle / 2.0).sin() / self.axis.spacing()).powi(2)
     }
 
-    /// Whether an end is neither Dirichlet nor Neumann.
-    pub fn is_robin(self) -> bool {
-        self.ends.into_iter().flatten().any(|end| end != Closure::FREE && end != Closure::FIXED)
+    /// Whether no FFT reaches its modes: it is graded or radial, or has a Robin end.
+    pub fn is_irregular(self) -> bool {
+        let is_robin = |end| end != Closure::FREE && end != Closure::FIXED;
+        !self.axis.is_uniform() || self.ends.into_iter().flatten().any(is_robin)
     }
 
     /// Whether the equation on a wall is far larger than the others.
     pub fn has_stiff_wall(self) -> bool {
-        let is_stiff = |end: Closure| end != Closure::FIXED && end.0 * self.spacing > 100.0;
-        self.on_walls && self.ends.into_iter().flatten().any(is_stiff)
+        let is_stiff =
+            |end| (100.0..f64::INFINITY).contains(&(self.closure(end).0 * self.axis.depth(end)));
+        self.on_walls && End::BOTH.into_iter().any(is_stiff)
+    }
+
+    /// From an unknown to the next, in the units of the weights.
+    fn link(self, point: usize) -> f64 {
+        let is_inner = self.unknowns().contains(&point) && self.unknowns().contains(&(point + 1));
+        if is_inner { self.axis.link(self.on_walls, point) / self.axis.spacing() } else { 0.0 }
+    }
+
+    /// What holds an unknown to zero.
+    fn grip(self, point: usize) -> f64 {
+        let (axis, unknowns) = (self.axis, self.unknowns());
+        let ends =
+            End::BOTH.into_iter().filter(|end| unknowns.start + end.of(unknowns.len()) == point);
+        let by_wall = |end| match self.closure(end) {
+            it if !self.on_walls => {
+                axis.radius_at(end) * it.pull(axis.depth(end)) / axis.depth(end)
+            }
+            Closure::FIXED => axis.link(true, end.of(self.cells)),
+            it => axis.radius_at(end) * it.0,
+        };
+        (axis.tether(self.on_walls, point) + ends.map(by_wall).sum::<f64>()) / axis.spacing()
     }
 
     /// Of a walled line.
     pub fn chain(self) -> Chain {
-        let (count, link) = (self.unknowns().len(), self.spacing.powi(-2));
-        let grip = |closure: Closure| match closure {
-            _ if !self.on_walls => closure.pull(self.spacing),
-            Closure::FIXED => 1.0,
-            _ => closure.0 * self.spacing,
-        };
-        Chain {
-            masses: self.unknowns().map(|point| self.weight(point)).collect(),
-            links: (1..=count).map(|next| if next < count { link } else { 0.0 }).collect(),
-            grips: End::BOTH.map(|end| link * grip(self.closure(end))),
-        }
+        let all = |part: fn(Self, usize) -> f64| self.unknowns().map(|it| part(self, it)).collect();
+        Chain { masses: all(Self::weight), links: all(Self::link), grips: all(Self::grip) }
     }
 
     /// An entry of the matrix of −Δ on the unknowns of a walled line.
     pub fn entry(self, row: usize, column: usize) -> f64 {
-        if !self.unknowns().contains(&column) || row.abs_diff(column) > 1 {
-            return 0.0;
-        }
-        let end = End::BOTH.into_iter().find(|end| end.of(self.points()) == row);
-        let entry = match end.map(|end| self.closure(end)) {
-            _ if row != column => -1.0 / self.weight(row),
-            None => 2.0,
-            Some(closure) if self.on_walls => 2.0 + 2.0 * closure.0 * self.spacing,
-            Some(closure) => 1.0 + closure.pull(self.spacing),
+        let below = row.checked_sub(1).map_or(0.0, |it| self.link(it));
+        let stiffness = match column as isize - row as isize {
+            -1 => -below,
+            0 => below + self.link(row) + self.grip(row),
+            1 => -self.link(row),
+            _ => 0.0,
         };
-        entry / self.spacing.powi(2)
+        stiffness / self.weight(row)
     }
 }

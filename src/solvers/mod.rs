@@ -25,6 +25,7 @@ mod slab;
 mod space;
 mod spectral;
 mod transform;
+mod turning;
 
 pub use anderson::Anderson;
 pub use direct::DirectSolver;

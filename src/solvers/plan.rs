@@ -11,6 +11,7 @@ use super::line::Line;
 use super::slab::{BLOCK, Direction, Scratch, SlabTransform};
 use super::spectral::Spectral;
 use super::transform::Transform;
+use super::turning::{axis_to_turn, exchange};
 use crate::boundary::Closure;
 use crate::error::{Result, check_memory};
 use crate::grid::{Array, Grid, parallel::Threads};
@@ -34,6 +35,8 @@ pub(crate) struct Plan<T, const D: usize> {
 #[derive(Clone)]
 pub(crate) struct Workspace<T: Real, const D: usize> {
     upper: [Array<T, D>; 2],
+    /// The axis that is exchanged with the last, and room for the data so turned.
+    turned: Option<(usize, Array<T, D>)>,
     /// One for each thread.
     scratch: Vec<Scratch<T>>,
     /// For the careful way along the last axis.
@@ -42,28 +45,37 @@ pub(crate) struct Workspace<T: Real, const D: usize> {
 
 impl<T: Real, const D: usize> Workspace<T, D> {
     pub fn new(grid: &Grid<T, D>) -> Self {
+        let turned = axis_to_turn(grid).map(|axis| (axis, Array::at_cells(&grid.turned(axis))));
+        let grid = turned.as_ref().map_or(grid, |(_, array)| array.grid());
         Self {
             upper: from_fn(|_| Array::at_cells(grid)),
             scratch: vec![Scratch::new(); Threads::for_cells(grid.cell_count()).count()],
             line: Vec::new(),
+            turned,
         }
     }
 
-    /// Checks that so many fields fit in memory, beside the matrices that Robin ends need.
+    /// Checks that so many fields fit in memory, beside the matrices that irregular lines need.
     pub fn check_memory(grid: &Grid<T, D>, fields: usize, ends: [[Closure; 2]; D]) -> Result<()> {
-        let lines = (0..D - 1).map(|a| Line::new((grid, a), true, ends[a]));
+        let transformed = (0..D).filter(|&a| a != axis_to_turn(grid).unwrap_or(D - 1));
+        let lines = transformed.map(|a| Line::new(&grid.axes()[a], true, ends[a]));
         let entries: f64 =
-            lines.filter(|it| it.is_robin()).map(|it| (it.points() as f64).powi(2)).sum();
-        let what = || format!("a solver on the grid {grid} with Robin walls off its last axis");
+            lines.filter(|it| it.is_irregular()).map(|it| (it.points() as f64).powi(2)).sum();
+        let what =
+            || format!("a solver on the grid {grid} with Robin walls or grading off its last axis");
         grid.check_memory(fields)?;
         check_memory(what, grid.bytes(fields) + entries * (8 + 2 * size_of::<T>()) as f64)
     }
 
     /// Plans a solve, and makes room for it.
     #[inline(never)]
-    pub fn plan(&mut self, staggered: [bool; D], ends: [[Closure; 2]; D]) -> Plan<T, D> {
+    pub fn plan(&mut self, mut staggered: [bool; D], mut ends: [[Closure; 2]; D]) -> Plan<T, D> {
+        if let Some((axis, _)) = self.turned {
+            staggered.swap(axis, D - 1);
+            ends.swap(axis, D - 1);
+        }
         let (grid, layout) = (self.upper[0].grid(), self.upper[0].layout());
-        let lines: [Line; D] = from_fn(|a| Line::new((grid, a), staggered[a], ends[a]));
+        let lines: [Line<'_>; D] = from_fn(|a| Line::new(&grid.axes()[a], staggered[a], ends[a]));
         let mut planner = FftPlanner::new();
         let mut slab = SlabTransform {
             x: Transform::new(lines[0], &mut planner),
@@ -76,7 +88,7 @@ impl<T: Real, const D: usize> Workspace<T, D> {
             let transforms = [Some(&mut slab.x), slab.y.as_mut(), last.transform_mut()];
             transforms.into_iter().flatten().for_each(|transform| transform.pairs_rows = false);
         }
-        if lines[D - 1].is_robin() {
+        if lines[D - 1].is_irregular() {
             self.line.resize(self.line.len().max(2 * lines[D - 1].points()), 0.0.into());
         }
         for scratch in &mut self.scratch {
@@ -129,6 +141,23 @@ impl<T: Real, const D: usize> Plan<T, D> {
     /// stale. A singular problem must be compatible, and gets the solution with zero mean.
     #[inline(never)]
     pub fn solve(
+        &self,
+        equation: Equation,
+        array: &mut Array<T, D>,
+        workspace: &mut Workspace<T, D>,
+    ) {
+        let Some((axis, mut turned)) = workspace.turned.take() else {
+            return self.solve_as_stored(equation, array, workspace);
+        };
+        let mut shape = array.shape();
+        exchange((array, shape), axis, &mut turned);
+        self.solve_as_stored(equation, &mut turned, workspace);
+        shape.swap(axis, D - 1);
+        exchange((&turned, shape), axis, array);
+        workspace.turned = Some((axis, turned));
+    }
+
+    fn solve_as_stored(
         &self,
         equation: Equation,
         array: &mut Array<T, D>,

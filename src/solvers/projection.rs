@@ -28,9 +28,8 @@ impl<T: Real, const D: usize> Plan<T, D> {
         impulse: &mut Array<T, D>,
         workspace: &mut Workspace<T, D>,
     ) {
-        let s = vector.grid().stencils();
         vector.seal();
-        impulse.assign(s.div(|axis| vector.at(axis).lazy()));
+        impulse.assign(vector.grid().stencils().div(|axis| vector.at(axis).lazy()));
         self.impulse(impulse, workspace);
         vector.subtract_gradient(impulse);
     }

@@ -2,7 +2,7 @@
 
 use rustfft::num_complex::Complex;
 
-use super::transform::Transform;
+use super::transform::{Transform, product};
 use crate::real::Real;
 
 /// Columns that are turned into rows at a time: a cache line of them.
@@ -18,7 +18,7 @@ pub(super) enum Direction {
 #[derive(Clone)]
 pub(super) struct Scratch<T> {
     complex: Vec<Complex<T>>,
-    /// The partner of a row that has none.
+    /// The partner of a row that has none, or the rows of a dense product.
     spare: Vec<T>,
     /// Columns, turned into rows.
     pub turned: Vec<T>,
@@ -35,7 +35,8 @@ impl<T: Real> Scratch<T> {
         let dirt = T::nan();
         let complex = self.complex.len().max(transform.scratch_len());
         self.complex.resize(complex, Complex::new(dirt, dirt));
-        self.spare.resize(self.spare.len().max(transform.points), dirt);
+        let rows = if transform.dense().is_some() { product::ROWS } else { 1 };
+        self.spare.resize(self.spare.len().max(rows * transform.points), dirt);
         self.turned.resize(self.turned.len().max(transform.points * turned_rows), dirt);
     }
 
@@ -47,12 +48,15 @@ impl<T: Real> Scratch<T> {
         data: &mut [T],
         [count, pitch]: [usize; 2],
     ) {
+        if let Some(dense) = transform.dense() {
+            return dense.run(direction, data, [count, pitch], &mut self.spare);
+        }
         let points = transform.points;
         let mut rows = data.chunks_mut(pitch).take(count).map(|row| &mut row[..points]);
         while let Some(first) = rows.next() {
             let partner = if transform.pairs_rows { rows.next() } else { None };
             let second = partner.unwrap_or_else(|| {
-                self.spare.fill(T::zero());
+                self.spare[..points].fill(T::zero());
                 &mut self.spare[..points]
             });
             match direction {
@@ -124,7 +128,7 @@ impl<T: Real> SlabTransform<T> {
 }
 
 /// Transposes `rows` × `columns` values between two arrays, each given with its pitch.
-fn turn<T: Real>(
+pub(super) fn turn<T: Real>(
     (from, from_pitch): (&[T], usize),
     (to, to_pitch): (&mut [T], usize),
     [rows, columns]: [usize; 2],

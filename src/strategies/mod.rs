@@ -37,7 +37,7 @@ use crate::operators::{Discrete, inner, stencil::axis_pairs};
 use crate::real::Real;
 use shrinking::ByHalves;
 
-/// Grids with a number of `cells` along each axis, walled or periodic in any mix, with spacings
+/// Uniform grids with a number of `cells` along each axis, walled or periodic in any mix, with spacings
 /// from 0.1 to 2 that differ by axis. They shrink toward few cells, walls and a spacing of 1.
 ///
 /// See the [module](self) for an example.
@@ -52,6 +52,54 @@ pub fn grids<T: Real, const D: usize>(cells: RangeInclusive<usize>) -> BoxedStra
     });
     from_fn::<_, D, _>(|_| axis.clone())
         .prop_filter_map("the grid must fit in memory", |axes| Grid::new(axes).ok())
+        .boxed()
+}
+
+/// [`grids`] whose walled axes are each graded, three times in four, with every width drawn for
+/// itself within a factor of 3. They shrink toward uniform ones.
+///
+/// ```
+/// # use proptest::prelude::*;
+/// # use thermophase::{operators::divergence, strategies::*};
+/// let grids = graded_grids::<f64, 2>(2..=6).prop_union(radial_grids(2..=6));
+/// let fluxes = grids.prop_flat_map(|grid| sealed_vector_fields(&grid, 0.0..=1.0));
+/// proptest!(|(flux in fluxes)| prop_assert!(divergence(&flux)?.mean().abs() < 1e-13));
+/// ```
+///
+/// # Panics
+/// As [`grids`].
+pub fn graded_grids<T: Real, const D: usize>(
+    cells: RangeInclusive<usize>,
+) -> BoxedStrategy<Grid<T, D>> {
+    let widths = (proptest::bool::weighted(0.75), vec(numbers(0.5..=1.5, 1.0), *cells.end()));
+    (grids::<T, D>(cells), from_fn::<_, D, _>(|_| widths.clone()))
+        .prop_filter_map("the grid must fit in memory", |(grid, widths)| {
+            let graded = |axis: &Axis, (is_graded, widths): &(bool, Vec<f64>)| {
+                let faces =
+                    (0..=axis.cells()).map(|i| axis.spacing() * widths[..i].iter().sum::<f64>());
+                if *is_graded && !axis.is_periodic() {
+                    Axis::from_faces(faces)
+                } else {
+                    axis.clone()
+                }
+            };
+            Grid::new(from_fn(|a| graded(&grid.axes()[a], &widths[a]))).ok()
+        })
+        .boxed()
+}
+
+/// [`graded_grids`] with a radial first axis: cylinders, and as many annuli. They shrink toward
+/// cylinders.
+///
+/// # Panics
+/// As [`grids`].
+pub fn radial_grids<T: Real>(cells: RangeInclusive<usize>) -> BoxedStrategy<Grid<T, 2>> {
+    (graded_grids::<T, 2>(cells), proptest::option::of(numbers(0.05..=4.0, 1.0)))
+        .prop_filter_map("the grid must fit in memory", |(grid, hole)| {
+            let [x, height] = grid.axes().clone();
+            let radius = if x.is_periodic() { Axis::walled(x.cells(), x.length()) } else { x };
+            Grid::new([radius.starting_at(hole.unwrap_or(0.0)).radial(), height]).ok()
+        })
         .boxed()
 }
 
@@ -151,7 +199,8 @@ pub fn divergence_free_velocities<T: Real, const D: usize>(
     // A component is a uniform flow and two potential values for each other axis.
     let share = speed / (2 * D - 1) as f64;
     let potential = |(a, b): (usize, usize)| {
-        let size = share * grid.metric().width(a).min(grid.metric().width(b));
+        let size =
+            share * grid.axes()[a].extreme_widths()[0].min(grid.axes()[b].extreme_widths()[0]);
         arrays(Array::zeros(grid, from_fn(|axis| axis == a || axis == b)), -size..=size)
     };
     let potentials: Vec<_> = axis_pairs::<D>().map(potential).collect();

@@ -22,13 +22,17 @@ fn equations() -> [(Equation, [f64; 3]); 4] {
     ]
 }
 
+fn shortest_wave(axis: &Axis) -> f64 {
+    (0..axis.cells()).map(|i| 4.0 / axis.width(i).powi(2)).fold(0.0, f64::max)
+}
+
 /// The largest residual of the equations for data made from `u`, in units of the round-off in
 /// applying them. One solver serves all, so each solve finds the last one's scratch.
-fn worst_residual<T: Real, const D: usize, L: Location>(
+pub fn worst_residual<T: Real, const D: usize, L: Location>(
     u: &Field<T, D, L>,
     walls: &Boundary<D>,
 ) -> Result<f64> {
-    let stiffness: f64 = u.grid().axes().iter().map(|axis| 4.0 / axis.spacing().powi(2)).sum();
+    let stiffness: f64 = u.grid().axes().iter().map(shortest_wave).sum();
     let mut solver = DirectSolver::new(u.grid(), walls, Equation::poisson())?;
     let mut worst = 0.0;
     for (equation, [a, b, c]) in equations() {
@@ -47,7 +51,7 @@ fn worst_residual<T: Real, const D: usize, L: Location>(
     Ok(worst)
 }
 
-const ROUND_OFFS: f64 = 32.0;
+pub const ROUND_OFFS: f64 = 32.0;
 
 fn inverts_at_every_length<T: Real, const D: usize, L: Location>(along: usize, sides: [Side; 2]) {
     let robin = Condition::Robin { coefficient: 1.7, value: 0.4 };

@@ -8,7 +8,7 @@ use thermophase::operators::*;
 use thermophase::strategies::*;
 use thermophase::{Real, Result};
 
-use crate::support::{distance, draw, for_all};
+use crate::support::{any_2d, distance, draw, for_all};
 
 fn neumann<T: Real, const D: usize>(grid: &Grid<T, D>) -> Boundary<D> {
     Boundary::uniform(grid, Condition::Neumann(0.0))
@@ -22,14 +22,18 @@ fn noise<T: Real, const D: usize, L: Location>(grid: &Grid<T, D>) -> BoxedStrate
     fields(grid, -1.0..=1.0)
 }
 
-fn with_flux<T: Real, const D: usize>() -> impl Strategy<Value = (Field<T, D>, VectorField<T, D>)> {
-    grids(2..=7).prop_flat_map(|grid| (noise(&grid), sealed_vector_fields(&grid, -1.0..=1.0)))
+type Grids<T, const D: usize> = BoxedStrategy<Grid<T, D>>;
+
+fn with_flux<T: Real, const D: usize>(
+    grids: Grids<T, D>,
+) -> impl Strategy<Value = (Field<T, D>, VectorField<T, D>)> {
+    grids.prop_flat_map(|grid| (noise(&grid), sealed_vector_fields(&grid, -1.0..=1.0)))
 }
 
 #[test]
 fn lemma_1_the_laplacian_sums_to_a_product_of_gradients() {
-    fn check<T: Real, const D: usize>() {
-        let cases = grids::<T, D>(2..=7).prop_flat_map(|grid| (noise(&grid), noise(&grid)));
+    fn check<T: Real, const D: usize>(grids: Grids<T, D>) {
+        let cases = grids.prop_flat_map(|grid| (noise(&grid), noise(&grid)));
         for_all(cases, |(phi, psi)| {
             let walls = neumann(phi.grid());
             let (slope, other) = (gradient(&phi, &walls)?, gradient(&psi, &walls)?);
@@ -40,14 +44,14 @@ fn lemma_1_the_laplacian_sums_to_a_product_of_gradients() {
             Ok(())
         });
     }
-    check::<f64, 2>();
-    check::<f32, 3>();
+    check(any_2d());
+    check::<f32, 3>(graded_grids(2..=7));
 }
 
 #[test]
 fn lemma_2_cells_and_faces_are_adjoint() {
-    fn check<T: Real, const D: usize>() {
-        for_all(with_flux::<T, D>(), |(phi, v)| {
+    fn check<T: Real, const D: usize>(grids: Grids<T, D>) {
+        for_all(with_flux(grids), |(phi, v)| {
             let walls = neumann(phi.grid());
             check_adjoint(&phi, v.x(), |phi| A_x(phi, &walls), |u| Ok(a_x(u)))?;
             check_adjoint(&phi, v.y(), |phi| A_y(phi, &walls), |v| Ok(a_y(v)))?;
@@ -56,13 +60,13 @@ fn lemma_2_cells_and_faces_are_adjoint() {
             check_adjoint(&phi, &v, |phi| gradient(phi, &walls), |v| Ok(-divergence(v)?))
         });
     }
-    check::<f64, 2>();
-    check::<f32, 3>();
+    check(any_2d());
+    check::<f32, 3>(graded_grids(2..=7));
 }
 
 #[test]
 fn lemma_3_averages_are_adjoint_for_vertex_fields_that_vanish_on_walls() {
-    let cases = grids::<f64, 2>(2..=9).prop_flat_map(|grid| {
+    let cases = any_2d().prop_flat_map(|grid| {
         let f = fields_meeting::<_, 2, Vertex>(&grid, &dirichlet(&grid), -1.0..=1.0);
         (f, noise::<_, 2, FaceX>(&grid), noise::<_, 2, FaceY>(&grid), boundaries(&grid, -1.0..=1.0))
     });
@@ -74,7 +78,7 @@ fn lemma_3_averages_are_adjoint_for_vertex_fields_that_vanish_on_walls() {
 
 #[test]
 fn lemma_4_differences_are_adjoint_for_velocities_that_vanish_on_walls() {
-    let cases = grids::<f64, 2>(2..=9).prop_flat_map(|grid| {
+    let cases = any_2d().prop_flat_map(|grid| {
         (noise::<_, 2, Vertex>(&grid), sealed_vector_fields(&grid, -1.0..=1.0))
     });
     for_all(cases, |(f, v)| {
@@ -86,24 +90,26 @@ fn lemma_4_differences_are_adjoint_for_velocities_that_vanish_on_walls() {
 
 #[test]
 fn the_laplacian_is_symmetric_under_any_homogeneous_boundary() {
-    fn check<L: Location>() {
-        let walled =
-            grids::<f64, 3>(2..=5).prop_flat_map(|grid| (boundaries(&grid, 0.0..=0.0), Just(grid)));
+    fn check<const D: usize, L: Location>(grids: Grids<f64, D>) {
+        let walled = grids.prop_flat_map(|grid| (boundaries(&grid, 0.0..=0.0), Just(grid)));
         let cases = walled.prop_flat_map(|(walls, grid)| {
-            let field = fields_meeting::<_, 3, L>(&grid, &walls, -1.0..=1.0);
+            let field = fields_meeting::<_, D, L>(&grid, &walls, -1.0..=1.0);
             (field.clone(), field, Just(walls))
         });
         for_all(cases, |(u, v, walls)| {
             check_adjoint(&u, &v, |u| laplacian(u, &walls), |v| laplacian(v, &walls))
         });
     }
-    check::<Cell>();
-    check::<FaceY>();
+    check::<3, Cell>(graded_grids(2..=5));
+    check::<3, FaceY>(graded_grids(2..=5));
+    check::<2, Cell>(radial_grids(2..=7));
+    check::<2, FaceX>(radial_grids(2..=7));
 }
 
 #[test]
 fn product_rules_hold() {
-    let cases = with_flux::<f64, 2>().prop_flat_map(|(phi, v)| (noise(phi.grid()), Just((phi, v))));
+    let cases = with_flux::<f64, 2>(grids(2..=7))
+        .prop_flat_map(|(phi, v)| (noise(phi.grid()), Just((phi, v))));
     for_all(cases, |(psi, (phi, velocity))| {
         let (walls, u, v) = (neumann(phi.grid()), velocity.x(), velocity.y());
         let (along_x, along_y) = (D_x(&phi, &walls)?, D_y(&phi, &walls)?);
@@ -144,6 +150,10 @@ fn advection_does_no_work_whatever_the_divergence() {
 
 #[test]
 fn a_divergence_free_flow_conserves_the_square_of_what_it_carries() {
+    for_all(any_2d().prop_flat_map(|grid| divergence_free_velocities(&grid, 2.0)), |flow| {
+        prop_assert!(flow.max_abs() <= 2.0 && divergence(&flow)?.max_abs() < 1e-13);
+        Ok(())
+    });
     let cases = grids::<f64, 3>(2..=6)
         .prop_flat_map(|grid| (noise::<_, 3, Cell>(&grid), divergence_free_velocities(&grid, 2.0)));
     for_all(cases, |(phi, flow)| {
@@ -161,7 +171,7 @@ fn a_divergence_free_flow_conserves_the_square_of_what_it_carries() {
 
 #[test]
 fn the_adjoint_check_tells_right_from_wrong_at_any_scale() {
-    let (phi, v) = draw(with_flux::<f64, 2>());
+    let (phi, v) = draw(with_flux::<f64, 2>(grids(2..=7)));
     let walls = neumann(phi.grid());
     for scale in [1e-200, 1.0, 1e200] {
         let (phi, v) = (&phi * scale, &v * scale);

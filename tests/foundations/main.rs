@@ -4,6 +4,7 @@ mod accuracy;
 mod bad_input;
 mod direct;
 mod fields;
+mod graded;
 mod identities;
 mod iterative;
 mod logarithms;

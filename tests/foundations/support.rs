@@ -3,8 +3,9 @@
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngAlgorithm, TestCaseResult, TestRng, TestRunner};
-use thermophase::grid::Axis;
+use thermophase::grid::{Axis, Grid};
 use thermophase::solvers::Vector;
+use thermophase::strategies::{graded_grids, grids, radial_grids};
 
 pub fn runner() -> TestRunner {
     let config = Config { cases: 64, failure_persistence: None, ..Config::default() };
@@ -34,4 +35,9 @@ pub fn distance<V: Vector>(a: &V, b: &V) -> f64 {
 
 pub fn axis(periodic: bool, cells: usize, length: f64) -> Axis {
     if periodic { Axis::periodic(cells, length) } else { Axis::walled(cells, length) }
+}
+
+/// Uniform, graded and radial grids.
+pub fn any_2d() -> BoxedStrategy<Grid<f64, 2>> {
+    prop_oneof![grids(2..=9), graded_grids(2..=9), radial_grids(2..=9)].boxed()
 }

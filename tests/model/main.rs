@@ -13,6 +13,8 @@ mod edits;
 mod embedding;
 mod failures;
 mod forcing;
+mod graded;
+mod graded_solution;
 mod laws;
 mod limits;
 mod manufactured;

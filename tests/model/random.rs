@@ -94,13 +94,26 @@ impl Draw {
         self.fluids(grid)
     }
 
-    fn grid<T: Real, const D: usize>(&mut self) -> Grid<T, D> {
-        let axes = from_fn(|_| {
+    /// Uniform, or with widths that vary at random by half. A third of the 2D ones are radial.
+    pub fn grid<T: Real, const D: usize>(&mut self) -> Grid<T, D> {
+        let (is_rough, is_radial) = (self.choice(2) == 0, D == 2 && self.choice(3) == 0);
+        let axes = from_fn(|a| {
             let cells = if D == 2 { 9 + self.choice(12) } else { 6 + self.choice(4) };
-            [Axis::walled, Axis::walled, Axis::periodic][self.choice(3)](
-                cells,
-                self.between(0.8, 1.2),
-            )
+            let (length, is_radius) = (self.between(0.8, 1.2), is_radial && a == 0);
+            let axis = match self.choice(3) {
+                0 if !is_radius => Axis::periodic(cells, length),
+                _ if is_rough && self.choice(4) > 0 => {
+                    let mut face =
+                        |i: usize| i as f64 + if i == 0 { 0.0 } else { self.between(-0.25, 0.25) };
+                    Axis::from_faces((0..=cells).map(|i| face(i) * length / cells as f64))
+                }
+                _ => Axis::walled(cells, length),
+            };
+            if is_radius {
+                axis.starting_at([0.0, 0.0, 0.3][self.choice(3)]).radial()
+            } else {
+                axis
+            }
         });
         Grid::new(axes).unwrap()
     }
@@ -161,7 +174,11 @@ impl Draw {
             .viscosity(self.property(0.01))
             .conductivity(self.property(0.01))
             .mobility(self.property(2e-3))
-            .gravity(from_fn(|_| self.between(-1.0, 1.0)))
+            .gravity(
+                grid.axes()
+                    .each_ref()
+                    .map(|it| if it.is_radial() { 0.0 } else { self.between(-1.0, 1.0) }),
+            )
             .density_contrast(self.between(-0.5, 0.5))
             .cross_coupling([0.0, self.between(-1.0, 1.0), 1.0][self.choice(3)])
             .heat_source(self.profile(0.0, 0.2))

@@ -75,12 +75,17 @@ impl<const D: usize> Accountant<D> {
         for &(side, [angle, rate]) in &recipe.wetting {
             let (a, is_lower) =
                 (normal::<D>(side), matches!(side, Side::Left | Side::Front | Side::Bottom));
-            let (h, layer) =
-                (grid.axes()[a].spacing(), if is_lower { 0 } else { grid.cells()[a] - 1 });
+            let (axes, layer) = (grid.axes(), if is_lower { 0 } else { grid.cells()[a] - 1 });
+            let (h, wall) = (axes[a].width(layer), axes[a].face(layer + usize::from(!is_lower)));
+            let area = |cell: [usize; D]| {
+                let radius = if a == 0 { wall } else { axes[0].centre(cell[0]) };
+                let girth = if axes[0].is_radial() { std::f64::consts::TAU * radius } else { 1.0 };
+                girth * (0..D).filter(|&b| b != a).map(|b| axes[b].width(cell[b])).product::<f64>()
+            };
             for cell in phase.indices().filter(|cell| cell[a] == layer) {
                 let mut contact = Contact {
                     cell,
-                    area: grid.volume() / grid.cell_count() as f64 / h,
+                    area: area(cell),
                     stiffness: 2.0 * recipe.interface[0] / h,
                     adhesion: simulation.problem().interface().tension() * angle.cos(),
                     rate,
@@ -153,7 +158,9 @@ fn reports_match_the_fields<const D: usize>(
             let gaps =
                 [after[0] - entropy.true_value, after[1] - entropy.value, after[2] - energy.value];
             assert!(
-                gaps.iter().zip([1e-13, 1e-9, 1e-13]).all(|(gap, most)| gap.abs() < most),
+                gaps.iter()
+                    .zip([1e-13, 1e-9, 1e-13])
+                    .all(|(gap, most)| gap.abs() < most * old.grid().volume()),
                 "{name}: {gaps:?}"
             );
 

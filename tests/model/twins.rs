@@ -4,6 +4,7 @@
 
 use thermophase::Result;
 use thermophase::boundary::{Boundary, Condition};
+use thermophase::grid::Location;
 use thermophase::model::Rates;
 use thermophase::operators::*;
 use thermophase::prelude::*;
@@ -25,6 +26,18 @@ struct Twin<const D: usize> {
     heat_advection: Field<f64, D>,
 }
 
+fn on<const D: usize, L: Location>(
+    grid: &Grid<f64, D>,
+    field: &Field<f64, D, L>,
+) -> Field<f64, D, L> {
+    Field::from_slice(grid, &field.to_vec()).unwrap()
+}
+
+/// r along an axis. On the axis of a cylinder, where nothing is asked for, it is 1.
+fn radius<const D: usize, L: Location>(grid: &Grid<f64, D>, axis: usize) -> Field<f64, D, L> {
+    Field::from_fn(grid, |x| if grid.axes()[axis].is_radial() && x[0] > 0.0 { x[0] } else { 1.0 })
+}
+
 /// Each line names an axis a with its operators, and then every other axis b with its own.
 macro_rules! twin {
     ($name:ident, $dimension:literal: $($axis:literal $a:ident $a_mut:ident $Aa:ident $Da:ident $aa:ident $da:ident
@@ -43,8 +56,16 @@ macro_rules! twin {
             let map = |faces: &VectorField<f64, $dimension>, f: fn(f64) -> f64| {
                 VectorField::from_slice(grid, &faces.values().map(f).collect::<Vec<_>>())
             };
+            // The same cells, all of width 1, for what goes by index.
+            let even = &Grid::new(grid.axes().each_ref().map(|it| if it.is_periodic() { Axis::periodic } else { Axis::walled }(it.cells(), it.cells() as f64)))?;
+            let [even_free, even_fixed] = [Condition::Neumann(0.0), Condition::Dirichlet(0.0)].map(|it| Boundary::uniform(even, it));
+            let mean = |field: &Field<f64, $dimension>, boundary| -> Result<_> {
+                let mut faces = zeros();
+                $(*faces.$a_mut() = on(grid, &$Aa(&on(even, field), boundary)?);)*
+                Ok(faces)
+            };
             // 1 on the faces between cells, and 0 on walls.
-            let inside = average(&Field::constant(grid, 1.0), &fixed)?;
+            let inside = mean(&Field::constant(grid, 1.0), &even_fixed)?;
             let [nu, k, M] = [problem.viscosity(), problem.conductivity(), problem.mobility()].map(|property| phi.map(|phi| property.at(phi)));
 
             let slope = gradient(phi, &free)?;
@@ -58,7 +79,7 @@ macro_rules! twin {
             };
             let mut carried = zeros();
             $(
-                let bend = |u: &Field<f64, $dimension>| $Da(u, &free).map(|slope| $da(&slope) * grid.axes()[$axis].spacing().powi(2));
+                let bend = |u: &Field<f64, $dimension>| $Da(&on(even, u), &even_free).map(|slope| on(grid, &$da(&slope)));
                 *carried.$a_mut() = $Aa(&(phi - bend(phi)? / 6.0 + bend(&bend(phi)?)? / 30.0), &free)?;
             )*
             let transport = divergence(&(&carried * v))?;
@@ -67,10 +88,14 @@ macro_rules! twin {
 
             let (mut advection, mut viscous_force, mut friction) = (zeros(), zeros(), zero.clone());
             $(
-                *advection.$a_mut() = $Da(&($aa(v.$a()) * $aa(v.$a())), &free)? - 0.5 * v.$a() * $Aa(&divergence(v)?, &free)?
-                    $(+ $db(&($Aa(v.$b(), &fixed)? * $Ab(v.$a(), &fixed)?)))*;
-                *viscous_force.$a_mut() = $Da(&(2.0 * &nu * $da(v.$a())), &free)?;
-                friction += 2.0 * &nu * $da(v.$a()) * $da(v.$a());
+                let normal_force = |stress: Field<f64, $dimension>| $Da(&(stress * radius(grid, $axis)), &free).map(|it| it / radius(grid, $axis));
+                let (carrier, centred) = ($aa(v.$a()), on(grid, &$aa(&on(even, v.$a()))));
+                *advection.$a_mut() = normal_force(&carrier * &centred)? - 0.5 * v.$a() * normal_force(carrier)?
+                    $(+ $db(&($Aa(v.$b(), &fixed)? * on(grid, &$Ab(&on(even, v.$a()), &even_fixed)?))) - 0.5 * v.$a() * $db(&$Aa(v.$b(), &fixed)?))*;
+                let hoop = centred / radius(grid, $axis) * f64::from(grid.axes()[$axis].is_radial());
+                let strain = $da(v.$a()) - &hoop;
+                *viscous_force.$a_mut() = normal_force(2.0 * &nu * &strain)? - $Aa(&(2.0 * &nu * &hoop), &free)? / radius(grid, $axis);
+                friction += 2.0 * &nu * (&strain * &strain + &hoop * &hoop);
                 $(
                     let shear = $Db(v.$a(), &fixed)? + $Da(v.$b(), &fixed)?;
                     let stress = &shear / $Ab(&$Aa(&(1.0 / &nu), &free)?, &free)?;
@@ -82,7 +107,7 @@ macro_rules! twin {
 
             // T_l·T_r from the mean and the jump, and T_f from T_f·D(1/T) = −D ln T.
             let coldness_slope = gradient(&(1.0 / T), &free)?;
-            let product = average(T, &free)? / average(&(1.0 / T), &free)?;
+            let product = mean(T, &even_free)? / mean(&(1.0 / T), &even_free)?;
             let on_walls = 1.0 - &inside;
             let face_temperature = -gradient(&T.map(f64::ln), &free)? / (&coldness_slope + &on_walls);
             let heat_advection = problem.heat_capacity() * divergence(&(face_temperature * v))?;

@@ -7,6 +7,7 @@ mod example;
 mod failures;
 #[path = "../files/folder.rs"]
 mod folder;
+mod graded;
 mod history;
 mod ownership;
 mod refusals;

@@ -2,17 +2,21 @@
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
-use thermophase::{Result, prelude::*};
+use thermophase::{Result, model::ProblemBuilder, prelude::*};
 
 use super::runs::{nusselt, one_pass, steady_flows};
 use super::{Findings, Level};
 
 /// One period of the layer, at Pr = 1.
 fn layer(cells: usize, period: f64, plate: &Wall<2>, rayleigh: f64) -> Result<Problem<f64, 2>> {
-    let grid = Grid::new([Axis::periodic(2 * cells, period), Axis::walled(cells, 1.0)])?;
-    let fluid = Problem::builder(grid).one_fluid().boussinesq().rayleigh(rayleigh).prandtl(1.0);
+    heated([Axis::periodic(2 * cells, period), Axis::walled(cells, 1.0)], plate, rayleigh)?.build()
+}
+
+fn heated(axes: [Axis; 2], plate: &Wall<2>, rayleigh: f64) -> Result<ProblemBuilder<f64, 2>> {
+    let fluid =
+        Problem::builder(Grid::new(axes)?).one_fluid().boussinesq().rayleigh(rayleigh).prandtl(1.0);
     let [hot, cold] = [2.0, 1.0].map(|temperature| plate.clone().temperature(temperature));
-    fluid.wall(Side::Bottom, hot).wall(Side::Top, cold).build()
+    Ok(fluid.wall(Side::Bottom, hot).wall(Side::Top, cold))
 }
 
 /// The conducting temperature, with the seed of one pair of rolls.
@@ -21,8 +25,8 @@ fn disturbed(period: f64, amplitude: f64) -> impl Fn([f64; 2]) -> f64 {
 }
 
 /// The growth rate of a small disturbance, in units of κ/H².
-fn growth_rate(cells: usize, period: f64, plate: &Wall<2>, rayleigh: f64) -> Result<f64> {
-    let problem = layer(cells, period, plate, rayleigh)?;
+fn growth_rate(problem: Problem<f64, 2>, period: f64, rayleigh: f64) -> Result<f64> {
+    let cells = problem.grid().cells()[1];
     let state = State::builder(&problem).temperature(disturbed(period, 1e-6)).build()?;
     // The other modes decay at 3π² or faster, so half a diffusion time leaves under 10⁻⁶ of them.
     let span = 0.5 * rayleigh.sqrt();
@@ -34,8 +38,8 @@ fn growth_rate(cells: usize, period: f64, plate: &Wall<2>, rayleigh: f64) -> Res
 }
 
 /// Finds where growth turns to decay by the secant method, from a start that favours no answer.
-fn critical_rayleigh(cells: usize, period: f64, plate: &Wall<2>) -> Result<f64> {
-    let rate = |rayleigh| growth_rate(cells, period, plate, rayleigh);
+fn critical_rayleigh(period: f64, problem: impl Fn(f64) -> Result<Problem<f64, 2>>) -> Result<f64> {
+    let rate = |rayleigh| growth_rate(problem(rayleigh)?, period, rayleigh);
     let (mut old, mut old_rate, mut new) = (1000.0, rate(1000.0)?, 1100.0);
     for _ in 0..10 {
         let new_rate = rate(new)?;
@@ -57,10 +61,21 @@ pub fn onset(level: Level) -> Result<Findings> {
         ("Ra, rigid plates", Wall::no_slip(), 3.117, 1707.762),
         ("Ra, free plates", Wall::free_slip(), PI / SQRT_2, 657.511),
     ] {
-        let numbers = ladder.rungs.iter().map(|&n| critical_rayleigh(n, TAU / wavenumber, &plate));
+        let period = TAU / wavenumber;
+        let numbers = ladder
+            .rungs
+            .iter()
+            .map(|&n| critical_rayleigh(period, |it| layer(n, period, &plate, it)));
         let ours = ladder.extrapolate(numbers.collect::<Result<Vec<_>>>()?);
         findings.compare(quantity, ours, reference, ladder.limit(1e-3, 2));
     }
+    let cylinder = |cells, rayleigh| {
+        let axis = Axis::crowded(cells, 1.0, 2.0);
+        heated([axis.clone().radial(), axis], &Wall::no_slip(), rayleigh)?.build()
+    };
+    let numbers = ladder.rungs.iter().map(|&n| critical_rayleigh(2.0, |it| cylinder(n, it)));
+    let ours = ladder.extrapolate(numbers.collect::<Result<Vec<_>>>()?);
+    findings.compare("Ra, a cylinder, graded", ours, 2260.08, ladder.limit(1e-3, 2));
     Ok(findings)
 }
 
@@ -75,5 +90,14 @@ pub fn rolls(level: Level) -> Result<Findings> {
         let ours = nusselt(&ladder, &flows, Side::Bottom)?;
         findings.compare(&format!("Nu, Ra = {rayleigh}"), ours, reference, ladder.limit(5e-4, 2));
     }
+    // Mirror planes half a period apart keep the rolls steady.
+    let half_period = |cells| {
+        let axes = [2.0, 4.0].map(|ratio| Axis::crowded(cells, 1.0, ratio));
+        let fluid = heated(axes, &Wall::no_slip(), 1e5)?;
+        fluid.wall(Side::Left, Wall::free_slip()).wall(Side::Right, Wall::free_slip()).build()
+    };
+    let flows = steady_flows(&ladder, 0.7, half_period, disturbed(2.0, 0.1))?;
+    let ours = nusselt(&ladder, &flows, Side::Bottom)?;
+    findings.compare("Nu, Ra = 1e5, graded", ours, 4.99432, ladder.limit(2e-3, 2));
     Ok(findings)
 }

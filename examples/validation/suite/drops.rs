@@ -1,6 +1,6 @@
 //! A drop of radius near 1, at rest and in a temperature gradient. Mirror planes cut it at x = 0.
 
-use std::array::from_fn;
+use std::{array::from_fn, convert::identity};
 
 use thermophase::{Result, prelude::*};
 
@@ -15,11 +15,16 @@ fn radius<const D: usize>(state: &State<f64, D>) -> f64 {
 }
 
 /// The pressure jump that a drop settles to, and Laplace's.
-fn pressure_jumps<const D: usize>(widths_per_radius: usize) -> Result<[f64; 2]> {
+fn pressure_jumps<const D: usize>(
+    widths_per_radius: usize,
+    first: fn(Axis) -> Axis,
+) -> Result<[f64; 2]> {
     // Not 1, so that a tension which ignored T would show.
     const TEMPERATURE: f64 = 2.0;
     let (width, side) = (1.0 / widths_per_radius as f64, 1.5);
-    let axes = from_fn(|_| Axis::walled(CELLS_PER_WIDTH * widths_per_radius * 3 / 2, side));
+    let axis = Axis::walled(CELLS_PER_WIDTH * widths_per_radius * 3 / 2, side);
+    let axes = from_fn(|a| if a == 0 { first(axis.clone()) } else { axis.clone() });
+    let curvatures = D - 1 + usize::from(axes[0].is_radial());
     // An equilibrium does not depend on M. This one makes φ diffuse as fast as momentum.
     let fluids = two_fluids::<D>(axes, width, 1.0)?.mobility(width / 12.0);
     let problem = fluids.isothermal(TEMPERATURE).build()?;
@@ -29,7 +34,7 @@ fn pressure_jumps<const D: usize>(widths_per_radius: usize) -> Result<[f64; 2]> 
 
     let pressure = drop.diagnostics()?.pressure();
     let jump = pressure.sample([0.0; D]) - pressure.sample([side; D]);
-    Ok([jump, (D - 1) as f64 * TEMPERATURE / radius(drop.state())])
+    Ok([jump, curvatures as f64 * TEMPERATURE / radius(drop.state())])
 }
 
 pub fn laplace(level: Level) -> Result<Findings> {
@@ -37,26 +42,32 @@ pub fn laplace(level: Level) -> Result<Findings> {
     let mut findings = Findings::default();
     findings.title(format!("Laplace's law, R/w = {}", ladder.finest()));
     for (quantity, [ours, exact]) in [
-        ("pressure jump, 2D", pressure_jumps::<2>(ladder.finest())?),
-        ("pressure jump, 3D", pressure_jumps::<3>(ladder.finest())?),
+        ("pressure jump, 2D", pressure_jumps::<2>(ladder.finest(), identity)?),
+        ("pressure jump, 3D", pressure_jumps::<3>(ladder.finest(), identity)?),
+        ("pressure jump, (r, z)", pressure_jumps::<2>(ladder.finest(), Axis::radial)?),
     ] {
         findings.compare(quantity, ours, exact, ladder.limit(0.02, 1));
     }
     Ok(findings)
 }
 
+/// The Reynolds and Marangoni numbers are then under 0.01.
+const GRADIENT: f64 = 0.05;
+
+fn temperature(height: f64) -> f64 {
+    1.0 + GRADIENT * height
+}
+
 /// The drop's velocity up the gradient, and that of Young, Goldstein and Block (1959).
 ///
 /// The box grows as the interface thins: its walls are R²/2w from the drop's centre.
 fn migration_velocities(widths_per_radius: usize) -> Result<[f64; 2]> {
-    // The Reynolds and Marangoni numbers are then under 0.01.
-    const GRADIENT: f64 = 0.05;
     let (width, reach) = (1.0 / widths_per_radius as f64, widths_per_radius as f64 / 2.0);
     let cells = CELLS_PER_WIDTH * widths_per_radius * widths_per_radius / 2;
     let across = Axis::walled(cells, reach);
     let axes = [across.clone(), across, Axis::walled(2 * cells, 2.0 * reach).starting_at(-reach)];
-    let temperature = |z| 1.0 + GRADIENT * z;
-    let problem = thermocapillary(axes, width, [-reach, reach].map(|z| temperature(z).into()))?;
+    let problem =
+        thermocapillary(axes, width, [-reach, reach].map(|z| temperature(z).into()))?.build()?;
 
     // Curvature raises φ in both fluids by w/6R (Gibbs–Thomson). Without that the drop would shrink.
     let ball = shapes::drop([0.0; 3], 1.0, width);
@@ -64,28 +75,56 @@ fn migration_velocities(widths_per_radius: usize) -> Result<[f64; 2]> {
         .phase(|x| ball(x) + width / 6.0)
         .temperature(|[_, _, z]| temperature(z))
         .build()?;
+    drift(problem, state)
+}
+
+/// The same on an (r, z) grid that grows out to 12R, with a mobility that keeps to the interface.
+fn round_migration_velocities(widths_per_radius: usize) -> Result<[f64; 2]> {
+    const REACH: f64 = 12.0;
+    let (width, cells) =
+        (1.0 / widths_per_radius as f64, CELLS_PER_WIDTH * widths_per_radius * 3 / 2);
+    let growth = 1.0 + 2.0 * width.min(0.075);
+    let radius = Axis::walled(cells, 1.5).grown_to(0.0, REACH, growth).radial();
+    let height = Axis::walled(2 * cells, 3.0).starting_at(-1.5).grown_to(-REACH, REACH, growth);
+    let mobility = Property::new(move |phi| (4.0 * phi * (1.0 - phi) * width).max(0.0).powi(2));
+    let walls = [-REACH, REACH].map(|z| temperature(z).into());
+    let problem = thermocapillary([radius, height], width, walls)?.mobility(mobility).build()?;
+    let state = State::builder(&problem).phase(shapes::drop([0.0; 2], 1.0, width));
+    let state = state.temperature(|[_, z]| temperature(z)).build()?;
+    drift(problem, state)
+}
+
+fn drift<const D: usize>(problem: Problem<f64, D>, state: State<f64, D>) -> Result<[f64; 2]> {
     let mut drop = one_pass(problem, state, ErrorControlledStep::new(1e-3))?;
 
     // The flow needs a few times R²/ν to build up.
     let mut height_at = |time| -> Result<f64> {
         drop.run_until(time)?;
-        Ok(drop.diagnostics()?.centroid(Fluid::A)[2])
+        Ok(drop.diagnostics()?.centroid(Fluid::A)[D - 1])
     };
     let (earlier, later) = (height_at(6.0)?, height_at(8.0)?);
     Ok([(later - earlier) / 2.0, -2.0 / 15.0 * GRADIENT * radius(drop.state())])
 }
 
 pub fn migration(level: Level) -> Result<Findings> {
-    let ladder = level.ladder(&[4, 6, 8]);
-    let velocities = ladder.rungs.iter().map(|&rung| migration_velocities(rung));
-    let velocities = velocities.collect::<Result<Vec<_>>>()?;
-    let errors = Vec::from_iter(velocities.iter().map(|[ours, exact]| ours / exact - 1.0));
-    let [ours, exact] = last(&velocities);
-
     let mut findings = Findings::default();
-    findings.title("Drop migration, 3D");
-    let quantity = format!("velocity, R/w = {}", ladder.finest());
-    findings.compare(&quantity, ours, exact, ladder.limit(0.15, 1));
-    findings.falling(&format!("R/w = {:?}", ladder.rungs), &errors);
+    let mut compare = |title: &str, rungs, limit, velocities: fn(usize) -> Result<[f64; 2]>| {
+        let ladder = level.ladder(rungs);
+        let velocities =
+            ladder.rungs.iter().map(|&rung| velocities(rung)).collect::<Result<Vec<_>>>()?;
+        let errors = Vec::from_iter(velocities.iter().map(|[ours, exact]| ours / exact - 1.0));
+        let [ours, exact] = last(&velocities);
+        findings.title(title);
+        findings.compare(
+            &format!("velocity, R/w = {}", ladder.finest()),
+            ours,
+            exact,
+            ladder.limit(limit, 1),
+        );
+        findings.falling(&format!("R/w = {:?}", ladder.rungs), &errors);
+        Ok::<_, thermophase::Error>(())
+    };
+    compare("Drop migration, (r, z)", &[8, 16, 32], 0.03, round_migration_velocities)?;
+    compare("Drop migration, 3D", &[4, 6, 8], 0.15, migration_velocities)?;
     Ok(findings)
 }

@@ -32,13 +32,12 @@ pub fn thermocapillary<const D: usize>(
     axes: [Axis; D],
     width: f64,
     [bottom, top]: [Profile<D>; 2],
-) -> Result<Problem<f64, D>> {
-    two_fluids(axes, width, 1.0)?
+) -> Result<ProblemBuilder<f64, D>> {
+    Ok(two_fluids(axes, width, 1.0)?
         .heat_capacity(1e4)
         .conductivity(1e4)
         .wall(Side::Bottom, Wall::no_slip().temperature(bottom))
-        .wall(Side::Top, Wall::no_slip().temperature(top))
-        .build()
+        .wall(Side::Top, Wall::no_slip().temperature(top)))
 }
 
 /// Where φ = ½ along a line, between a parameter in fluid A and one in fluid B.

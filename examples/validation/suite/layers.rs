@@ -31,7 +31,8 @@ fn steady_flow(widths: usize) -> Result<State<f64, 2>> {
     let up = Axis::walled(CELLS_PER_WIDTH * widths, 2.0 * DEPTH).starting_at(-DEPTH);
     let floor = |x: f64| 1.0 + RIPPLE * (WAVENUMBER * x).cos();
     let walls = [Profile::new(move |[x, _], _| floor(x)), 1.0.into()];
-    let problem = thermocapillary([Axis::walled(32, PI / WAVENUMBER), up], width, walls)?;
+    let problem =
+        thermocapillary([Axis::walled(32, PI / WAVENUMBER), up], width, walls)?.build()?;
     let state = State::builder(&problem)
         .phase(shapes::layer(0.0, width))
         .temperature(|[x, y]| 1.0 + (floor(x) - 1.0) * (DEPTH - y) / (2.0 * DEPTH))

@@ -10,6 +10,7 @@ mod ladder;
 mod layers;
 mod runs;
 mod spinodal;
+mod thread;
 mod wave;
 
 pub use findings::{Findings, TABLE_HEAD};
@@ -21,7 +22,7 @@ pub struct Case {
     pub run: fn(Level) -> thermophase::Result<Findings>,
 }
 
-pub const CASES: [Case; 11] = [
+pub const CASES: [Case; 12] = [
     Case { name: "dedalus", run: dedalus::run },
     Case { name: "square", run: cavities::heated_square },
     Case { name: "cube", run: cavities::heated_cube },
@@ -33,4 +34,5 @@ pub const CASES: [Case; 11] = [
     Case { name: "layers", run: layers::run },
     Case { name: "migration", run: drops::migration },
     Case { name: "wave", run: wave::run },
+    Case { name: "thread", run: thread::run },
 ];

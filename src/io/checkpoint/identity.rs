@@ -6,7 +6,7 @@ use super::settings::agree;
 use super::{FORMAT, VERSION};
 use crate::error::{Error, Result};
 use crate::grid::Axis;
-use crate::io::archive::{Archive, ArchiveWriter};
+use crate::io::archive::{Archive, ArchiveWriter, CENTRES, FACES, RADIAL};
 use crate::io::file_error;
 use crate::model::{Flow, Thermal};
 use crate::real::Real;
@@ -15,6 +15,7 @@ use crate::simulation::Simulation;
 pub(super) struct Identity {
     /// The cells, the length, the origin, and 1 if periodic, for each axis.
     grid: Vec<f64>,
+    axes: Vec<Axis>,
     words: [(&'static str, String); 5],
     numbers: Vec<(String, f64)>,
 }
@@ -60,12 +61,25 @@ impl Identity {
             numbers.push((format!("{side}_contact_relaxation"), wall.relaxation_rate));
         }
         let grid = problem.grid().axes().iter().flat_map(row).collect();
-        Self { grid, words: words.map(|(name, word)| (name, word.into())), numbers }
+        Self {
+            grid,
+            axes: problem.grid().axes().to_vec(),
+            words: words.map(|(name, word)| (name, word.into())),
+            numbers,
+        }
     }
 
     pub fn write(&self, out: &mut ArchiveWriter) -> io::Result<()> {
         out.text("format", FORMAT)?;
-        out.integers("version", &[VERSION])?;
+        // Version 0.1.0 can open the one, and must refuse the other.
+        let is_uniform = self.axes.iter().all(Axis::is_uniform);
+        out.integers("version", &[if is_uniform { 1 } else { VERSION }])?;
+        if !is_uniform {
+            out.integers(RADIAL, &[self.axes[0].is_radial().into()])?;
+            for (axis, name) in self.axes.iter().zip(FACES) {
+                out.reals(name, &[axis.cells() + 1], (0..=axis.cells()).map(|i| axis.face(i)))?;
+            }
+        }
         out.reals("grid", &[4, self.grid.len() / 4], self.grid.iter().copied())?;
         self.words.iter().try_for_each(|(name, word)| out.text(name, word))?;
         self.numbers.iter().try_for_each(|(name, number)| out.reals(name, &[], [*number]))
@@ -82,9 +96,11 @@ impl Identity {
             return Err(file_error(archive.path(), cause, "open it with a newer release"));
         }
         let grid = archive.real_list("grid")?;
-        if grid != self.grid {
+        if grid.len() != self.grid.len() || !grid.iter().zip(&self.grid).all(|(a, b)| agree(*a, *b))
+        {
             return Err(mismatch(archive, "grid", describe(&grid), describe(&self.grid)));
         }
+        self.check_metric(archive, version)?;
         for (name, word) in &self.words {
             let saved = archive.text(name)?;
             if saved != *word {
@@ -95,6 +111,36 @@ impl Identity {
             let saved = number(archive, name)?;
             if !agree(saved, *here) {
                 return Err(mismatch(archive, name, saved, here));
+            }
+        }
+        Ok(())
+    }
+
+    /// Faces come from functions such as tanh, whose last digit may differ on another machine.
+    fn check_metric(&self, archive: &mut Archive, version: u64) -> Result<()> {
+        let shape = |is_radial| if is_radial { "radial" } else { "plane" };
+        let [saved, here] =
+            [version > 1 && integer(archive, RADIAL)? != 0, self.axes[0].is_radial()];
+        if saved != here {
+            return Err(mismatch(archive, "a first axis that is", shape(saved), shape(here)));
+        }
+        for ((axis, name), letter) in self.axes.iter().zip(FACES).zip(CENTRES) {
+            let even = Axis::walled(axis.cells(), axis.length()).starting_at(axis.face(0));
+            let faces = match version {
+                ..=1 => (0..=axis.cells()).map(|i| even.face(i)).collect(),
+                _ => archive.reals::<f64>(name, &[axis.cells() + 1])?,
+            };
+            let is_alike = |i: usize| {
+                agree(faces[i], axis.face(i))
+                    || (faces[i] - axis.face(i)).abs() < 1e-10 * axis.width(i)
+            };
+            if let Some(i) = (0..faces.len()).find(|&i| !is_alike(i)) {
+                return Err(mismatch(
+                    archive,
+                    &format!("face {i} along {letter} at"),
+                    faces[i],
+                    axis.face(i),
+                ));
             }
         }
         Ok(())

@@ -1,12 +1,15 @@
 //! The columns that every history has.
 
-use crate::model::Budgets;
-use crate::simulation::Report;
+use crate::model::{Budgets, equations::resolution::resolution};
+use crate::real::Real;
+use crate::simulation::{Report, Simulation};
 
 pub(super) enum Column {
     Count(fn(&Report) -> u64),
     Clock(fn(&Report) -> f64),
     Budget(fn(&Budgets) -> f64),
+    /// The cells to the width of the interface, where it lies.
+    Resolution,
     Run,
 }
 
@@ -20,9 +23,9 @@ pub(super) fn run_id(birth: u64) -> u64 {
     100_000 + birth % 900_000
 }
 
-use Column::{Budget, Clock, Count, Run};
+use Column::{Budget, Clock, Count, Resolution, Run};
 
-pub(super) const COLUMNS: [(&str, Column); 36] = [
+pub(super) const COLUMNS: [(&str, Column); 37] = [
     ("step", Count(Report::step)),
     ("time", Clock(Report::time)),
     ("dt", Clock(Report::dt)),
@@ -58,16 +61,21 @@ pub(super) const COLUMNS: [(&str, Column); 36] = [
     ("volume_wall_flux", Budget(|b| b.volume.wall_flux)),
     ("volume_source", Budget(|b| b.volume.source)),
     ("volume_defect", Budget(|b| b.volume.defect())),
+    ("resolution", Resolution),
     (RUN, Run),
 ];
 
 impl Column {
-    pub fn cell(&self, report: &Report, birth: u64) -> String {
+    pub fn cell<T: Real, const D: usize>(&self, report: &Report, run: &Simulation<T, D>) -> String {
         match self {
             Count(count) => count(report).to_string(),
             Clock(value) => cell(value(report)),
             Budget(value) => cell(report.budgets().map_or(f64::NAN, value)),
-            Run => run_id(birth).to_string(),
+            Resolution => {
+                let cells = resolution(run.problem(), run.state()).cells_per_width();
+                cell(if cells.is_finite() { cells } else { f64::NAN })
+            }
+            Run => run_id(run.birth()).to_string(),
         }
     }
 }

@@ -194,8 +194,7 @@ impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
         let tail = self.prepare(simulation)?;
         if let Some(report) = simulation.report().filter(|it| it.step() > tail.step) {
-            let built_in =
-                self.built_in().map(|(_, column)| column.cell(report, simulation.birth()));
+            let built_in = self.built_in().map(|(_, column)| column.cell(report, simulation));
             let mut cells: Vec<_> = built_in.collect();
             for (_, value) in &mut self.columns {
                 cells.push(columns::cell(value(simulation)?));

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 
-use super::columns::{COLUMNS, Column, RUN, cell};
+use super::columns::{COLUMNS, Column, RESERVED, RUN, cell};
 use super::number::Number;
 use super::reader::{Reader, Row};
 use super::text::{header, line};
@@ -73,7 +73,7 @@ impl Layout {
 
     fn cells(&self, row: &Row) -> Vec<String> {
         let text = |(index, source): (usize, &Option<usize>)| {
-            let kind = COLUMNS.get(index).filter(|it| it.0 == self.names[index]).map(|it| &it.1);
+            let kind = COLUMNS.iter().find(|it| it.0 == self.names[index]).map(|it| &it.1);
             let is_run = self.run.is_some() && matches!(kind, Some(Column::Run));
             match source.map(|it| (row.numbers[it].map(|it| it.value), &row.cells[it])) {
                 None => cell(f64::NAN),
@@ -124,8 +124,10 @@ pub(super) fn survey(path: &Path, ours: &[&str], run: &Standing<'_>) -> Result<S
     let mut tail = Tail { step: 0, length, extras };
     let mut is_tidy = reader.dialect.names == layout.names && reader.offset() == Some(length);
     let foreign = |evidence: &str| {
-        let is_alike =
-            ours.iter().zip(&layout.sources).all(|(name, it)| it.is_some() || *name == RUN);
+        let is_alike = ours
+            .iter()
+            .zip(&layout.sources)
+            .all(|(name, it)| it.is_some() || COLUMNS[RESERVED..].iter().any(|it| it.0 == *name));
         let columns = if is_alike && extras == 0 { "" } else { "it has other columns and " };
         another_run(path, &format!("{columns}{evidence}"))
     };

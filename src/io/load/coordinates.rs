@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use crate::error::{Error, Result};
 use crate::grid::Axis;
-use crate::io::archive::{Archive, CENTRES, FACES};
+use crate::io::archive::{Archive, CENTRES, FACES, RADIAL};
 use crate::io::{file_error, loose};
 
 /// What may stand beside the letter of an axis, in the name of its coordinates.
@@ -70,9 +70,11 @@ fn line(
 }
 
 fn lines(archive: &mut Archive, axes: &[Axis], axis: usize) -> Result<Vec<Line>> {
-    let (letter, mut lines) = (CENTRES[axis], Vec::new());
-    for name in archive.names().to_vec() {
-        let loose = loose(&name);
+    let mut lines = Vec::new();
+    let letters = [CENTRES[axis]].into_iter().chain(axes[0].is_radial().then(|| ["r", "z"][axis]));
+    let names = archive.names().to_vec();
+    for (name, letter) in letters.flat_map(|letter| names.iter().map(move |it| (it, letter))) {
+        let loose = loose(name);
         let Some(rest) = loose.strip_prefix(letter).or(loose.strip_suffix(letter)) else {
             continue;
         };
@@ -80,11 +82,12 @@ fn lines(archive: &mut Archive, axes: &[Axis], axis: usize) -> Result<Vec<Line>>
         let is_known =
             |words: &[&str]| words.contains(&rest) && (loose.starts_with(letter) || rest.len() > 1);
         if is_known(&OF_ANY) || is_known(&OF_FACES) || rest == letter {
-            lines.extend(line(archive, &name, axes, is_known(&OF_FACES))?);
+            lines.extend(line(archive, name, axes, is_known(&OF_FACES))?);
         }
     }
     // A checkpoint describes its grid.
     if archive.has("format")
+        && lines.is_empty()
         && let Ok(grid) = archive.reals::<f64>("grid", &[4, axes.len()])
     {
         let [cells, length, origin, _] = grid.as_chunks().0[axis];
@@ -159,6 +162,17 @@ impl<const D: usize> Arrangement<D> {
         on_faces: [bool; D],
         found: &[usize],
     ) -> Result<Self> {
+        if !axes[0].is_radial()
+            && archive.has(RADIAL)
+            && archive.integers(RADIAL).is_ok_and(|it| it == [1])
+        {
+            let cause = "it is of a body of revolution, but the grid is plane";
+            return Err(file_error(
+                archive.path(),
+                cause,
+                "use `Axis::radial`, or `ignore_coordinates`",
+            ));
+        }
         let (mut this, mut meshes) = (Self::plain(), [None; D]);
         for (a, axis) in axes.iter().enumerate() {
             let mut lines = lines(archive, axes, a)?;

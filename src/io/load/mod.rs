@@ -167,7 +167,8 @@ impl NumpyFile {
         if problem.has_heat() {
             state = state.temperature_field(self.field(&catalogue.temperature()?, grid)?);
         }
-        if let Some(names) = problem.has_flow().then(|| catalogue.velocity()).transpose()?.flatten()
+        if let Some(names) =
+            problem.has_flow().then(|| catalogue.velocity(grid.is_radial())).transpose()?.flatten()
         {
             let is_ours = names[0] == component_name("velocity", 0);
             if self.reads_coordinates && !is_ours {

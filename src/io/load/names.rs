@@ -19,10 +19,11 @@ pub(super) struct Catalogue {
 }
 
 /// The loose names of each way to spell the components.
-fn spellings<const D: usize>() -> Vec<[String; D]> {
+fn spellings<const D: usize>(is_radial: bool) -> Vec<[String; D]> {
     let mut all = vec![from_fn(|axis| ["u", "v", "w"][axis].into())];
     for stem in ["velocity", "vel", "v", "u"] {
-        for marks in [["x", "y", "z"], ["u", "v", "w"], ["0", "1", "2"], ["1", "2", "3"]] {
+        let marks = [["x", "y", "z"], ["u", "v", "w"], ["0", "1", "2"], ["1", "2", "3"]];
+        for marks in marks.into_iter().chain(is_radial.then_some(["r", "z", ""])) {
             all.push(from_fn(|axis| format!("{stem}{}", marks[axis])));
             all.push(from_fn(|axis| format!("{}{stem}", marks[axis])));
         }
@@ -87,8 +88,9 @@ impl Catalogue {
         self.one("time", |it| it.rank < 2 && near.contains(&&*it.loose) && !is_symbol(it))
     }
 
-    pub fn velocity<const D: usize>(&self) -> Result<Option<[String; D]>> {
-        let (ours, spellings) = (from_fn(|a| component_name("velocity", a)), spellings::<D>());
+    pub fn velocity<const D: usize>(&self, is_radial: bool) -> Result<Option<[String; D]>> {
+        let (ours, spellings) =
+            (from_fn(|a| component_name("velocity", a)), spellings::<D>(is_radial));
         if ours.iter().all(|name| self.has(name)) {
             return Ok(Some(ours));
         }

@@ -62,6 +62,11 @@ struct Layer<V> {
     sample: Arc<dyn Fn([f64; 2]) -> V + Send + Sync>,
 }
 
+/// The point that a position in the picture shows, and −1 if that is mirrored.
+fn in_grid<T: Real>(grid: &Grid<T, 2>, [x, y]: [f64; 2]) -> ([f64; 2], f64) {
+    if grid.is_radial() { ([x.abs(), y], x.signum()) } else { ([x, y], 1.0) }
+}
+
 impl Layer<f64> {
     fn scalar<T: Real>(field: &Field<T, 2>) -> Self {
         let (axes, extent) = (field.grid().axes().clone(), extent(field.values().map(T::as_f64)));
@@ -69,7 +74,7 @@ impl Layer<f64> {
         // Round-off in the interpolation would speckle a constant field's contour.
         let constant = extent.filter(|[low, high]| low == high).map(|[value, _]| value);
         let sample = move |position| {
-            let value = array.sample(position).as_f64();
+            let value = array.sample(in_grid(array.grid(), position).0).as_f64();
             if value.is_finite() { constant.unwrap_or(value) } else { f64::NAN }
         };
         Self { axes, extent, sample: Arc::new(sample) }
@@ -79,7 +84,11 @@ impl Layer<f64> {
 impl Layer<[f64; 2]> {
     fn vector<T: Real>(vector: &VectorField<T, 2>) -> Self {
         let arrays = [0, 1].map(|axis| vector.at(axis).clone());
-        let sample = move |position| arrays.each_ref().map(|array| array.sample(position).as_f64());
+        let sample = move |position| {
+            let (position, sign) = in_grid(arrays[0].grid(), position);
+            let [u, v] = arrays.each_ref().map(|array| array.sample(position).as_f64());
+            [sign * u, v]
+        };
         let axes = vector.grid().axes().clone();
         let centres = crate::grid::indices(vector.grid().cells())
             .map(|[i, j]| sample([axes[0].centre(i), axes[1].centre(j)]));
@@ -100,7 +109,8 @@ impl<V> fmt::Debug for Layer<V> {
 }
 
 impl Picture {
-    /// A picture of `field` in the default colours, over the range of its values.
+    /// A picture of `field` in the default colours, over the range of its values. It is at true
+    /// scale on any grid, and a cylinder is mirrored about its axis.
     pub fn new<T: Real>(field: &Field<T, 2>) -> Self {
         Self {
             field: Layer::scalar(field),
@@ -109,7 +119,8 @@ impl Picture {
             streamlines: None,
             title: String::new(),
             label: String::new(),
-            axis_labels: ["x".into(), "y".into()],
+            axis_labels: if field.grid().is_radial() { ["r", "z"] } else { ["x", "y"] }
+                .map(Into::into),
             map: ColourMap::default(),
             range: None,
             size: STANDARD_SIZE,
@@ -181,7 +192,11 @@ impl Picture {
 
     pub(super) fn draw(&self) -> Result<Canvas> {
         self.check()?;
-        let frame = Frame::new(&self.field.axes, self.size);
+        let mut axes = self.field.axes.clone();
+        if axes[0].reaches_axis() {
+            axes[0] = Axis::walled(2, 2.0 * axes[0].length()).starting_at(-axes[0].length());
+        }
+        let frame = Frame::new(&axes, self.size);
         let mut canvas = Canvas::new(frame.image_size());
         let range = self.range.or(self.field.extent).unwrap_or([0.0, 1.0]);
         let scale = frame.draw_bar(&mut canvas, self.map, range, &self.label);

@@ -43,7 +43,7 @@ impl<'a, T: Real, const D: usize> PictureSeries<'a, T, D> {
         prefix: impl AsRef<Path>,
         draw: impl FnMut(&Simulation<T, D>) -> Result<Picture> + Send + 'a,
     ) -> Self {
-        let mut frames = Frames::new(prefix.as_ref(), "png");
+        let mut frames = Frames::new(prefix.as_ref(), ["png"; 2]);
         frames.gatherings = vec![frames.named("_animation.png")];
         Self { frames, draw: Box::new(draw) }
     }

@@ -5,5 +5,6 @@ pub mod potential;
 pub mod problem;
 pub mod shapes;
 pub mod state;
+mod transfer;
 pub mod units;
 pub mod wetting;

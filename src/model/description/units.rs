@@ -49,16 +49,17 @@ impl Interface {
     }
 }
 
-/// How well a grid resolves an interface, from [`Problem::resolution`](crate::model::Problem::resolution).
+/// How well a grid resolves an interface, from [`Problem::resolution`](crate::model::Problem::resolution)
+/// or [`Diagnostics::resolution`](crate::model::Diagnostics::resolution).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Resolution(f64);
 
 impl Resolution {
-    pub(super) fn new(cells_per_width: f64) -> Self {
+    pub(crate) fn new(cells_per_width: f64) -> Self {
         Self(cells_per_width)
     }
 
-    /// The width w over the coarsest spacing.
+    /// The width w over the spacing.
     pub fn cells_per_width(&self) -> f64 {
         self.0
     }

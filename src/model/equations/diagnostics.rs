@@ -3,10 +3,10 @@
 use std::{array::from_fn, f64::consts::TAU};
 
 use super::terms::{self, At, Friction, Input, Rate, Term};
-use super::{Forms, Stage, Stiff, Stress, entropy};
+use super::{Forms, Stage, Stiff, Stress, entropy, resolution::resolution};
 use crate::error::{Error, Result};
 use crate::grid::{Array, Border, End, Field, Side, VectorField};
-use crate::model::{Probe, Problem, State};
+use crate::model::{Probe, Problem, Resolution, State};
 use crate::real::Real;
 
 /// One of the two fluids.
@@ -71,7 +71,7 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
         entropy::of_interfaces(self.problem, &self.state)
     }
 
-    /// The area of the interfaces, or their length in 2D: ∫|∇φ| over the gap between the wells.
+    /// The area of the interfaces, or their length in a plane: ∫|∇φ| over the gap between the wells.
     pub fn interface_area(&self) -> f64 {
         let (grid, phase) = (self.problem.grid(), self.state.phase.array.lazy());
         let s = grid.stencils();
@@ -79,8 +79,28 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
             / self.problem.bulk.gap()
     }
 
+    /// How well the cells resolve the interface where it is now, at its worst point. The spacing is
+    /// taken across the interface, so long cells along it do no harm. With none, it is infinite.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// let height = Axis::walled(40, 0.4).starting_at(0.3).grown_to(0.0, 1.0, 1.2);
+    /// let grid = Grid::<f64, 2>::new([Axis::periodic(4, 1.0), height])?;
+    /// let problem = Problem::builder(grid).build()?;
+    /// let resolution = |level| {
+    ///     let state = State::builder(&problem).phase(shapes::layer(level, 0.045)).build()?;
+    ///     Diagnostics::new(&problem, &state).map(|it| it.resolution())
+    /// };
+    /// assert!(resolution(0.5)?.is_ample() && !resolution(0.9)?.is_adequate());
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    pub fn resolution(&self) -> Resolution {
+        resolution(self.problem, &self.state)
+    }
+
     /// The centre of a fluid's volume, or NaN if there is none of it. On a periodic axis, the fluid
-    /// is taken to be in one piece across the seam if that is nearer.
+    /// is taken to be in one piece across the seam if that is nearer. That of a body of revolution
+    /// lies on the axis.
     ///
     /// A cell counts in full where it is over 75% that fluid and not at all under 25%, so what is
     /// dissolved in the other fluid does not pull on the result.
@@ -88,7 +108,9 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
         let cells = &self.state.phase.array;
         from_fn(|a| {
             let (axis, along) = (&cells.grid().axes()[a], |index| cells.position(index)[a]);
-            if !axis.is_periodic() {
+            if axis.is_radial() {
+                return self.mean_over(fluid, |_| 0.0);
+            } else if !axis.is_periodic() {
                 return self.mean_over(fluid, along);
             }
             let (start, length) = (axis.face(0), axis.length());
@@ -103,10 +125,11 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
 
     /// The mean velocity of a fluid, weighted as for [`centroid`](Self::centroid).
     pub fn mean_velocity(&self, fluid: Fluid) -> [f64; D] {
-        self.state
-            .velocity
-            .at_cells()
-            .map(|component| self.mean_over(fluid, |index| component[index].as_f64()))
+        let mut centred = self.state.velocity.at_cells();
+        if self.problem.grid().is_radial() {
+            centred[0].fill(T::zero());
+        }
+        centred.map(|component| self.mean_over(fluid, |index| component[index].as_f64()))
     }
 
     fn mean_over(&self, fluid: Fluid, value: impl Fn([usize; D]) -> f64) -> f64 {
@@ -148,12 +171,14 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     /// mean temperatures. Unequal fluids conduct as layers in series.
     ///
     /// # Errors
-    /// If that side is not a wall, or the two walls are equally warm.
+    /// If that side or its opposite is not a wall, or the two walls are equally warm.
     pub fn nusselt(&self, side: Side) -> Result<f64> {
         let (wall @ Border { axis, end }, grid) = (self.wall(side)?, self.problem.grid());
         let [lower, upper] = End::BOTH.map(|end| {
-            self.stage.parts().heat.on_wall(self.problem, Border { axis, end }) / self.area(wall)
+            let wall = self.wall(Border { axis, end }.side::<D>())?;
+            Ok::<_, Error>(self.stage.parts().heat.on_wall(self.problem, wall) / self.area(wall))
         });
+        let (lower, upper) = (lower?, upper?);
         let drop = if end == End::Lower { lower - upper } else { upper - lower };
         if drop.abs() <= 16.0 * T::epsilon().as_f64() * lower.abs() {
             return Err(Error::setting(
@@ -163,17 +188,29 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
                 "ask for its `heat_flux`",
             ));
         }
-        let resistivity = self
-            .state
-            .phase
-            .map(|phase| T::of(self.problem.conductivity.at(phase.as_f64()).recip()));
-        Ok(self.heat_flux(side)? * grid.axes()[axis].length() * resistivity.mean() / drop)
+        let line = &grid.axes()[axis];
+        let resistance = grid.integrate_slowly(|index| {
+            let (i, phase) = (index[axis], self.state.phase.array[index].as_f64());
+            let depth = if line.is_radial() {
+                (line.width(i) / line.face(i)).ln_1p()
+            } else {
+                line.width(i)
+            };
+            depth * line.radius_at(end).powi(2)
+                / (line.measure(false, i) * self.problem.conductivity.at(phase))
+        });
+        Ok(self.heat_flux(side)? * resistance / (self.area(wall) * drop))
     }
 
     fn wall(&self, side: Side) -> Result<Border> {
-        let periodic = || Error::setting(format!("the {side:?} side is periodic"), "name a wall");
-        let wall = side.locate::<D>()?;
-        self.problem.grid().borders().find(|&border| border == wall).ok_or_else(periodic)
+        let (wall, grid) = (side.locate::<D>()?, self.problem.grid());
+        grid.borders().find(|&border| border == wall).ok_or_else(|| {
+            let what = if grid.is_periodic(wall.axis) { "periodic" } else { "the axis" };
+            Error::setting(
+                format!("the {side:?} side is {what}"),
+                "name a wall, and ask for its `heat_flux`",
+            )
+        })
     }
 
     fn area(&self, wall: Border) -> f64 {
@@ -252,7 +289,10 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     fn curl(&self, a: usize, b: usize) -> Field<T, D> {
         let (s, v) = (self.problem.grid().stencils(), &self.stage.parts().motion.velocity);
         self.in_cells(|out| {
-            out.assign(s.a(a, s.a(b, s.D(a, v.at(b).lazy()) - s.D(b, v.at(a).lazy()))))
+            out.assign(s.mean_in_cells(
+                a,
+                s.mean_in_cells(b, s.D(a, v.at(b).lazy()) - s.D(b, v.at(a).lazy())),
+            ))
         })
     }
 

@@ -99,13 +99,14 @@ impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
         if problem.has_flow() {
             energy.kinetic = new.kinetic_energy();
             divergence = grid.maximum(at.s.div(|a| v.at(a).lazy()).abs());
-            max_speed = grid.maximum(at.s.sum(|a| at.s.a(a, v.at(a).lazy()).squared())).sqrt();
+            max_speed =
+                grid.maximum(at.s.sum(|a| at.s.mean_in_cells(a, v.at(a).lazy()).squared())).sqrt();
         }
         if problem.flow == Flow::Solved {
             energy.value += energy.kinetic;
             for components in (0..D).map(|a| states.map(|state| state.velocity.at(a))) {
                 let gain = pointwise(components, |[old, new]| (new - old) * (new + old));
-                energy.rate += grid.integrate(gain) / (2.0 * dt);
+                energy.rate += components[1].integrate(gain) / (2.0 * dt);
             }
         }
         // The free energy is E − T·S, term by term.

@@ -6,6 +6,7 @@ mod ledger;
 pub mod probe;
 pub mod quadratisation;
 pub mod rates;
+pub mod resolution;
 pub mod roughness;
 pub mod scales;
 mod stage;

@@ -36,10 +36,15 @@ fn interpolate<T: Real, const D: usize>(array: &Array<T, D>, position: [f64; D])
     // Each node is a point, or its foot on a wall.
     let nodes: [[(usize, Option<End>, f64); 2]; D] = from_fn(|a| {
         let ([below, above], share) = array.bracket(a, position[a]);
+        let axis = &array.grid().axes()[a];
+        let toward = |end, point, beyond: f64| {
+            let share = beyond * axis.gap(above) / (axis.depth(end) / 2.0);
+            [(point, Some(end), share), (point, None, 1.0 - share)]
+        };
         match share {
-            ..0.0 => [(below, Some(End::Lower), -2.0 * share), (below, None, 1.0 + 2.0 * share)],
-            1.0.. if !array.touches_walls(a) && !array.grid().is_periodic(a) => {
-                [(above, None, 3.0 - 2.0 * share), (above, Some(End::Upper), 2.0 * share - 2.0)]
+            ..0.0 => toward(End::Lower, below, -share),
+            1.0.. if !array.touches_walls(a) && !axis.is_periodic() => {
+                toward(End::Upper, above, share - 1.0)
             }
             _ => [(below, None, 1.0 - share), (above, None, share)],
         }

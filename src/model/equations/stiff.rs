@@ -92,8 +92,9 @@ fn nearest_fast<T: Real, const D: usize>(
     let wanted: [[Closure; 2]; D] =
         from_fn(|axis| End::BOTH.map(|end| closure(Border { axis, end })));
     let nearest = from_fn(|axis| {
-        wanted[axis].map(|closure| match closure.0 * problem.grid().metric().width(axis) {
-            _ if axis == D - 1 => closure,
+        let line = &problem.grid().axes()[axis];
+        wanted[axis].map(|closure| match closure.0 * line.spacing() {
+            _ if axis == D - 1 || !line.is_uniform() => closure,
             grip if grip > 0.25 => Closure::FIXED,
             _ => Closure::FREE,
         })
@@ -127,7 +128,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
     /// The most arrays that [`new`](Self::new) allocates.
     pub fn arrays(problem: &Problem<T, D>, stage: &Stage<T, D>) -> usize {
         let iterated = Self::is_direct(problem, stage).into_iter().zip([7 * D, 10, 7]);
-        3 + iterated.filter(|(is_direct, _)| !is_direct).map(|(_, arrays)| arrays).sum::<usize>()
+        4 + iterated.filter(|(is_direct, _)| !is_direct).map(|(_, arrays)| arrays).sum::<usize>()
     }
 
     /// `accuracy` is the relative residual that the Krylov solves must reach.
@@ -226,7 +227,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
                 let closure = wetting::closure(problem, wall, 2.0 * tau);
                 Some(move |_| closure.toward(0.0))
             });
-            let laplacian = problem.grid().stencils().laplacian(out.lazy());
+            let laplacian = problem.grid().stencils().laplacian(out);
             closed.assign(laplacian * T::of(stiffness) - x.lazy() * T::of(curvature));
             Walls::default().close_affinity((problem, mobility), closed);
             out.in_blocks(|out| {

@@ -116,7 +116,14 @@ impl<T: Real, const D: usize> Accelerator<T, D> {
 
     fn start(&mut self, step: &Step<'_, T, D>, scales: Scales) {
         self.is_on = self.anderson.as_mut().map(Anderson::reset).is_some();
-        let length = step.problem.grid().volume().powf(1.0 / D as f64);
+        let length = step
+            .problem
+            .grid()
+            .axes()
+            .iter()
+            .map(Axis::length)
+            .product::<f64>()
+            .powf(1.0 / D as f64);
         // A field of no size holds only zeros, so any weight will do.
         let [phase, temperature, velocity] =
             scales.whole.map(|size| if size > 0.0 { size.recip() } else { 0.0 });

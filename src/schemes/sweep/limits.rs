@@ -1,5 +1,6 @@
 //! The steps beyond which what a recipe extrapolates starts to grow. `docs/schemes.md` has both.
 
+use crate::grid::{Grid, lazy::lazy};
 use crate::model::{Flow, Problem, State};
 use crate::real::Real;
 use crate::schemes::recipe::{BulkSlope, Passes, Recipe};
@@ -23,6 +24,14 @@ pub(super) fn of<T: Real, const D: usize>(
     MARGIN * limit
 }
 
+/// Σ4/h² in the cells where `cause` is, each counted by its share of the largest.
+fn shortest_wave<T: Real, const D: usize>(grid: &Grid<T, D>, cause: lazy!(T)) -> f64 {
+    match if grid.is_graded() { grid.maximum(cause) } else { 0.0 } {
+        largest if largest > 0.0 => grid.maximum(cause * grid.stencils().shortest_wave()) / largest,
+        _ => grid.metric().shortest_wave(),
+    }
+}
+
 /// Δt·M·(F″ − its implicit part)·Σ4/h² < 1, at every φ that the state holds.
 fn checkerboard<T: Real, const D: usize>(
     slope: BulkSlope,
@@ -33,15 +42,18 @@ fn checkerboard<T: Real, const D: usize>(
     let implicit = slope.implicit_share() * problem.bulk.curvature;
     let phases = (0..=16).map(|i| least + (largest - least) * f64::from(i) / 16.0);
     let excess = |phase| problem.mobility.at(phase) * (problem.bulk.curvature_at(phase) - implicit);
-    let rate = phases.map(excess).fold(0.0, f64::max) * problem.grid().metric().shortest_wave();
+    let (phase, [low, high]) = (state.phase.array.lazy(), problem.bulk.wells.map(T::of));
+    let overshoot = phase.map(move |it| (low - it).max(it - high));
+    let rate = phases.map(excess).fold(0.0, f64::max) * shortest_wave(problem.grid(), overshoot);
     rate.abs().recip()
 }
 
 /// An interface carries two waves: ripples, and sound along it, since stretching cools it.
 fn capillary<T: Real, const D: usize>(problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
     let (grid, stiffness, phase) = (problem.grid(), problem.gradient_coefficient, &state.phase);
-    let (s, shortest) = (grid.stencils(), grid.metric().shortest_wave());
-    let density = stiffness * grid.maximum(s.sum(|a| s.D(a, phase.array.lazy()).squared()));
+    let s = grid.stencils();
+    let steepness = s.sum(|a| s.D(a, phase.array.lazy()).squared());
+    let (density, shortest) = (stiffness * grid.maximum(steepness), shortest_wave(grid, steepness));
     let pull = state.temperature.max_abs() * density;
     let [viscosity, mobility, conductivity] =
         [&problem.viscosity, &problem.mobility, &problem.conductivity].map(|it| it.at_share(0.5));

@@ -35,7 +35,7 @@ pub(super) struct Folded<T> {
 }
 
 impl<T: Real> Folded<T> {
-    pub fn new(line: Line, fold: Fold, planner: &mut FftPlanner<T>) -> (Self, Vec<f64>) {
+    pub fn new(line: Line<'_>, fold: Fold, planner: &mut FftPlanner<T>) -> (Self, Vec<f64>) {
         let (n, half) = (line.cells, line.cells / 2);
         let twiddle = |k: usize| match fold == Fold::Periodic {
             true => rotation::<T>(1.0, 0.0),

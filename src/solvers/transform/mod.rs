@@ -4,6 +4,7 @@ mod bidiagonal;
 mod dense;
 mod folded;
 mod padded;
+pub(super) mod product;
 
 use std::{f64::consts::PI, sync::Arc};
 
@@ -33,7 +34,7 @@ pub(super) struct Transform<T> {
 enum Method<T> {
     Folded(Folded<T>),
     Padded(Padded<T>),
-    Dense(Dense<T>),
+    Dense(Arc<Dense<T>>),
 }
 
 impl<T: Real> Transform<T> {
@@ -43,8 +44,8 @@ impl<T: Real> Transform<T> {
     /// | Neumann, Neumann | DCT-II | DCT-I |
     /// | Dirichlet, Dirichlet | DST-II | DST-I |
     /// | one of each | DCT-IV or DST-IV | DCT-III or DST-III |
-    /// | Robin | dense | dense |
-    pub fn new(line: Line, planner: &mut FftPlanner<T>) -> Self {
+    /// | Robin, graded or radial | dense | dense |
+    pub fn new(line: Line<'_>, planner: &mut FftPlanner<T>) -> Self {
         const FREE: Closure = Closure::FREE;
         const FIXED: Closure = Closure::FIXED;
         let mut folded = |fold| {
@@ -52,17 +53,17 @@ impl<T: Real> Transform<T> {
             (Method::Folded(folded), eigenvalues)
         };
         let (method, eigenvalues) = match (line.ends, line.on_walls) {
+            _ if line.is_irregular() => {
+                let dense = Dense::of(line);
+                (Method::Dense(dense.clone()), dense.eigenvalues.clone())
+            }
             (None, _) => folded(Fold::Periodic),
             (Some([FREE, FREE]), false) => folded(Fold::Even),
             (Some([FIXED, FIXED]), false) => folded(Fold::Odd),
             (Some([FIXED, FIXED]), true) => folded(Fold::Differenced),
-            (Some(ends @ [FREE | FIXED, FREE | FIXED]), _) => {
+            (Some(ends), _) => {
                 let (padded, eigenvalues) = Padded::new(line, ends, planner);
                 (Method::Padded(padded), eigenvalues)
-            }
-            (Some(_), _) => {
-                let (dense, eigenvalues) = Dense::new(line);
-                (Method::Dense(dense), eigenvalues)
             }
         };
         Self { eigenvalues, points: line.points(), pairs_rows: true, method }
@@ -77,8 +78,13 @@ impl<T: Real> Transform<T> {
         match &self.method {
             Method::Folded(folded) => folded.fft.scratch_len(),
             Method::Padded(padded) => padded.fft.scratch_len(),
-            Method::Dense(_) => self.points,
+            Method::Dense(_) => 0,
         }
+    }
+
+    /// A dense transform takes many rows at once, in place of the two methods below.
+    pub fn dense(&self) -> Option<&Dense<T>> {
+        if let Method::Dense(dense) = &self.method { Some(dense) } else { None }
     }
 
     #[inline(never)]
@@ -86,7 +92,7 @@ impl<T: Real> Transform<T> {
         match &self.method {
             Method::Folded(folded) => folded.forward(rows, scratch),
             Method::Padded(padded) => padded.forward(rows, scratch),
-            Method::Dense(dense) => dense.forward(rows, scratch),
+            Method::Dense(_) => {}
         }
     }
 
@@ -96,7 +102,7 @@ impl<T: Real> Transform<T> {
         match &self.method {
             Method::Folded(folded) => folded.backward(rows, scratch),
             Method::Padded(padded) => padded.backward(rows, scratch),
-            Method::Dense(dense) => dense.backward(rows, scratch),
+            Method::Dense(_) => {}
         }
     }
 }

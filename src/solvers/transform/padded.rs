@@ -31,7 +31,11 @@ struct Mode<T> {
 }
 
 impl<T: Real> Padded<T> {
-    pub fn new(line: Line, ends: [Closure; 2], planner: &mut FftPlanner<T>) -> (Self, Vec<f64>) {
+    pub fn new(
+        line: Line<'_>,
+        ends: [Closure; 2],
+        planner: &mut FftPlanner<T>,
+    ) -> (Self, Vec<f64>) {
         let (n, mixed) = (line.cells, ends[0] != ends[1]);
         let shift = if mixed { 0.5 } else { 0.0 };
         let first_point = if line.on_walls { 0.0 } else { 0.5 };

@@ -58,16 +58,21 @@ fn in_plain_boxes() {
 }
 
 fn general_problems_agree<const D: usize>(seed: u64) {
-    /// Ten steps, and the sum of their corrections to the extrapolated T.
+    /// Ten steps, and the sum of their corrections to the extrapolated T and v.
     fn run<T: Real, const D: usize>(seed: u64, scheme: SchemeKind) -> (Simulation<T, D>, f64) {
         let mut draw = Draw::new(seed);
         let problem = draw.general();
         let (mut simulation, mut levels) = (draw.simulation(problem, scheme), Vec::new());
         for _ in 0..10 {
             assert!(budgets(&mut simulation).entropy.production() > 0.0);
-            levels.push(simulation.state().temperature().clone());
+            let state = simulation.state();
+            levels.push((state.temperature().clone(), state.velocity().clone()));
         }
-        let corrections = levels.windows(3).map(|t| (&t[2] - &t[1] - &t[1] + &t[0]).max_abs());
+        let corrections = levels.windows(3).map(|it| {
+            let ([t0, t1, t2], [v0, v1, v2]) =
+                ([0, 1, 2].map(|i| &it[i].0), [0, 1, 2].map(|i| &it[i].1));
+            (t2 - t1 - t1 + t0).max_abs().max((v2 - v1 - v1 + v0).max_abs())
+        });
         (simulation, corrections.sum())
     }
     for scheme in MAIN {

@@ -257,6 +257,12 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
                     "drop the wall, or use `Axis::walled`",
                 ));
             }
+            if problem.grid.axis_of_cylinder() == Some(Border { axis, end }) {
+                return Err(Error::setting(
+                    format!("the {side:?} side is the axis of a cylinder, so it cannot be a wall"),
+                    "drop the wall, or start the radius above 0",
+                ));
+            }
             wall.check(side)?;
             problem.walls[axis][end as usize] = wall;
         }
@@ -285,6 +291,14 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         Allowed::Finite.check("the density contrast", draft.density_contrast)?;
         for component in draft.gravity {
             Allowed::Finite.check("a component of gravity", component)?;
+        }
+        if draft.grid.is_radial() && draft.gravity[0] != 0.0 {
+            let range = "zero: gravity across the axis would break the symmetry";
+            return Err(Error::parameter(
+                "the radial component of gravity",
+                draft.gravity[0],
+                range,
+            ));
         }
         if let Thermal::Isothermal(temperature) = draft.thermal {
             Allowed::NonNegative.check("the isothermal temperature", temperature)?;

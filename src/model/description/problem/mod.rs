@@ -163,7 +163,8 @@ impl<T: Real, const D: usize> Problem<T, D> {
         self.bulk.interface(self.gradient_coefficient)
     }
 
-    /// How well the coarsest spacing resolves the interface.
+    /// How well the coarsest spacing resolves the interface. On a graded grid, ask
+    /// [`Diagnostics::resolution`](crate::model::Diagnostics::resolution) about where it lies.
     pub fn resolution(&self) -> Resolution {
         Resolution::new(self.interface().width() / self.grid.metric().coarsest())
     }

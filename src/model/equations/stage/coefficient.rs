@@ -1,7 +1,7 @@
 //! Viscosity, conductivity or mobility, where the fluxes need it.
 
 use crate::error::{Allowed, Result};
-use crate::grid::{Array, Block, Grid};
+use crate::grid::{Array, Block, Grid, lazy::lazy};
 use crate::model::{Property, names};
 use crate::operators::stencil::{PAIRS, axis_pairs};
 use crate::real::Real;
@@ -19,12 +19,6 @@ pub(crate) enum Material {
     /// On the faces of each axis, as mobility is.
     Conductivity,
     Mobility,
-}
-
-/// Layers in series add their resistances.
-#[inline(always)]
-fn harmonic_mean<T: Real>(a: T, b: T) -> T {
-    T::of(2.0) * a * b / (a + b)
 }
 
 impl<T: Real, const D: usize> Coefficient<T, D> {
@@ -86,31 +80,38 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
         let blame = |fault| phase.check(names::PHASE, Allowed::Finite).and(Err(fault));
         cells.check_quickly(name, allowed).or_else(blame)?;
 
-        let (s, cells, new) = (phase.grid().stencils(), cells.lazy(), |_, new| new);
-        let in_series = |a| s.to_faces(a, cells, harmonic_mean);
+        let (s, cells) = (phase.grid().stencils(), cells.lazy());
         for (rank, out) in between.iter_mut().enumerate() {
             match material {
                 Material::Viscosity => {
                     let (a, b) = PAIRS[rank];
-                    out.update_all(s.to_faces(b, in_series(a), harmonic_mean), new);
+                    out.assign_all(s.in_series(b, s.in_series(a, cells)));
                 }
-                Material::Conductivity => out.update_all(in_series(rank), new),
+                Material::Conductivity => out.assign_all(s.in_series(rank, cells)),
                 // A harmonic mean would freeze φ next to any cell where the mobility vanishes.
-                Material::Mobility => out.update_all(s.A(rank, cells), new),
+                Material::Mobility => out.assign_all(s.A(rank, cells)),
             }
             out.wrap();
         }
         Ok(())
     }
 
+    /// Adds a formula in the cells, times this coefficient.
+    pub fn add_times(&self, formula: lazy!(T), out: &mut Block<'_, T>) {
+        match self {
+            Self::Uniform(k) => out.add(formula * T::of(*k)),
+            Self::Varying { cells, .. } => out.add(formula * cells.lazy()),
+        }
+    }
+
     /// Adds `factor`·div(k·Du), with k this coefficient.
     #[inline(never)]
     pub fn diffuse(&self, factor: f64, values: &Array<T, D>, out: &mut Block<'_, T>) {
-        let (s, values) = (values.grid().stencils(), values.lazy());
+        let s = values.grid().stencils();
         match self {
             Self::Uniform(k) => out.add(s.laplacian(values) * T::of(factor * k)),
             Self::Varying { between, .. } => {
-                out.add(s.div(|a| between[a].lazy() * s.D(a, values)) * T::of(factor));
+                out.add(s.div(|a| between[a].lazy() * s.D(a, values.lazy())) * T::of(factor));
             }
         }
     }

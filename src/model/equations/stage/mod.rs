@@ -148,7 +148,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
     #[inline(never)]
     pub fn set_bulk(&mut self, problem: &Problem<T, D>, bulk: InBlock<'_, T>) -> Result<()> {
         let Parts { phase, walls, .. } = &mut self.parts;
-        let laplacian = problem.grid().stencils().laplacian(phase.values.lazy());
+        let laplacian = problem.grid().stencils().laplacian(&phase.values);
         phase.affinity.in_blocks(|out| {
             bulk(out);
             out.update(laplacian * T::of(problem.gradient_coefficient), |bulk, bend| bend - bulk);

@@ -60,11 +60,9 @@ impl<T: Real, const D: usize> Convection<T, D> {
 impl<T: Real, const D: usize> Term<T, D> for Convection<T, D> {
     fn prepare(&mut self, rate: Rate, at: At<'_, T, D>) {
         for (a, flux) in self.flux.arrays_mut().enumerate().filter(|_| rate == Rate::Heat) {
-            let on_faces = at.s.to_faces(
-                a,
-                at.heat.temperature.lazy(),
+            let on_faces = at.s.across_faces(a, at.heat.temperature.lazy()).map(
                 #[inline(always)]
-                |l, r| l * r * inverse_logmean(l, r),
+                |(l, r)| l * r * inverse_logmean(l, r),
             );
             flux.assign(
                 on_faces * at.motion.velocity.at(a).lazy() * T::of(at.problem.heat_capacity),
@@ -88,7 +86,7 @@ pub(super) fn subtract_divergence<T: Real, const D: usize>(
     out.subtract(flux.grid().stencils().div(|a| flux.at(a).lazy()));
 }
 
-/// −C_A·div(AT u).
+/// −C_A·div(T_f u), with T_f the plain mean. That keeps the variance, whatever the widths.
 #[derive(Clone, Debug)]
 pub(super) struct PlainConvection;
 
@@ -96,7 +94,8 @@ impl<T: Real, const D: usize> Term<T, D> for PlainConvection {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         if rate == Rate::Heat {
             let carried = at.heat.frozen.as_ref().unwrap_or(&at.heat.temperature).lazy();
-            let outflow = at.s.div(|a| at.s.A(a, carried) * at.motion.velocity.at(a).lazy());
+            let outflow =
+                at.s.div(|a| at.s.mean_on_faces(a, carried) * at.motion.velocity.at(a).lazy());
             out.subtract(outflow * T::of(at.problem.heat_capacity));
         }
     }

@@ -61,7 +61,8 @@ impl<T: Real, const D: usize> Term<T, D> for Conduction {
         let (heat, t, is_absolute) =
             (&parts.heat, parts.heat.temperature.lazy(), problem.is_full());
         for a in 0..D {
-            let product = s.to_faces(a, t, move |l, r| if is_absolute { l * r } else { T::one() });
+            let product =
+                s.across_faces(a, t).map(move |(l, r)| if is_absolute { l * r } else { T::one() });
             let square = s.D(a, t).squared() / product;
             ledger.entropy.conduction += ledger.produce_with(a, &heat.conductivity, square);
         }
@@ -88,7 +89,7 @@ impl<T: Real, const D: usize> Coupling<T, D> {
         let [mobility, conductivity] =
             [&parts.phase.mobility, &parts.heat.conductivity].map(|it| it.between()[a].lazy());
         let t = parts.heat.temperature.lazy();
-        let square = mobility * conductivity * s.to_faces(a, t, |l, r| l * r);
+        let square = mobility * conductivity * s.across_faces(a, t).map(|(l, r)| l * r);
         let cross = square.map(T::sqrt) * T::of(problem.coupling);
         (cross, s.D(a, parts.phase.affinity.lazy()), s.D(a, t.map(T::recip)))
     }

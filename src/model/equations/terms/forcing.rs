@@ -79,7 +79,8 @@ impl<T: Real, const D: usize> Term<T, D> for Buoyancy {
     fn account(&self, Ledger { at, energy, .. }: &mut Ledger<'_, T, D>) {
         for (a, (field, weight)) in (0..D).filter_map(|a| Some((a, self.along(*at, a)?))) {
             let force = Self::force(field, a, [weight, self.neutral(*at, field, a)]);
-            energy.work += field.grid().integrate(force * at.motion.velocity.at(a).lazy());
+            energy.work +=
+                field.grid().integrate_between_cells(a, force * at.motion.velocity.at(a).lazy());
         }
     }
 }

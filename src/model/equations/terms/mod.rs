@@ -125,7 +125,7 @@ pub(crate) enum Rate {
 #[derive(Clone, Copy)]
 pub(super) struct At<'a, T: Real, const D: usize> {
     pub problem: &'a Problem<T, D>,
-    pub s: Stencils<T, D>,
+    pub s: Stencils<'a, T, D>,
     pub parts: &'a Parts<T, D>,
 }
 

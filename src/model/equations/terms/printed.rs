@@ -32,10 +32,10 @@ impl<T: Real, const D: usize> Term<T, D> for PrintedStress<T, D> {
             at.heat.temperature.lazy() * self.slopes[a].lazy() * self.slopes[b].lazy() * scale
         };
         if let Rate::Force(a) = rate {
-            out.add(s.D(a, stress(a, a)));
+            out.add(s.normal_force(a, stress(a, a)));
             (0..D).filter(|&b| b != a).for_each(|b| out.add(s.d(b, s.A(a, s.A(b, stress(a, b))))));
         } else if rate == Rate::Release {
-            (0..D).for_each(|a| out.add(stress(a, a) * s.d(a, u.at(a).lazy())));
+            (0..D).for_each(|a| out.add(stress(a, a) * s.strain(a, u.at(a).lazy())));
             for (a, b) in axis_pairs::<D>() {
                 out.add(stress(a, b) * s.a(a, s.a(b, shear_rate(u, a, b))));
             }

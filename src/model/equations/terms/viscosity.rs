@@ -49,7 +49,10 @@ pub(in crate::model) fn add_viscous_force<T: Real, const D: usize>(
     };
     let s = v.grid().stencils();
     let shear = s.sum_across(a, |b| s.d(b, between[pair_rank(a, b)].lazy() * shear_rate(v, a, b)));
-    out.add(s.D(a, cells.lazy() * s.d(a, v.at(a).lazy())) * T::of(2.0) + shear);
+    out.add(s.normal_force(a, cells.lazy() * s.strain(a, v.at(a).lazy())) * T::of(2.0) + shear);
+    if a == 0 && v.grid().is_radial() {
+        out.add(s.hoop_force(cells.lazy() * s.hoop_strain(v.at(0).lazy())) * T::of(2.0));
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -68,8 +71,8 @@ impl<T: Real, const D: usize> Term<T, D> for ViscousForce {
             for a in (0..D).filter(|&a| a != wall.axis) {
                 let (stress, speeds) =
                     (wall_stress(*at, wall, a), &wall.of(&at.walls.0).velocity[a]);
-                energy.wall_work +=
-                    at.problem.grid().integrate_wall(wall, |at| stress(at) * speeds[at.rank]);
+                let power = |at: WallPoint| stress(at) * speeds[at.rank];
+                energy.wall_work += at.problem.grid().integrate_wall_edges(wall, Some(a), power);
             }
         }
     }
@@ -98,15 +101,17 @@ impl<T: Real, const D: usize> Term<T, D> for Friction<T, D> {
         slipping()
             .for_each(|(wall, _)| layout.along_wall(wall, |point| out[point.inner] = T::zero()));
         for (wall, settings) in slipping() {
-            let share = settings.slip_length / (2.0 * at.problem.grid().metric().depth(wall));
+            let grid = at.problem.grid();
+            let reach = settings.slip_length * grid.exposure(wall);
             for a in (0..D).filter(|&a| a != wall.axis) {
                 let (stress, slope) =
                     (wall_stress(at, wall, a), at.motion.velocity.at(a).wall_slope(wall));
                 layout.along_wall(wall, |point @ WallPoint { inner, ghost, .. }| {
                     let step = layout.strides[a];
                     let next = WallPoint { inner: inner + step, ghost: ghost + step, ..point };
-                    out[inner] +=
-                        T::of(share * (stress(point) * slope(point) + stress(next) * slope(next)));
+                    let [lower, upper] =
+                        [point, next].map(|it| T::of(reach * stress(it) * slope(it)));
+                    out[inner] += at.s.a_at(a, grid.cell_on(wall, point.rank)[a], (lower, upper));
                 });
             }
         }
@@ -114,7 +119,7 @@ impl<T: Real, const D: usize> Term<T, D> for Friction<T, D> {
 
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         let (Rate::Release, s, u) = (rate, at.s, &at.motion.velocity) else { return };
-        let stretching = s.sum(|a| s.d(a, u.at(a).lazy()).squared()) * T::of(2.0);
+        let stretching = s.sum(|a| s.strain(a, u.at(a).lazy()).squared()) * T::of(2.0);
         match &at.motion.viscosity {
             Coefficient::Uniform(viscosity) => {
                 let shearing = s.sum_pairs(|a, b| s.a(a, s.a(b, shear_rate(u, a, b).squared())));
@@ -126,6 +131,10 @@ impl<T: Real, const D: usize> Term<T, D> for Friction<T, D> {
                     out.add(s.a(a, s.a(b, edges.lazy() * shear_rate(u, a, b).squared())));
                 }
             }
+        }
+        if u.grid().is_radial() {
+            let hooping = s.hoop_strain(u.at(0).lazy()).squared() * T::of(2.0);
+            at.motion.viscosity.add_times(hooping, out);
         }
         self.by_slip.iter().for_each(|heating| out.add(heating.lazy()));
     }

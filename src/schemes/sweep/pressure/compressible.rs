@@ -65,7 +65,7 @@ impl<T: Real, const D: usize> Compressible<T, D> {
         let mut operator = |x: &Field<T, D>, out: &mut Field<T, D>| {
             closed.copy_from(&x.array);
             closed.mirror();
-            out.array.assign(diagonal.lazy() * closed.lazy() - s.laplacian(closed.lazy()));
+            out.array.assign(diagonal.lazy() * closed.lazy() - s.laplacian(closed));
             Ok(())
         };
         let mut preconditioner = |r: &Field<T, D>, out: &mut Field<T, D>| {
@@ -111,7 +111,7 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
         self.data.array.in_blocks(|out| {
             out.copy(excess);
             over_reach(out);
-            out.subtract(excess.grid().stencils().laplacian(excess.lazy()));
+            out.subtract(excess.grid().stencils().laplacian(excess));
         });
         self.diagonal.in_blocks(|out| {
             out.assign(temperature * (dt / compliance) + T::one());
@@ -165,7 +165,7 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
         if problem.is_full() {
             let (grid, s) = (problem.grid(), problem.grid().stencils());
             let [old, new] =
-                states.map(|state| s.sum(move |a| s.D(a, ratio(state).lazy()).squared()));
+                states.map(|state| s.sum(move |a| s.a(a, s.D(a, ratio(state).lazy()).squared())));
             entropy.value -= self.epsilon / 2.0 * grid.integrate(new);
             entropy.change -= self.epsilon / 2.0 * grid.integrate(new - old);
         }

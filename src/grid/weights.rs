@@ -1,0 +1,135 @@
+//! The metric as kernels read it: for each operator, a few numbers at each index along an axis.
+
+use std::array::from_fn;
+
+use super::Axis;
+use super::lazy::Spot;
+use crate::real::Real;
+
+/// The entries beyond either end, for the ghosts.
+const MARGIN: usize = 3;
+
+#[derive(Debug)]
+pub(crate) struct Weights<T, const N: usize> {
+    axis: usize,
+    columns: [Vec<T>; N],
+    /// A row of them, for an axis other than x.
+    zeros: Vec<T>,
+}
+
+impl<T: Real, const N: usize> Weights<T, N> {
+    pub fn at(&self, index: usize) -> [T; N] {
+        self.columns.each_ref().map(|column| column[index.wrapping_add(MARGIN)])
+    }
+
+    /// The weights along a run from `start`. Only if `VARYING` may they change within it.
+    #[inline(always)]
+    pub(super) fn row<const VARYING: bool>(
+        &self,
+        start: Spot,
+        len: usize,
+    ) -> impl Fn(usize) -> [T; N] {
+        let first = start.index(self.axis).wrapping_add(MARGIN);
+        let (mut fixed, mut rows) = ([T::zero(); N], [&self.zeros[..0]; N]);
+        for k in 0..N {
+            // The axis is not known when the loop is compiled, so it adds a row and a number.
+            if VARYING && self.axis == 0 {
+                rows[k] = &self.columns[k][first..];
+            } else {
+                (fixed[k], rows[k]) = (self.columns[k][first], &self.zeros);
+            }
+            if VARYING {
+                rows[k] = &rows[k][..len];
+            }
+        }
+        #[inline(always)]
+        move |i| {
+            let mut weights = fixed;
+            if VARYING {
+                for k in 0..N {
+                    weights[k] += rows[k][i];
+                }
+            }
+            weights
+        }
+    }
+}
+
+/// The weights along one axis. A pair is for a result at the centres, and at the faces.
+#[derive(Debug)]
+pub(crate) struct Operators<T> {
+    /// The upper point's share in a, and in A.
+    pub blend: [Weights<T, 1>; 2],
+    /// That of a, for the cell below each face.
+    pub blend_below: Weights<T, 1>,
+    /// 1/h and 1/ĥ.
+    pub slope: [Weights<T, 1>; 2],
+    /// Of upper − lower and of upper + lower, in (r·upper − r·lower) over the measure.
+    pub outflow: [Weights<T, 2>; 2],
+    /// Of lower − own, upper − own and own, in Δ.
+    pub bend: [Weights<T, 3>; 2],
+}
+
+impl<T: Real> Operators<T> {
+    pub(super) fn new(axis: &Axis, rank: usize, row: usize) -> Self {
+        let (cells, table) = (axis.cells(), Table { axis, rank, row });
+        // Beyond a wall, and on the axis, a weight need only be finite.
+        let inverse = |length: f64| if length > 0.0 { length.recip() } else { 0.0 };
+        let gather = |i: usize| [axis.radius(true, i + 1) / (2.0 * axis.radius(false, i))];
+        let spacing = |staggered, i| if staggered { axis.gap(i) } else { axis.width(i) };
+        let outflow = |staggered: bool, i: usize| {
+            let [lower, upper] = match staggered {
+                true => [i.saturating_sub(1), i].map(|it| axis.radius(false, it)),
+                false => [i, i + 1].map(|it| axis.radius(true, it)),
+            };
+            let (radius, width) = (axis.radius(staggered, i), spacing(staggered, i));
+            let spread = if axis.is_radial() { inverse(2.0 * radius) } else { 0.0 };
+            [lower.midpoint(upper) * inverse(radius * width), spread]
+        };
+        let bend = |staggered: bool, i: usize| {
+            // A face on a wall has the links of the mirror image too.
+            let is_on_wall = staggered && !axis.is_periodic() && (i == 0 || i == cells);
+            let lower = match i.checked_sub(1) {
+                Some(below) => axis.link(staggered, below),
+                None if staggered => axis.link(true, 0),
+                None => axis.radius(true, 0) / axis.gap(0),
+            };
+            let upper = axis.link(staggered, i.min(cells - 1));
+            let tether = axis.tether(staggered, i) * if is_on_wall { 2.0 } else { 1.0 };
+            let per_measure = inverse(axis.radius(staggered, i) * spacing(staggered, i));
+            [lower, upper, -tether].map(|it| it * per_measure)
+        };
+        Self {
+            blend: [
+                table.of(false, gather),
+                table.of(true, |i| [axis.width(i) / (2.0 * axis.gap(i))]),
+            ],
+            blend_below: table.of(true, |i| gather(i.saturating_sub(1))),
+            slope: [false, true].map(|it| table.of(it, |i| [spacing(it, i).recip()])),
+            outflow: [false, true].map(|it| table.of(it, |i| outflow(it, i))),
+            bend: [false, true].map(|it| table.of(it, |i| bend(it, i))),
+        }
+    }
+}
+
+struct Table<'a> {
+    axis: &'a Axis,
+    rank: usize,
+    row: usize,
+}
+
+impl Table<'_> {
+    fn of<T: Real, const N: usize>(
+        &self,
+        staggered: bool,
+        entry: impl Fn(usize) -> [f64; N],
+    ) -> Weights<T, N> {
+        let last = self.axis.cells() - usize::from(!staggered);
+        let indices = || (0..last + 2 * MARGIN + 2).map(|i| i.saturating_sub(MARGIN).min(last));
+        Weights {
+            axis: self.rank,
+            columns: from_fn(|k| indices().map(|i| T::of(entry(i)[k])).collect()),
+            zeros: vec![T::zero(); if self.rank == 0 { 0 } else { self.row + 1 }],
+        }
+    }
+}

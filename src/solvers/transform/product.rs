@@ -1,0 +1,96 @@
+//! Rows times a square matrix, in place. The crates for matrix products allocate in each call.
+
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::real::Real;
+
+/// The most rows in one pass over the matrix, and the columns in one of its panels.
+pub(in crate::solvers) const ROWS: usize = 8;
+const PANEL: usize = 32;
+
+pub(super) struct Matrix<T> {
+    /// Panels of columns, each row by row. The last is padded with zeros.
+    panels: Vec<[T; PANEL]>,
+    size: usize,
+}
+
+/// `count` rows of `data` that start `pitch` apart, with the place in each of the input and output.
+pub(super) struct Rows<'a, T> {
+    pub data: &'a mut [T],
+    pub count: usize,
+    pub pitch: usize,
+    pub input: usize,
+    pub output: usize,
+}
+
+impl<T: Real> Matrix<T> {
+    pub fn new(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let piece = |first: usize, row: usize| {
+            std::array::from_fn(|k| {
+                T::of(if first + k < size { entry(row, first + k) } else { 0.0 })
+            })
+        };
+        let pieces =
+            (0..size).step_by(PANEL).flat_map(|first| (0..size).map(move |row| (first, row)));
+        Self { panels: pieces.map(|(first, row)| piece(first, row)).collect(), size }
+    }
+
+    /// `scratch` holds [`ROWS`] rows.
+    #[inline(never)]
+    pub fn multiply(&self, rows: Rows<'_, T>, scratch: &mut [T]) {
+        Arch::new().dispatch(Product(self, rows, scratch));
+    }
+
+    /// A tile is `HIGH` rows of two registers.
+    #[inline(always)]
+    fn in_tiles<S: Simd, const HIGH: usize>(&self, simd: S, rows: Rows<'_, T>, scratch: &mut [T]) {
+        let (Rows { data, count, pitch, input, output }, size) = (rows, self.size);
+        let (saved, zeros) = (&mut scratch.as_chunks_mut::<HIGH>().0[..size], [T::zero(); PANEL]);
+        let (zeros, wide) =
+            (T::registers::<S>(&zeros), 2 * size_of::<T::Register<S>>() / size_of::<T>());
+        for first in (0..count).step_by(HIGH) {
+            let height = HIGH.min(count - first);
+            for row in 0..HIGH {
+                let values = &data[(first + row.min(height - 1)) * pitch + input..][..size];
+                saved.iter_mut().zip(values).for_each(|(saved, value)| saved[row] = *value);
+            }
+            for (start, panel) in (0..).step_by(PANEL).zip(self.panels.chunks_exact(size)) {
+                let (mut tiles, width) = ([[T::zero(); PANEL]; HIGH], PANEL.min(size - start));
+                for pair in 0..width.div_ceil(wide).min(PANEL / wide) {
+                    let mut sums = [[zeros[0]; 2]; HIGH];
+                    for (entries, values) in panel.iter().zip(&*saved) {
+                        let entries = &T::registers::<S>(entries)[2 * pair..][..2];
+                        for row in 0..HIGH {
+                            T::add_multiple(simd, &mut sums[row][0], values[row], entries[0]);
+                            T::add_multiple(simd, &mut sums[row][1], values[row], entries[1]);
+                        }
+                    }
+                    for row in 0..HIGH {
+                        T::registers_mut::<S>(&mut tiles[row])[2 * pair..][..2]
+                            .copy_from_slice(&sums[row]);
+                    }
+                }
+                for (row, tile) in tiles.iter().enumerate().take(height) {
+                    data[(first + row) * pitch + output + start..][..width]
+                        .copy_from_slice(&tile[..width]);
+                }
+            }
+        }
+    }
+}
+
+struct Product<'a, T>(&'a Matrix<T>, Rows<'a, T>, &'a mut [T]);
+
+impl<T: Real> WithSimd for Product<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(matrix, rows, scratch) = self;
+        if const { S::REGISTER_COUNT >= 32 } {
+            matrix.in_tiles::<S, ROWS>(simd, rows, scratch);
+        } else {
+            matrix.in_tiles::<S, { ROWS / 2 }>(simd, rows, scratch);
+        }
+    }
+}
