@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.testing import assert_array_equal
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOXML import vtkXMLImageDataReader
+from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLRectilinearGridReader
 
 AWKWARD = "φ \"é\", 'a' <b> & c/d"
 # Name, origin, spacing, cells and faces of each axis.
@@ -83,6 +83,21 @@ def check_vti(path, dimensions, time):
     assert_array_equal(velocity.T, (flow(centres) + [0 * centres[0]])[:3])
 
 
+def check_vtr(path, dimensions):
+    reader = vtkXMLRectilinearGridReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    grid = reader.GetOutput()
+    assert (grid.GetDataDimension(), grid.GetNumberOfCells()) == (dimensions, 3**dimensions)
+    bounds = np.zeros((grid.GetNumberOfCells(), 6))
+    for cell, row in enumerate(bounds):
+        grid.GetCellBounds(cell, row)
+    centres = list((bounds[:, ::2] + bounds[:, 1::2]).T[:dimensions] / 2)
+    assert_array_equal(np.unique(centres[-1]), [2.5, 3.25, 3.625])
+    assert_array_equal(vtk_to_numpy(grid.GetCellData().GetScalars()), linear(centres))
+    assert_array_equal(vtk_to_numpy(grid.GetCellData().GetVectors()).T[:dimensions], flow(centres))
+
+
 def check_pvd(path, dimensions):
     entries = ElementTree.parse(path).findall("Collection/DataSet")
     times = [float(entry.get("timestep")) for entry in entries]
@@ -127,6 +142,7 @@ def main(folder):
     for dimensions in [2, 3]:
         check_npz(folder / f"{dimensions}d.npz", dimensions)
         check_pvd(folder / f"{dimensions}d.pvd", dimensions)
+        check_vtr(folder / f"{dimensions}d.vtr", dimensions)
         save_variants(folder / f"numpy-{dimensions}d", dimensions)
         print(f"{dimensions}D: NumPy and VTK find the fields at the right places")
     check_run(folder)

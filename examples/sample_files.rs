@@ -30,7 +30,17 @@ fn main() -> Result<()> {
     }
     std::fs::create_dir_all(&folder).map_err(Error::other)?;
     write(&folder, &plane).and_then(|()| write(&folder, &space))?;
+    let faces = [[-1.0, -0.5, 0.25, 2.0], [0.0, 0.125, 1.0, 1.5], [2.0, 3.0, 3.5, 3.75]]
+        .map(Axis::from_faces);
+    write_graded(&folder, &Grid::<f64, 2>::new([faces[1].clone().radial(), faces[2].clone()])?)?;
+    write_graded(&folder, &Grid::<f32, 3>::new(faces)?)?;
     write_run(&folder, plane)
+}
+
+fn write_graded<T: Real, const D: usize>(folder: &Path, grid: &Grid<T, D>) -> Result<()> {
+    let (field, velocity) = (Field::from_fn(grid, linear), VectorField::from_fn(grid, flow));
+    let snapshot = Snapshot::new(grid, 0.1).field("linear", &field).vector("velocity", &velocity);
+    snapshot.write_vtk(folder.join(format!("{D}d.vtr")))
 }
 
 /// Three steps from a fluid at rest, with a history and a checkpoint.

@@ -101,6 +101,7 @@ mod manual {
         departures = "../docs/departures.md";
         discretisation = "../docs/discretisation.md";
         extending = "../docs/extending.md";
+        grids = "../docs/grids.md";
         model = "../docs/model.md";
         #[cfg(feature = "pictures")]
         output = "../docs/output.md";

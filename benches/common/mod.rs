@@ -28,7 +28,15 @@ pub fn layers<T: Real, const D: usize>(
     scheme: SchemeKind,
     control: impl StepControl + 'static,
 ) -> thermophase::Result<Simulation<T, D>> {
-    let problem = Problem::builder(grid(cells))
+    layers_on(grid(cells), scheme, control)
+}
+
+pub fn layers_on<T: Real, const D: usize>(
+    grid: Grid<T, D>,
+    scheme: SchemeKind,
+    control: impl StepControl + 'static,
+) -> thermophase::Result<Simulation<T, D>> {
+    let problem = Problem::builder(grid)
         .wall(Side::Bottom, Wall::no_slip().temperature(1.0))
         .wall(Side::Top, Wall::no_slip().temperature(0.0))
         .build()?;

@@ -1,11 +1,12 @@
 //! Prints the table of `docs/performance.md`, timed beside FFTW.
 //!
-//! `cargo bench --bench table`, or with `-- poisson steps sizes threads precision memory job` for
-//! some of its parts.
+//! `cargo bench --bench table`, or with `-- poisson steps sizes threads precision memory job graded
+//! square` for some of its parts.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod fftw;
+mod graded;
 
 use std::{alloc::System, error::Error, time::Instant};
 
@@ -23,7 +24,7 @@ const BASE: [usize; 2] = [256, 128];
 const BOTH: [SchemeKind; 2] = [SchemeKind::OnePass, SchemeKind::II];
 
 fn main() -> Outcome {
-    let parts: [(&str, Part); 7] = [
+    let parts: [(&str, Part); 9] = [
         ("poisson", poisson),
         ("steps", steps),
         ("sizes", sizes),
@@ -31,6 +32,8 @@ fn main() -> Outcome {
         ("precision", precision),
         ("memory", memory),
         ("job", job),
+        ("graded", graded::steps),
+        ("square", graded::square),
     ];
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
@@ -214,8 +217,11 @@ fn job() -> Outcome {
     for (scheme, largest, target) in
         [(SchemeKind::II, 0.04, ""), (SchemeKind::I, 0.1, "no slower than II")]
     {
-        let mut simulation =
-            common::layers::<f64, 2>([128; 2], scheme, EntropyRateStep::new(0.01, largest))?;
+        let mut simulation = common::layers::<f64, 2>(
+            [128; 2],
+            scheme,
+            EntropyRateStep::new(0.01, largest).sensitivity(1e3),
+        )?;
         let start = Instant::now();
         simulation.run_until(240.0)?;
         let (seconds, steps) = (start.elapsed().as_secs_f64(), simulation.steps());

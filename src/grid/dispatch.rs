@@ -23,8 +23,8 @@ pub(super) trait Kernel {
     type Output;
     const READS_METRIC: bool;
 
-    /// With `VARYING`, weights may change along a row. That form serves any grid.
-    fn run<const VARYING: bool>(self) -> Self::Output;
+    /// With `VARYING`, weights may change along a row. That general form serves any grid.
+    fn run<const VARYING: bool>(self, each_point: impl Fn()) -> Self::Output;
 }
 
 /// Whether kernels take their general form, on a grid whose x is uniform or not.
@@ -34,31 +34,31 @@ pub(super) fn is_varying(x_is_uniform: bool) -> bool {
     !x_is_uniform
 }
 
-/// Each copy costs build time, so old processors get only the general form, and that form gets no
-/// AVX-512.
+/// Each copy of a kernel costs build time. So the general form gets no AVX-512, and a processor
+/// without AVX2 gets only that form, in a loop that is not vectorised.
+#[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(super) fn run<K: Kernel>(kernel: K, is_varying: bool) -> K::Output {
-    if const { !K::READS_METRIC } {
-        vectorised(
-            #[inline(always)]
-            || kernel.run::<false>(),
-        )
+    let Some(avx2) = pulp::x86::V3::try_new() else {
+        return kernel.run::<true>(|| std::hint::black_box(()));
+    };
+    if const { K::READS_METRIC } && is_varying {
+        avx2.vectorize(Form::<K, true>(kernel))
+    } else if let Some(avx512) = pulp::x86::V4::try_new() {
+        avx512.vectorize(Form::<K, false>(kernel))
     } else {
-        run_by_metric(kernel, is_varying)
+        avx2.vectorize(Form::<K, false>(kernel))
     }
 }
 
+#[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
-fn run_by_metric<K: Kernel>(kernel: K, is_varying: bool) -> K::Output {
-    #[cfg(target_arch = "x86_64")]
-    match (Arch::new(), pulp::x86::V3::try_new()) {
-        (Arch::V4(simd), _) if !is_varying => simd.vectorize(Form::<K, false>(kernel)),
-        (_, Some(simd)) if !is_varying => simd.vectorize(Form::<K, false>(kernel)),
-        (_, Some(simd)) => simd.vectorize(Form::<K, true>(kernel)),
-        _ => kernel.run::<true>(),
+pub(super) fn run<K: Kernel>(kernel: K, is_varying: bool) -> K::Output {
+    if K::READS_METRIC && is_varying {
+        kernel.run::<true>(|| ())
+    } else {
+        kernel.run::<false>(|| ())
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    if is_varying { kernel.run::<true>() } else { kernel.run::<false>() }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -70,6 +70,6 @@ impl<K: Kernel, const VARYING: bool> pulp::NullaryFnOnce for Form<K, VARYING> {
 
     #[inline(always)]
     fn call(self) -> K::Output {
-        self.0.run::<VARYING>()
+        self.0.run::<VARYING>(|| ())
     }
 }

@@ -34,7 +34,7 @@ impl<T: Real, F: Formula<T>, G: Fn(T, T) -> T> Kernel for Update<'_, T, F, G> {
     const READS_METRIC: bool = F::READS_METRIC;
 
     #[inline(always)]
-    fn run<const VARYING: bool>(self) {
+    fn run<const VARYING: bool>(self, each_point: impl Fn()) {
         let Self { values, runs, formula, combine } = self;
         let (counts, len) =
             if F::READS_METRIC { (runs.counts, runs.len) } else { ([1, 1], values.len()) };
@@ -46,6 +46,7 @@ impl<T: Real, F: Formula<T>, G: Fn(T, T) -> T> Kernel for Update<'_, T, F, G> {
                 #[expect(clippy::needless_range_loop, reason = "one bound for all slices")]
                 for i in 0..len {
                     values[i] = combine(values[i], value(i));
+                    each_point();
                 }
             }
         }

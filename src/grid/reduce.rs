@@ -45,7 +45,7 @@ impl<R: Reduction, T: Real, F: Formula<T>> Kernel for Reduce<'_, R, T, F> {
     const READS_METRIC: bool = F::READS_METRIC;
 
     #[inline(always)]
-    fn run<const VARYING: bool>(self) -> Self::Output {
+    fn run<const VARYING: bool>(self, each_point: impl Fn()) -> Self::Output {
         let (Self(Rows { runs, measures, .. }, formula, _), mut lanes) = (self, [R::EMPTY; LANES]);
         let len = runs.len.min(LANES);
         for z in 0..runs.counts[1] {
@@ -55,6 +55,7 @@ impl<R: Reduction, T: Real, F: Formula<T>> Kernel for Reduce<'_, R, T, F> {
                 #[expect(clippy::needless_range_loop, reason = "one bound for all")]
                 for i in 0..len {
                     lanes[i] = R::merge(lanes[i], R::weigh(value(i).as_f64(), measure));
+                    each_point();
                 }
             }
         }

@@ -42,6 +42,22 @@ fn the_box_has_true_aspect_and_the_contour_its_place() {
 }
 
 #[test]
+fn a_graded_cylinder_is_mirrored_at_true_scale() {
+    let grid =
+        Grid::<f64, 2>::new([Axis::crowded(9, 1.0, 6.0).radial(), Axis::crowded(5, 1.0, 3.0)])
+            .unwrap();
+    let blank = Picture::new(&Field::constant(&grid, f64::NAN));
+    let [[left, right], [top, bottom]] = bounds(&find(blank.clone(), |pixel| pixel == [150; 3]));
+    assert!((right - left).abs_diff(900) < 5 && (bottom - top).abs_diff(450) < 5);
+
+    let mut lines =
+        find(blank.contour(&Field::from_fn(&grid, |[r, _]| r), 0.2), |pixel| pixel[0] < 60);
+    lines.retain(|[x, y]| (left + 5..right - 5).contains(x) && (top + 5..bottom - 5).contains(y));
+    let [[first, last], _] = bounds(&lines);
+    assert!(first.abs_diff(left + 360) < 4 && last.abs_diff(left + 540) < 4, "{first}, {last}");
+}
+
+#[test]
 fn odd_fields_and_boxes_are_drawn() {
     let folder = Folder::new();
     let thin = Grid::new([Axis::walled(2, 1e-9).starting_at(1e6), Axis::walled(2, 1e9)]).unwrap();
