@@ -24,6 +24,8 @@
 //! # Ok::<(), thermophase::Error>(())
 //! ```
 //!
+//! Real fluids are given in SI, as a [`Mixture`](model::Mixture) of two materials.
+//!
 //! Build with `--release`: the kernels depend on inlining, and are very slow without it.
 //!
 //! | to | see |
@@ -75,7 +77,8 @@ pub mod prelude {
     pub use crate::Real;
     pub use crate::grid::{Axis, Field, Grid, Side, VectorField};
     pub use crate::model::{
-        Diagnostics, Fluid, Interface, Problem, Profile, Property, State, Wall, shapes,
+        Diagnostics, Fluid, Interface, Material, Mixture, Problem, Profile, Property, State, Wall,
+        shapes,
     };
     pub use crate::schemes::{OnePass, Scheme, SchemeI, SchemeII, SchemeIII, SchemeKind};
     pub use crate::simulation::{
@@ -106,6 +109,7 @@ mod manual {
         #[cfg(feature = "pictures")]
         output = "../docs/output.md";
         performance = "../docs/performance.md";
+        real_fluids = "../docs/real-fluids.md";
         schemes = "../docs/schemes.md";
         tutorial = "../docs/tutorial.md";
         validation = "../docs/validation.md";

@@ -12,13 +12,19 @@ use thermophase::{Error, Result};
 #[global_allocator]
 static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
 
-fn assert_steps_allocate_nothing<const D: usize>(problem: ProblemBuilder<f64, D>) {
+/// The first three take mixtures.
+const SCHEMES: [&str; 5] = ["I", "II", "one-pass", "III", "II-printed"];
+
+fn assert_steps_allocate_nothing<const D: usize>(
+    problem: ProblemBuilder<f64, D>,
+    schemes: &[&str],
+) {
     let problem = problem.build().unwrap();
     let state = State::builder(&problem)
         .phase(shapes::drop([0.45; D], 0.3, 0.2))
         .temperature(|x| 2.0 - x[0]);
     let state = state.build().unwrap();
-    for scheme in ["I", "II", "III", "one-pass", "II-printed"] {
+    for scheme in schemes {
         let (scheme, control) =
             (scheme.parse::<SchemeKind>().unwrap(), ErrorControlledStep::new(1e-2).first(2e-3));
         let mut simulation =
@@ -52,18 +58,33 @@ fn rich<const D: usize>(cells: usize) -> ProblemBuilder<f64, D> {
         .heat_source(Profile::new(|x: [f64; D], t| x[0] * t))
 }
 
+fn real(cells: usize) -> ProblemBuilder<f64, 2> {
+    let a = Material::new().density(0.1).viscosity(0.01).specific_heat(4.0).conductivity(0.01);
+    let mixture = Mixture::new(a, a.density(2.0).viscosity(0.1))
+        .tension(0.01)
+        .tension_slope(-1e-3)
+        .width(0.2);
+    let grid = Grid::new([(); 2].map(|()| Axis::walled(cells, 1.0))).unwrap();
+    let wall = Wall::navier_slip(0.1).contact_angle(1.0).contact_relaxation(10.0);
+    Problem::builder(grid)
+        .mixture(mixture.at_temperature(1.0))
+        .gravity([0.0, -1.0])
+        .wall(Side::Top, wall)
+}
+
 fn steps_allocate_nothing() {
-    assert_steps_allocate_nothing(plain::<2>(23));
-    assert_steps_allocate_nothing(plain::<3>(9));
-    assert_steps_allocate_nothing(rich::<2>(16));
+    assert_steps_allocate_nothing(real(16), &SCHEMES[..3]);
+    assert_steps_allocate_nothing(plain::<2>(23), &SCHEMES);
+    assert_steps_allocate_nothing(plain::<3>(9), &SCHEMES);
+    assert_steps_allocate_nothing(rich::<2>(16), &SCHEMES);
     for height in [Axis::walled(9, 1.0), Axis::crowded(9, 1.0, 2.0)] {
         let grid = Grid::new([Axis::crowded(50, 1.0, 2.0).radial(), height]).unwrap();
-        assert_steps_allocate_nothing(Problem::builder(grid).interface(2e-3, 0.1));
+        assert_steps_allocate_nothing(Problem::builder(grid).interface(2e-3, 0.1), &SCHEMES);
     }
     // On threads, inside the pool: rayon's own queue for work from outside grows now and then.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     pool.broadcast(|_| ());
-    pool.install(|| assert_steps_allocate_nothing(plain::<2>(256)));
+    pool.install(|| assert_steps_allocate_nothing(plain::<2>(256), &SCHEMES));
 }
 
 /// Gives `work` more and more memory until it succeeds. It aborts if it takes what is not there.
@@ -82,9 +103,12 @@ fn least_memory<V>(mut work: impl FnMut() -> Result<V>, stride: usize) -> (usize
     unreachable!()
 }
 
-fn assert_refuses_what_does_not_fit<const D: usize>(draft: ProblemBuilder<f64, D>) {
+fn assert_refuses_what_does_not_fit<const D: usize>(
+    draft: ProblemBuilder<f64, D>,
+    schemes: &[&str],
+) {
     let array = 8 * draft.clone().build().unwrap().grid().cell_count();
-    for scheme in ["I", "II", "III", "one-pass", "II-printed"] {
+    for scheme in schemes {
         let (scheme, control) =
             (scheme.parse::<SchemeKind>().unwrap(), EntropyRateStep::new(1e-4, 1.0));
         let before = ALLOCATOR.allocated();
@@ -114,11 +138,12 @@ fn assert_refuses_what_does_not_fit<const D: usize>(draft: ProblemBuilder<f64, D
 }
 
 fn what_does_not_fit_is_refused() {
-    assert_refuses_what_does_not_fit(plain::<2>(128));
-    assert_refuses_what_does_not_fit(plain::<2>(128).isothermal(1.0).no_flow());
-    assert_refuses_what_does_not_fit(plain::<3>(24));
-    assert_refuses_what_does_not_fit(rich::<2>(128));
-    assert_refuses_what_does_not_fit(rich::<3>(24));
+    assert_refuses_what_does_not_fit(real(128), &SCHEMES[..3]);
+    assert_refuses_what_does_not_fit(plain::<2>(128), &SCHEMES);
+    assert_refuses_what_does_not_fit(plain::<2>(128).isothermal(1.0).no_flow(), &SCHEMES);
+    assert_refuses_what_does_not_fit(plain::<3>(24), &SCHEMES);
+    assert_refuses_what_does_not_fit(rich::<2>(128), &SCHEMES);
+    assert_refuses_what_does_not_fit(rich::<3>(24), &SCHEMES);
 
     ALLOCATOR.set_limit(1 << 30).unwrap();
     let grid = Grid::<f64, 2>::new([Axis::walled(20_000, 1.0), Axis::walled(6, 1.0)]).unwrap();

@@ -1,4 +1,4 @@
-//! What the paper's examples share: flags, standard outputs, Ctrl-C and the closing summary.
+//! What the examples share: flags, standard outputs, Ctrl-C and the closing summary.
 
 #![allow(dead_code, reason = "each example uses a part")]
 
@@ -80,6 +80,7 @@ pub struct Job<const D: usize> {
     pub observers: Observers<'static, f64, D>,
     /// When pictures are drawn.
     pub frames: Schedule,
+    history: History<'static, f64, D>,
     out: PathBuf,
     end: f64,
     overwrite: bool,
@@ -91,7 +92,16 @@ impl<const D: usize> Job<D> {
     pub fn new<const N: usize, const END: u32>(flags: &Flags<N, END>, interval: f64) -> Self {
         let Flags { end, resume, basics: Basics { ref out, overwrite, .. }, .. } = *flags;
         let frames = Schedule::every_time(interval).or(Schedule::at_times([end]));
-        Self { observers: Observers::new(), frames, out: out.clone(), end, overwrite, resume }
+        let history = History::new(out.join("history.csv"));
+        Self {
+            observers: Observers::new(),
+            frames,
+            history,
+            out: out.clone(),
+            end,
+            overwrite,
+            resume,
+        }
     }
 
     /// Adds a series of pictures and its animation.
@@ -106,6 +116,12 @@ impl<const D: usize> Job<D> {
         self
     }
 
+    /// Adds a column to the history, and a plot of it.
+    pub fn column(self, name: &str, value: fn(&Simulation<f64, D>) -> Result<f64>) -> Self {
+        let plot = self.out.join(name).with_extension("svg");
+        Self { history: self.history.column(name, value).plot(name, plot), ..self }
+    }
+
     /// Runs with a history, plots, checkpoints and a progress bar, and prints a summary.
     pub fn run(mut self, mut simulation: Simulation<f64, D>) -> Result<()> {
         let (log, checkpoint) = (self.out.join("history.csv"), self.out.join("checkpoint.npz"));
@@ -117,7 +133,8 @@ impl<const D: usize> Job<D> {
             println!("There is no {} yet: starting from t = 0", checkpoint.display());
         }
 
-        let mut history = History::new(&log)
+        let mut history = self
+            .history
             .plot("entropy", self.out.join("entropy.svg"))
             .plot("volume", self.out.join("volume.svg"))
             .plot("dt", self.out.join("step_size.svg"));
@@ -125,9 +142,10 @@ impl<const D: usize> Job<D> {
         if self.overwrite {
             (history, checkpoints) = (history.overwrite(), checkpoints.overwrite());
         }
-        // No example steps further than 0.1, so this makes ten checkpoints or one at each step.
-        let often = Schedule::every_steps((self.end as u64).clamp(1, 1000))
-            .or(Schedule::every_wall_time(Duration::from_secs(60)));
+        // The paper's runs step no further than 0.1, so they make ten checkpoints or more.
+        let steps = if self.end > 1.0 { (self.end as u64).min(1000) } else { 100 };
+        let often =
+            Schedule::every_steps(steps).or(Schedule::every_wall_time(Duration::from_secs(60)));
         stop_on_ctrl_c(&mut self.observers)?;
         self.observers
             .add(Schedule::every_steps(1), history)

@@ -19,6 +19,9 @@ struct Options {
     /// Leave out the finest grids and the slowest flows, and widen the limits to match.
     #[arg(long)]
     quick: bool,
+    /// Run the quick cases with Scheme I, and check its laws at every step.
+    #[arg(long, conflicts_with = "quick")]
+    exact: bool,
     /// Write SVG plots into this folder.
     #[arg(long, value_name = "DIR")]
     plots: Option<PathBuf>,
@@ -26,7 +29,12 @@ struct Options {
 
 /// Prints a case's rows, and says whether it met all its limits.
 fn report(case: &Case, options: &Options) -> Result<bool, Box<dyn Error>> {
-    let findings = (case.run)(if options.quick { Level::Quick } else { Level::Full })?;
+    let level = match options {
+        Options { exact: true, .. } => Level::Exact,
+        Options { quick: true, .. } => Level::Quick,
+        _ => Level::Full,
+    };
+    let findings = (case.run)(level)?;
     print!("{findings}");
     if let (Some(folder), Some(plot)) = (&options.plots, &findings.plot) {
         fs::create_dir_all(folder)?;

@@ -78,7 +78,10 @@ impl<V: Copy + Send + Sync, F: Formula<V>> Lazy<V, F> {
 
     /// Applies `function` at each point. Mark a long closure `#[inline(always)]`, or it stays a
     /// call and the loop stays scalar.
-    pub fn map<T: Real>(self, function: impl Fn(V) -> T + Copy + Send + Sync) -> lazy!(T) {
+    pub fn map<T: Copy + Send + Sync>(
+        self,
+        function: impl Fn(V) -> T + Copy + Send + Sync,
+    ) -> lazy!(T) {
         Lazy::new(Map(self, function))
     }
 

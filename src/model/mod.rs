@@ -7,8 +7,11 @@ mod description;
 pub(crate) mod equations;
 
 pub use description::budget::{Budgets, EnergyBudget, EntropyBudget, Law, VolumeBudget};
+pub use description::mixture::{Material, Mixture};
 pub use description::potential::{DoubleWell, FloryHuggins, Potential};
-pub use description::problem::{FacePhase, Problem, ProblemBuilder, Profile, Property, Wall};
+pub use description::problem::{
+    FacePhase, Numbers, Problem, ProblemBuilder, Profile, Property, Wall,
+};
 pub use description::shapes;
 pub use description::state::{State, StateBuilder};
 pub use description::units::{Interface, Properties, Quantity, Resolution, Units};
@@ -16,7 +19,9 @@ pub use equations::diagnostics::{Diagnostics, Fluid};
 pub use equations::probe::Probe;
 pub use equations::quadratisation;
 pub use equations::rates::Rates;
+pub use equations::region::Region;
 
+pub(crate) use description::laws::{Content, Tension};
 pub(crate) use description::potential::{AnyWell, Well, with_well};
 pub(crate) use description::problem::{Flow, Forcing, Thermal, TransferKind};
 pub(crate) use description::{state::names, wetting};

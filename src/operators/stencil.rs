@@ -165,12 +165,33 @@ impl<'a, T: Real, const D: usize> Stencils<'a, T, D> {
         w: impl Fn(usize) -> Lazy<T, F>,
         v: lazy!(T),
     ) -> lazy!(T) {
+        self.through_sides(axis, w, move |b| self.neighbours(b, v))
+    }
+
+    /// N(w)v less half the net outflow times v: the advective form, which is zero for a uniform v.
+    pub fn carrying<F: Formula<T>>(
+        self,
+        axis: usize,
+        w: impl Fn(usize) -> Lazy<T, F>,
+        v: lazy!(T),
+    ) -> lazy!(T) {
+        self.through_sides(axis, w, move |b| {
+            self.neighbours(b, v).and(v).map(|((l, u), own)| (l - own, u - own))
+        })
+    }
+
+    /// Half the sum over the sides of a face's volume of the outflow times a value, over the volume.
+    fn through_sides<F: Formula<T>, G: Formula<(T, T)>>(
+        self,
+        axis: usize,
+        w: impl Fn(usize) -> Lazy<T, F>,
+        values: impl Fn(usize) -> Lazy<(T, T), G>,
+    ) -> lazy!(T) {
         let own = &self.weights[axis];
         self.sum(move |b| {
             let shares = if b == axis { &own.blend_below } else { &own.blend[FACES] };
             let flow = self.across_faces(axis, w(b)).weigh(shares, blend);
-            let sides = self.across_cells(b, flow).and(self.neighbours(b, v));
-            sides.weigh(
+            self.across_cells(b, flow).and(values(b)).weigh(
                 &self.weights[b].outflow[usize::from(b == axis)],
                 #[inline(always)]
                 |(flow, v), weights, it| outflow((flow.0 * v.0, flow.1 * v.1), weights, it),

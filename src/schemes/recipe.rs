@@ -1,6 +1,7 @@
 //! The choices on which the built-in schemes differ. One sweep serves them all.
 
 use super::{Iteration, Promise};
+use crate::error::{Error, Result};
 use crate::model::equations::{Forms, Level, Stress};
 use crate::model::{Problem, Thermal};
 use crate::real::Real;
@@ -8,8 +9,6 @@ use crate::real::Real;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Recipe {
     pub pressure: Pressure,
-    /// T*.
-    pub temperature: Mean,
     pub bulk: BulkSlope,
     pub forms: Forms,
     pub passes: Passes,
@@ -19,6 +18,16 @@ pub(super) struct Recipe {
 }
 
 impl Recipe {
+    pub fn check_serves<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> Result<()> {
+        let name = match (self.pressure, self.forms.stress) {
+            _ if !problem.is_mixture() => return Ok(()),
+            (Pressure::Compressible { .. }, _) => "Scheme III",
+            (_, Stress::Printed) => "the printed Scheme II",
+            _ => return Ok(()),
+        };
+        Err(Error::setting(format!("{name} cannot take a mixture"), "use Scheme I, II or one-pass"))
+    }
+
     pub fn promise<T: Real>(&self) -> Promise {
         let tolerance = self.iteration.tolerance_for::<T>();
         match self.pressure {
@@ -68,12 +77,6 @@ impl Compressibility {
             Thermal::Boussinesq => viscous,
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Mean {
-    Arithmetic,
-    Logarithmic,
 }
 
 /// What stands for F′ in ψ.

@@ -1,8 +1,8 @@
 //! Scheme I: everything at the midpoint.
 
-use super::recipe::{BulkSlope, Mean, Passes, Pressure, Recipe, scheme_from_recipe};
+use super::recipe::{BulkSlope, Passes, Pressure, Recipe, scheme_from_recipe};
 use super::{Iteration, SchemeKind};
-use crate::model::equations::Forms;
+use crate::model::equations::{Forms, Mean};
 
 /// The fully coupled scheme. It keeps the true entropy, the total energy and the volume exactly,
 /// and converges at Courant numbers up to about 4.
@@ -33,9 +33,8 @@ impl SchemeI {
         Recipe {
             pressure: Pressure::Coupled,
             // Secants turn the chain rule for S into an identity, so no q is needed.
-            temperature: Mean::Logarithmic,
             bulk: BulkSlope::Secant,
-            forms: Forms::EXACT,
+            forms: Forms { temperature: Mean::Logarithmic, ..Forms::EXACT },
             passes: Passes::UntilConverged,
             iteration: self.iteration,
             acceleration: 4,

@@ -1,6 +1,6 @@
 //! Scheme II: a pressure correction, with the entropy quadratised.
 
-use super::recipe::{BulkSlope, Mean, Passes, Pressure, Recipe, scheme_from_recipe};
+use super::recipe::{BulkSlope, Passes, Pressure, Recipe, scheme_from_recipe};
 use super::{Iteration, SchemeKind};
 use crate::model::FacePhase;
 use crate::model::equations::{FaceTemperature, Forms, Level, Stress};
@@ -28,7 +28,6 @@ impl SchemeII {
     pub(super) fn recipe(&self) -> Recipe {
         let exact = Recipe {
             pressure: Pressure::Incremental,
-            temperature: Mean::Arithmetic,
             bulk: BulkSlope::Quadratised { q_e: Level::Midpoint },
             forms: Forms {
                 advecting: Level::Extrapolated,

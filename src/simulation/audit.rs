@@ -149,7 +149,13 @@ impl<T: Real, const D: usize> Case<'_, T, D> {
         let mixing = if problem.two_fluids { mixing } else { 0.0 };
         let heat = if problem.has_heat() { problem.heat_capacity * temperature } else { 0.0 };
         let worth = if problem.is_full() { extents.temperature[0].recip() } else { temperature };
-        let contents = [phase, mixing + heat * worth, mixing * temperature + heat + speed * speed];
+        // A heat capacity that moves with φ takes all of its entropy along.
+        let carried = problem.capacity.slope().abs()
+            * (temperature / problem.reference_temperature).ln().abs();
+        let carried = if problem.is_full() { carried } else { 0.0 };
+        let entropy = mixing * problem.interface_law().slope.abs() + heat * worth + carried;
+        let motion = problem.density.largest() * speed * speed;
+        let contents = [phase, entropy, mixing * extents.pull(problem) + heat + motion];
 
         let round_off = T::epsilon().as_f64() * (1.0 + dt * extents.fastest_rate(problem));
         let slack = 30.0 * (tolerance + 10.0 * round_off) * problem.grid().volume() / dt;
@@ -177,18 +183,31 @@ impl<T: Real, const D: usize> Case<'_, T, D> {
         };
         // Stretching thins an interface, but cannot raise an amplitude.
         let of_entropy = [strayed - entropy[0], entropy[1] - budgets.entropy.stretching.abs()];
-        let [gain, terms] = if field == 2 { energy } else { of_entropy };
         let [_, temperature, _] = extents.magnitudes(problem);
+        // Where tension falls with T, only the energy less T times the entropy bounds the fields.
+        let is_free = problem.is_mixture() && problem.is_full();
+        let [gain, terms] = match field {
+            _ if is_free => [0, 1].map(|i| energy[i] + temperature * of_entropy[i]),
+            2 => energy,
+            _ => of_entropy,
+        };
         let content = || {
             let interfaces = entropy::of_interfaces(problem, self.next);
             let buoyant = extents.buoyant_energy(problem, problem.grid().lengths()[0]) * volume;
+            let buoyant = buoyant * problem.density.at(0.5);
+            let mechanical =
+                budgets.energy.kinetic + extents.pull(problem) * interfaces + buoyant / 10.0;
             match field {
-                2 => budgets.energy.kinetic + temperature * interfaces + buoyant / 10.0,
+                _ if is_free => {
+                    mechanical + temperature * entropy::of_unevenness(problem, self.next)
+                }
+                2 => mechanical,
                 _ => interfaces + entropy::of_unevenness(problem, self.next),
             }
         };
         let heat = problem.heat_capacity * volume;
         let held = match (field, problem.is_full()) {
+            _ if is_free => heat * temperature,
             (2, _) => heat * temperature,
             (_, true) => heat,
             (_, false) => heat * temperature * temperature,

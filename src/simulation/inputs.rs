@@ -43,7 +43,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let old = &mut self.problem.heat_source.field;
         let change = change(old.as_ref().map(|old| &old.array), &source.array);
         old.get_or_insert_with(|| source.clone()).copy_from(source)?;
-        if self.is_jump(1, change / self.problem.heat_capacity) {
+        if self.is_jump(1, change / self.problem.capacity.least()) {
             self.meet_jump(0.0)
         } else {
             Ok(())
@@ -72,7 +72,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let changes = (0..D).map(|a| change(old.as_ref().map(|old| old.at(a)), force.at(a)));
         let change = changes.fold(0.0, f64::max);
         old.get_or_insert_with(|| force.clone()).copy_from(force)?;
-        if self.is_jump(2, change) {
+        if self.is_jump(2, change / self.problem.density.least()) {
             return self.meet_jump(0.0);
         }
         // A pressure that is only ever corrected would swing about its new value from step to step.

@@ -170,7 +170,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         self.report.as_ref()
     }
 
-    /// ½∫|v|².
+    /// ½∫ρ|v|².
     pub fn kinetic_energy(&self) -> f64 {
         self.current.kinetic_energy()
     }

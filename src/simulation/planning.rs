@@ -156,8 +156,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let problem = &self.problem;
         let gravity = problem.gravity.iter().map(|g| g.abs()).fold(0.0, f64::max);
         let duration =
-            dt.min(problem.grid().metric().finest().powi(2) / problem.viscosity.largest());
-        [phase, temperature, speed + gravity * temperature * duration]
+            dt.min(problem.grid().metric().finest().powi(2) / problem.kinematic_viscosity());
+        let lift = problem.lift() / problem.density.largest();
+        [phase, temperature, speed + gravity * lift * temperature * duration]
     }
 
     /// Starts afresh from the same φ and T, with the forcing as it is a moment later.

@@ -183,6 +183,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         if is_cold || !extents.spread().iter().all(|size| size.is_finite()) {
             self.next.check(&self.problem)?;
         }
+        self.problem.check_tension(extents.temperature)?;
         self.next.close(&self.problem).map(|()| extents)
     }
 

@@ -3,6 +3,7 @@
 //! | problem | solver |
 //! |---|---|
 //! | Poisson, Helmholtz or fourth order, with constant coefficients | [`DirectSolver`] |
+//! | c·u − div(k·Du) = f, with coefficients that vary or jump | [`VaryingSolver`] |
 //! | the divergence-free part of a velocity | [`Projection`] |
 //! | any symmetric definite operator | [`ConjugateGradient`] |
 //! | any other operator | [`BiCgStab`] |
@@ -26,6 +27,7 @@ mod space;
 mod spectral;
 mod transform;
 mod turning;
+mod varying;
 
 pub use anderson::Anderson;
 pub use direct::DirectSolver;
@@ -33,7 +35,9 @@ pub use equation::Equation;
 pub use krylov::{BiCgStab, ConjugateGradient, Convergence, Tolerance};
 pub use projection::Projection;
 pub use space::{Identity, LinearOperator, Preconditioner};
+pub use varying::VaryingSolver;
 
 pub use crate::operators::space::Vector;
 
 pub(crate) use plan::{Plan, Workspace};
+pub(crate) use varying::WeightedProjection;

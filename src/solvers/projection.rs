@@ -29,13 +29,19 @@ impl<T: Real, const D: usize> Plan<T, D> {
         workspace: &mut Workspace<T, D>,
     ) {
         vector.seal();
-        impulse.assign(vector.grid().stencils().div(|axis| vector.at(axis).lazy()));
+        vector.write_divergence(impulse);
         self.impulse(impulse, workspace);
         vector.subtract_gradient(impulse);
     }
 }
 
 impl<T: Real, const D: usize> VectorField<T, D> {
+    /// Of a sealed vector.
+    #[inline(never)]
+    pub(crate) fn write_divergence(&self, out: &mut Array<T, D>) {
+        out.assign(self.grid().stencils().div(|axis| self.at(axis).lazy()));
+    }
+
     /// Adds a correction, and seals the walls.
     pub(crate) fn correct(&mut self, by: &Self) {
         self.arrays_mut().zip(by.arrays()).for_each(|(own, by)| own.add(by.lazy()));

@@ -1,12 +1,14 @@
 //! The Krylov methods and Anderson acceleration.
 
+use proptest::prelude::*;
 use thermophase::boundary::{Boundary, Condition};
 use thermophase::grid::*;
 use thermophase::operators::*;
 use thermophase::solvers::*;
+use thermophase::strategies::*;
 use thermophase::{Error, Result};
 
-use crate::support::distance;
+use crate::support::{distance, for_all};
 
 type Scalar = Field<f64, 2>;
 
@@ -141,4 +143,43 @@ fn anderson_stays_at_a_fixed_point() -> Result<()> {
     }
     assert_eq!(x, source(3));
     Ok(())
+}
+
+#[test]
+fn the_varying_solver_inverts_its_operator_under_any_boundary() {
+    let walled =
+        crate::support::any_2d().prop_flat_map(|grid| (boundaries(&grid, -1.0..=1.0), Just(grid)));
+    let cases = walled.prop_flat_map(|(walls, grid)| {
+        let field = || fields::<f64, 2, Cell>(&grid, 0.1..=3.0);
+        (field(), proptest::option::of(field()), field(), Just(walls))
+    });
+    for_all(cases.no_shrink(), |(u, c, k, walls)| {
+        let k = VectorField::from_fn(u.grid(), |x| [k.sample(x).abs() + 0.01; 2]);
+        let apply = |u: &Field<f64, 2>| {
+            let inflow = divergence(&(&k * gradient(u, &walls)?))?;
+            Ok::<_, Error>(c.iter().fold(-inflow, |sum, c| sum + c * u))
+        };
+        let mut solver = VaryingSolver::new(u.grid(), &walls, Tolerance::relative(1e-11))?;
+        solver.set_coefficients(c.as_ref(), &k)?;
+        let (data, mut found) = (apply(&u)?, Field::zeros(u.grid()));
+        solver.solve(&data, &mut found)?;
+        prop_assert!(distance(&apply(&found)?, &data) < 1e-8 * data.max_abs());
+        prop_assert!(solver.set_coefficients(None, &(k * 0.0)).is_err());
+        Ok(())
+    });
+}
+
+#[test]
+fn its_iterations_at_a_ratio_of_1000_do_not_grow_with_the_grid() {
+    let counts = [128, 256, 512].map(|cells| {
+        let grid = Grid::<f64, 2>::new([(); 2].map(|()| Axis::walled(cells, 1.0))).unwrap();
+        let bubble = thermophase::model::shapes::drop([0.5; 2], 0.25, 1.0 / 64.0);
+        let lightness = VectorField::from_fn(&grid, |x| [1.0 / (1000.0 - 999.0 * bubble(x)); 2]);
+        let sealed = Boundary::uniform(&grid, Condition::Neumann(0.0));
+        let mut solver = VaryingSolver::new(&grid, &sealed, Tolerance::relative(1e-8)).unwrap();
+        solver.set_coefficients(None, &lightness).unwrap();
+        let data = Field::from_fn(&grid, |[x, y]| (3.0 * x).cos() * y);
+        solver.solve(&(&data - data.mean()), &mut Field::zeros(&grid)).unwrap().iterations()
+    });
+    assert!(counts[2] <= counts[0] + counts[0] / 10 && counts[0] < 60, "{counts:?}");
 }

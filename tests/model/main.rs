@@ -19,6 +19,7 @@ mod laws;
 mod limits;
 mod manufactured;
 mod measures;
+mod mixtures;
 mod order;
 mod random;
 mod recomputed;

@@ -39,6 +39,8 @@ pub struct Recipe {
     pub interaction: Option<f64>,
     /// Each wetting wall, with θ and Γ.
     pub wetting: Vec<(Side, [f64; 2])>,
+    /// Of a mixture: ρ and C in both fluids, and then α and β.
+    pub mixture: Option<[[f64; 2]; 3]>,
 }
 
 /// The axis that a side lies across.
@@ -156,36 +158,70 @@ impl Draw {
             wall = wall.contact_angle(angle).contact_relaxation(rate);
         }
         match self.choice(4) {
+            _ if self.recipe.mixture.is_some() => wall,
             0 => wall.reservoir(self.around(0.01), self.profile(0.0, 0.05)),
             1 => wall.reservoir(f64::INFINITY, self.profile(0.0, 0.05)),
             _ => wall,
         }
     }
 
-    /// The general model.
-    pub fn general<T: Real, const D: usize>(&mut self) -> ProblemBuilder<T, D> {
-        let grid = self.grid();
-        let mut problem = self.fluids(grid.clone());
-        for side in grid.walls() {
-            problem = problem.wall(side, self.wall(side));
-        }
+    /// Adds walls, gravity and sources.
+    fn surround<T: Real, const D: usize>(
+        &mut self,
+        fluids: ProblemBuilder<T, D>,
+        grid: &Grid<T, D>,
+    ) -> ProblemBuilder<T, D> {
         let push: [f64; D] = from_fn(|_| self.between(-0.5, 0.5));
-        problem = problem
-            .viscosity(self.property(0.01))
-            .conductivity(self.property(0.01))
-            .mobility(self.property(2e-3))
+        grid.walls()
+            .fold(fluids, |it, side| it.wall(side, self.wall(side)))
             .gravity(
                 grid.axes()
                     .each_ref()
                     .map(|it| if it.is_radial() { 0.0 } else { self.between(-1.0, 1.0) }),
             )
-            .density_contrast(self.between(-0.5, 0.5))
-            .cross_coupling([0.0, self.between(-1.0, 1.0), 1.0][self.choice(3)])
             .heat_source(self.profile(0.0, 0.2))
             .phase_source(self.profile(0.0, 0.1))
             .body_force(Profile::new(move |x: [f64; D], t| {
                 push.map(|f| f * (5.0 * x[D - 1] - 3.0 * x[0] + t).sin())
-            }));
+            }))
+    }
+
+    /// Densities that differ by up to 1000, heat capacities by up to 3, and a tension of any slope.
+    pub fn mixture<T: Real, const D: usize>(&mut self) -> ProblemBuilder<T, D> {
+        let (grid, interface) =
+            (self.grid(), Interface::new(self.around(5e-3), self.between(0.2, 0.3)));
+        let mut density = [0.7, 0.7 * [1.0, self.around(3.0), 1000.0][self.choice(3)]];
+        density.rotate_left(self.choice(2));
+        let capacity = [2.0, [2.0, self.around(2.0)][self.choice(3).min(1)]];
+        let slope = [0.0, self.between(-0.5, 0.5)][self.choice(4).min(1)];
+        self.recipe.interface = [interface.gradient_coefficient(), interface.bulk_coefficient()];
+        self.recipe.mixture = Some([density, capacity, [1.0 - 1.5 * slope, slope]]);
+        let [a, b] = [0, 1].map(|i| {
+            let fluid = Material::new()
+                .density(density[i])
+                .viscosity(self.around(0.01) * density[i].sqrt());
+            let fluid =
+                fluid.specific_heat(capacity[i] / density[i]).conductivity(self.around(0.02));
+            fluid.expansion(self.between(-0.1, 0.3))
+        });
+        let mixture = Mixture::new(a, b).tension(interface.tension()).width(interface.width());
+        let mixture = mixture.tension_slope(slope * interface.tension()).at_temperature(1.5);
+        let mixture =
+            if self.choice(2) == 0 { mixture.mobility(self.property(2e-3)) } else { mixture };
+        self.surround(Problem::builder(grid.clone()).mixture(mixture), &grid)
+    }
+
+    /// The general model.
+    pub fn general<T: Real, const D: usize>(&mut self) -> ProblemBuilder<T, D> {
+        let grid = self.grid();
+        let fluids = self.fluids(grid.clone());
+        let problem = self
+            .surround(fluids, &grid)
+            .viscosity(self.property(0.01))
+            .conductivity(self.property(0.01))
+            .mobility(self.property(2e-3))
+            .density_contrast(self.between(-0.5, 0.5))
+            .cross_coupling([0.0, self.between(-1.0, 1.0), 1.0][self.choice(3)]);
         self.recipe.interaction = (self.choice(3) == 0).then(|| self.between(2.4, 3.0));
         self.recipe
             .interaction

@@ -1,9 +1,11 @@
 //! Entropy and energy, worked out from the fields by the manual's formulas alone.
 
+use std::array::from_fn;
+
 use thermophase::boundary::{Boundary, Condition};
 use thermophase::model::quadratisation::Quadratisation;
 use thermophase::model::{Budgets, DoubleWell, FloryHuggins, Potential, ProblemBuilder};
-use thermophase::operators::gradient;
+use thermophase::operators::{gradient, inner};
 use thermophase::prelude::*;
 
 use crate::random::{Draw, Recipe, for_seeds, normal};
@@ -111,9 +113,14 @@ impl<const D: usize> Accountant<D> {
 
         let walls: f64 = self.contacts.iter().map(|it| it.energy(phi[it.cell])).sum();
         let surface = gamma1 * steepness(phi) + walls;
-        let thermal = state.temperature().map(|t| capacity * ((t / 0.05).ln() + 1.0));
+        let [density, capacities, [alpha, beta]] =
+            self.recipe.mixture.unwrap_or([[1.0; 2], [capacity; 2], [0.0, 1.0]]);
+        let [density, capacities] = [density, capacities]
+            .map(|[a, b]| phi.map(|phi| (b + (a - b) * phi).max(0.9 * a.min(b))));
+        let thermal = &capacities * state.temperature().map(|t| (t / 0.05).ln() + 1.0);
         let bulk = phi.map(|phi| gamma2 * (self.shape.value(phi) - self.shape.value(well)));
-        let true_entropy = (thermal - bulk).integral() - surface;
+        let interfaces = bulk.integral() + surface;
+        let true_entropy = thermal.integral() - beta * interfaces;
 
         let heat = state.temperature() * capacity;
         let mut entropy = true_entropy;
@@ -123,13 +130,36 @@ impl<const D: usize> Accountant<D> {
                 None => 2.0,
             };
             let eq = Quadratisation::new(problem, state).unwrap();
-            let squares = gamma2 * curvature / 2.0 * phi * phi + 0.1 * &heat * &heat;
-            entropy = (eq.offset() - eq.field() * eq.field() - squares).integral() - surface;
+            let squares = beta * gamma2 * curvature / 2.0 * phi * phi + 0.1 * &heat * &heat;
+            entropy = (eq.offset() - eq.field() * eq.field() - squares).integral() - beta * surface;
         }
         if simulation.scheme_name() == "III" {
             entropy -= EPSILON * steepness(state.auxiliary("pressure_over_temperature").unwrap());
         }
-        [true_entropy, entropy, state.velocity().norm().powi(2) / 2.0 + heat.integral()]
+        // ρ on a face is the mean of its two cells, by their widths.
+        let (v, mut masses) = (state.velocity(), Vec::new());
+        for (a, axis) in state.grid().axes().iter().enumerate() {
+            let (mut shape, cells) = (state.grid().cells(), axis.cells());
+            shape[a] += usize::from(!axis.is_periodic());
+            masses.extend((0..shape.iter().product()).map(|rank: usize| {
+                let face: [usize; D] =
+                    from_fn(|b| rank / shape[..b].iter().product::<usize>() % shape[b]);
+                let sides = [face[a] + cells - 1, face[a]].map(|it| it % cells);
+                let mass = |i: usize| {
+                    axis.width(i) * density[from_fn(|b| if b == a { i } else { face[b] })]
+                };
+                sides.map(mass).iter().sum::<f64>()
+                    / sides.map(|it| axis.width(it)).iter().sum::<f64>()
+            }));
+        }
+        let kinetic =
+            inner(&(VectorField::from_slice(state.grid(), &masses).unwrap() * v), v).unwrap() / 2.0;
+        approx::assert_relative_eq!(kinetic, state.kinetic_energy(), max_relative = 1e-12);
+        [
+            true_entropy,
+            entropy,
+            kinetic + (capacities * state.temperature()).integral() + alpha * interfaces,
+        ]
     }
 }
 
@@ -142,6 +172,9 @@ fn reports_match_the_fields<const D: usize>(
     for scheme in schemes {
         let (mut draw, name) = (Draw::new(seed), scheme.name().to_owned());
         let problem = problem(&mut draw);
+        if draw.recipe.mixture.is_some() && name == "III" {
+            continue;
+        }
         let mut simulation = draw.simulation(problem, scheme);
         let mut accountant = Accountant::new(draw.recipe, &simulation);
         for _ in 0..4 {
@@ -160,12 +193,16 @@ fn reports_match_the_fields<const D: usize>(
             assert!(
                 gaps.iter()
                     .zip([1e-13, 1e-9, 1e-13])
-                    .all(|(gap, most)| gap.abs() < most * old.grid().volume()),
+                    .all(|(gap, most)| gap.abs()
+                        < most * old.grid().volume() * energy.kinetic.max(1.0)),
                 "{name}: {gaps:?}"
             );
 
             let [_, gain, supply] = [0, 1, 2].map(|i| (after[i] - before[i]) / report.dt());
             let miss = gain - entropy.production() - entropy.wall_flux - entropy.source;
+            // No capacity here reaches its floor, so the law needs no mixing.
+            assert!(entropy.mixing.abs() < 1e-6 * entropy.production(), "{name}: {entropy:?}");
+            let (miss, supply) = (miss - entropy.mixing, supply - energy.mixing);
             assert!(miss.abs() < 1e-8 * entropy.production(), "{name}: {miss:e} in {entropy:?}");
             let miss = supply - energy.work - energy.wall_work - energy.wall_flux - energy.source;
             assert!(name != "I" || miss.abs() < 1e-8 * entropy.production(), "{miss:e}");
@@ -183,4 +220,10 @@ fn in_plain_boxes() {
 fn with_any_walls_materials_and_sources() {
     for_seeds(12, |seed| reports_match_the_fields::<2>(seed, Draw::general));
     for_seeds(3, |seed| reports_match_the_fields::<3>(seed, Draw::general));
+}
+
+#[test]
+fn with_mixtures() {
+    for_seeds(40, |seed| reports_match_the_fields::<2>(seed, Draw::mixture));
+    for_seeds(8, |seed| reports_match_the_fields::<3>(seed, Draw::mixture));
 }

@@ -205,3 +205,27 @@ fn a_restart_among_jumps_of_the_forcing_is_exact() {
         assert_eq!(run.step().unwrap(), resumed.step().unwrap());
     }
 }
+
+#[test]
+fn a_mixture_restarts_as_itself_alone() {
+    let with = |density, scheme| {
+        let a =
+            Material::new().density(density).viscosity(0.01).specific_heat(4.0).conductivity(0.01);
+        let mixture =
+            Mixture::new(a, a.density(2.0).expansion(0.1)).tension(0.01).tension_slope(-1e-3);
+        let grid = cell::<f64>([12, 8]).build().unwrap().grid().clone();
+        let problem = Problem::builder(grid).mixture(mixture.width(0.15).at_temperature(1.5));
+        start(problem.gravity([0.0, -1.0]), scheme, ErrorControlledStep::new(1e-3))
+    };
+    for scheme in [SchemeKind::I, SchemeKind::OnePass, SchemeKind::II] {
+        let (folder, mut first, mut second) = (Folder::new(), with(0.1, scheme), with(0.1, scheme));
+        let path = folder.path("saved");
+        advance(&mut first, 7);
+        first.save_checkpoint(&path).unwrap();
+        second.load_checkpoint(&path).unwrap();
+        assert_eq!(advance(&mut first, 5), advance(&mut second, 5));
+        assert_eq!(first.state(), second.state());
+        assert!(with(0.2, scheme).load_checkpoint(&path).is_err());
+        assert_fails(small_run().load_checkpoint(&path), "a mixture");
+    }
+}

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, SQRT_2, TAU};
 
 use thermophase::{Result, model::ProblemBuilder, prelude::*};
 
-use super::runs::{nusselt, one_pass, steady_flows};
+use super::runs::{nusselt, start, steady_flows};
 use super::{Findings, Level};
 
 /// One period of the layer, at Pr = 1.
@@ -25,12 +25,12 @@ fn disturbed(period: f64, amplitude: f64) -> impl Fn([f64; 2]) -> f64 {
 }
 
 /// The growth rate of a small disturbance, in units of κ/H².
-fn growth_rate(problem: Problem<f64, 2>, period: f64, rayleigh: f64) -> Result<f64> {
+fn growth_rate(level: Level, problem: Problem<f64, 2>, period: f64, rayleigh: f64) -> Result<f64> {
     let cells = problem.grid().cells()[1];
     let state = State::builder(&problem).temperature(disturbed(period, 1e-6)).build()?;
     // The other modes decay at 3π² or faster, so half a diffusion time leaves under 10⁻⁶ of them.
     let span = 0.5 * rayleigh.sqrt();
-    let mut run = one_pass(problem, state, FixedStep::new(span / (8 * cells) as f64))?;
+    let mut run = start(level, (problem, state), FixedStep::new(span / (8 * cells) as f64))?;
     run.run_until(span)?;
     let earlier = run.kinetic_energy();
     run.run_until(2.0 * span)?;
@@ -38,8 +38,12 @@ fn growth_rate(problem: Problem<f64, 2>, period: f64, rayleigh: f64) -> Result<f
 }
 
 /// Finds where growth turns to decay by the secant method, from a start that favours no answer.
-fn critical_rayleigh(period: f64, problem: impl Fn(f64) -> Result<Problem<f64, 2>>) -> Result<f64> {
-    let rate = |rayleigh| growth_rate(problem(rayleigh)?, period, rayleigh);
+fn critical_rayleigh(
+    level: Level,
+    period: f64,
+    problem: impl Fn(f64) -> Result<Problem<f64, 2>>,
+) -> Result<f64> {
+    let rate = |rayleigh| growth_rate(level, problem(rayleigh)?, period, rayleigh);
     let (mut old, mut old_rate, mut new) = (1000.0, rate(1000.0)?, 1100.0);
     for _ in 0..10 {
         let new_rate = rate(new)?;
@@ -62,19 +66,16 @@ pub fn onset(level: Level) -> Result<Findings> {
         ("Ra, free plates", Wall::free_slip(), PI / SQRT_2, 657.511),
     ] {
         let period = TAU / wavenumber;
-        let numbers = ladder
-            .rungs
-            .iter()
-            .map(|&n| critical_rayleigh(period, |it| layer(n, period, &plate, it)));
-        let ours = ladder.extrapolate(numbers.collect::<Result<Vec<_>>>()?);
+        let critical = |n| critical_rayleigh(level, period, |it| layer(n, period, &plate, it));
+        let ours = ladder.extrapolate(ladder.climb(critical)?);
         findings.compare(quantity, ours, reference, ladder.limit(1e-3, 2));
     }
     let cylinder = |cells, rayleigh| {
         let axis = Axis::crowded(cells, 1.0, 2.0);
         heated([axis.clone().radial(), axis], &Wall::no_slip(), rayleigh)?.build()
     };
-    let numbers = ladder.rungs.iter().map(|&n| critical_rayleigh(2.0, |it| cylinder(n, it)));
-    let ours = ladder.extrapolate(numbers.collect::<Result<Vec<_>>>()?);
+    let ours =
+        ladder.extrapolate(ladder.climb(|n| critical_rayleigh(level, 2.0, |it| cylinder(n, it)))?);
     findings.compare("Ra, a cylinder, graded", ours, 2260.08, ladder.limit(1e-3, 2));
     Ok(findings)
 }

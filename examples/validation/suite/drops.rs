@@ -5,7 +5,7 @@ use std::{array::from_fn, convert::identity};
 use thermophase::{Result, prelude::*};
 
 use super::interfaces::{CELLS_PER_WIDTH, crossing, thermocapillary, two_fluids};
-use super::runs::{one_pass, settle};
+use super::runs::{settle, start};
 use super::{Findings, Level, ladder::last};
 
 /// A diffuse drop dissolves in part, so its radius has to be measured.
@@ -16,6 +16,7 @@ fn radius<const D: usize>(state: &State<f64, D>) -> f64 {
 
 /// The pressure jump that a drop settles to, and Laplace's.
 fn pressure_jumps<const D: usize>(
+    level: Level,
     widths_per_radius: usize,
     first: fn(Axis) -> Axis,
 ) -> Result<[f64; 2]> {
@@ -29,7 +30,8 @@ fn pressure_jumps<const D: usize>(
     let fluids = two_fluids::<D>(axes, width, 1.0)?.mobility(width / 12.0);
     let problem = fluids.isothermal(TEMPERATURE).build()?;
     let state = State::builder(&problem).phase(shapes::drop([0.0; D], 1.0, width)).build()?;
-    let mut drop = one_pass(problem, state, ErrorControlledStep::new(1e-4).largest(width / 4.0))?;
+    let mut drop =
+        start(level, (problem, state), ErrorControlledStep::new(1e-4).largest(width / 4.0))?;
     settle(&mut drop, 1e-5)?;
 
     let pressure = drop.diagnostics()?.pressure();
@@ -42,9 +44,9 @@ pub fn laplace(level: Level) -> Result<Findings> {
     let mut findings = Findings::default();
     findings.title(format!("Laplace's law, R/w = {}", ladder.finest()));
     for (quantity, [ours, exact]) in [
-        ("pressure jump, 2D", pressure_jumps::<2>(ladder.finest(), identity)?),
-        ("pressure jump, 3D", pressure_jumps::<3>(ladder.finest(), identity)?),
-        ("pressure jump, (r, z)", pressure_jumps::<2>(ladder.finest(), Axis::radial)?),
+        ("pressure jump, 2D", pressure_jumps::<2>(level, ladder.finest(), identity)?),
+        ("pressure jump, 3D", pressure_jumps::<3>(level, ladder.finest(), identity)?),
+        ("pressure jump, (r, z)", pressure_jumps::<2>(level, ladder.finest(), Axis::radial)?),
     ] {
         findings.compare(quantity, ours, exact, ladder.limit(0.02, 1));
     }
@@ -61,7 +63,7 @@ fn temperature(height: f64) -> f64 {
 /// The drop's velocity up the gradient, and that of Young, Goldstein and Block (1959).
 ///
 /// The box grows as the interface thins: its walls are R²/2w from the drop's centre.
-fn migration_velocities(widths_per_radius: usize) -> Result<[f64; 2]> {
+fn migration_velocities(level: Level, widths_per_radius: usize) -> Result<[f64; 2]> {
     let (width, reach) = (1.0 / widths_per_radius as f64, widths_per_radius as f64 / 2.0);
     let cells = CELLS_PER_WIDTH * widths_per_radius * widths_per_radius / 2;
     let across = Axis::walled(cells, reach);
@@ -75,27 +77,39 @@ fn migration_velocities(widths_per_radius: usize) -> Result<[f64; 2]> {
         .phase(|x| ball(x) + width / 6.0)
         .temperature(|[_, _, z]| temperature(z))
         .build()?;
-    drift(problem, state)
+    drift(level, problem, state)
 }
 
-/// The same on an (r, z) grid that grows out to 12R, with a mobility that keeps to the interface.
-fn round_migration_velocities(widths_per_radius: usize) -> Result<[f64; 2]> {
-    const REACH: f64 = 12.0;
-    let (width, cells) =
-        (1.0 / widths_per_radius as f64, CELLS_PER_WIDTH * widths_per_radius * 3 / 2);
-    let growth = 1.0 + 2.0 * width.min(0.075);
-    let radius = Axis::walled(cells, 1.5).grown_to(0.0, REACH, growth).radial();
-    let height = Axis::walled(2 * cells, 3.0).starting_at(-1.5).grown_to(-REACH, REACH, growth);
+pub const REACH: f64 = 12.0;
+
+/// An (r, z) grid that resolves a drop at the origin, and grows out to [`REACH`].
+pub fn far_walls(widths_per_radius: usize) -> [Axis; 2] {
+    let cells = CELLS_PER_WIDTH * widths_per_radius * 3 / 2;
+    let growth = 1.0 + (2.0 / widths_per_radius as f64).min(0.15);
+    [
+        Axis::walled(cells, 1.5).grown_to(0.0, REACH, growth).radial(),
+        Axis::walled(2 * cells, 3.0).starting_at(-1.5).grown_to(-REACH, REACH, growth),
+    ]
+}
+
+/// The same between far walls in (r, z), with a mobility that keeps to the interface.
+fn round_migration_velocities(level: Level, widths_per_radius: usize) -> Result<[f64; 2]> {
+    let width = 1.0 / widths_per_radius as f64;
     let mobility = Property::new(move |phi| (4.0 * phi * (1.0 - phi) * width).max(0.0).powi(2));
     let walls = [-REACH, REACH].map(|z| temperature(z).into());
-    let problem = thermocapillary([radius, height], width, walls)?.mobility(mobility).build()?;
+    let problem =
+        thermocapillary(far_walls(widths_per_radius), width, walls)?.mobility(mobility).build()?;
     let state = State::builder(&problem).phase(shapes::drop([0.0; 2], 1.0, width));
     let state = state.temperature(|[_, z]| temperature(z)).build()?;
-    drift(problem, state)
+    drift(level, problem, state)
 }
 
-fn drift<const D: usize>(problem: Problem<f64, D>, state: State<f64, D>) -> Result<[f64; 2]> {
-    let mut drop = one_pass(problem, state, ErrorControlledStep::new(1e-3))?;
+fn drift<const D: usize>(
+    level: Level,
+    problem: Problem<f64, D>,
+    state: State<f64, D>,
+) -> Result<[f64; 2]> {
+    let mut drop = start(level, (problem, state), ErrorControlledStep::new(1e-3))?;
 
     // The flow needs a few times R²/ν to build up.
     let mut height_at = |time| -> Result<f64> {
@@ -108,22 +122,22 @@ fn drift<const D: usize>(problem: Problem<f64, D>, state: State<f64, D>) -> Resu
 
 pub fn migration(level: Level) -> Result<Findings> {
     let mut findings = Findings::default();
-    let mut compare = |title: &str, rungs, limit, velocities: fn(usize) -> Result<[f64; 2]>| {
-        let ladder = level.ladder(rungs);
-        let velocities =
-            ladder.rungs.iter().map(|&rung| velocities(rung)).collect::<Result<Vec<_>>>()?;
-        let errors = Vec::from_iter(velocities.iter().map(|[ours, exact]| ours / exact - 1.0));
-        let [ours, exact] = last(&velocities);
-        findings.title(title);
-        findings.compare(
-            &format!("velocity, R/w = {}", ladder.finest()),
-            ours,
-            exact,
-            ladder.limit(limit, 1),
-        );
-        findings.falling(&format!("R/w = {:?}", ladder.rungs), &errors);
-        Ok::<_, thermophase::Error>(())
-    };
+    let mut compare =
+        |title: &str, rungs, limit, velocities: fn(Level, usize) -> Result<[f64; 2]>| {
+            let ladder = level.ladder(rungs);
+            let velocities = ladder.climb(|rung| velocities(level, rung))?;
+            let errors = Vec::from_iter(velocities.iter().map(|[ours, exact]| ours / exact - 1.0));
+            let [ours, exact] = last(&velocities);
+            findings.title(title);
+            findings.compare(
+                &format!("velocity, R/w = {}", ladder.finest()),
+                ours,
+                exact,
+                ladder.limit(limit, 1),
+            );
+            findings.falling(&format!("R/w = {:?}", ladder.rungs), &errors);
+            Ok::<_, thermophase::Error>(())
+        };
     compare("Drop migration, (r, z)", &[8, 16, 32], 0.03, round_migration_velocities)?;
     compare("Drop migration, 3D", &[4, 6, 8], 0.15, migration_velocities)?;
     Ok(findings)

@@ -4,6 +4,8 @@ use std::fmt;
 
 use thermophase::io::Plot;
 
+use super::ladder::last;
+
 pub const TABLE_HEAD: &str = "\
 | case | quantity | ours | reference | error | limit | |
 |---|---|--:|--:|--:|--:|---|";
@@ -47,6 +49,12 @@ impl Findings {
         let cells = [String::new(), String::new(), listed.join(", "), "falling".into()];
         let falls = errors.len() > 1 && errors.is_sorted_by(|a, b| a.abs() > b.abs());
         self.push(quantity, cells, falls);
+    }
+
+    /// A value on each rung. The last must be within `limit`, and the errors must fall.
+    pub fn approach(&mut self, quantity: &str, ours: &[f64], reference: f64, limit: f64) {
+        self.compare(quantity, last(ours), reference, limit);
+        self.falling("on each rung", &Vec::from_iter(ours.iter().map(|it| it / reference - 1.0)));
     }
 
     /// An observed order of convergence, which may fall short of 2 by `limit`. It may be higher:

@@ -5,7 +5,15 @@ use thermophase::{Result, model::ProblemBuilder, prelude::*};
 /// The coarsest spacing that [`Problem::resolution`] calls adequate.
 pub const CELLS_PER_WIDTH: usize = 2;
 
-/// Two equal, weightless fluids with σ₁ = 1, in a box whose walls are all mirror planes.
+/// A box without gravity, whose walls are all mirror planes.
+pub fn mirrored<const D: usize>(axes: [Axis; D]) -> Result<ProblemBuilder<f64, D>> {
+    let grid = Grid::new(axes)?;
+    let sides = grid.walls();
+    let weightless = Problem::builder(grid).gravity([0.0; D]);
+    Ok(sides.fold(weightless, |problem, side| problem.wall(side, Wall::free_slip())))
+}
+
+/// Two equal fluids with σ₁ = 1, in such a box.
 ///
 /// Diffusion competes with flow below the length √(Mν). It must vanish with the width for the limit
 /// to be the sharp one, yet keep the profile in shape, so every case holds it at w/4.
@@ -14,14 +22,11 @@ pub fn two_fluids<const D: usize>(
     width: f64,
     viscosity: f64,
 ) -> Result<ProblemBuilder<f64, D>> {
-    let (grid, interface) = (Grid::new(axes)?, Interface::new(1.0, width));
-    let sides = grid.walls();
-    let fluids = Problem::builder(grid)
-        .gravity([0.0; D])
+    let interface = Interface::new(1.0, width);
+    Ok(mirrored(axes)?
         .viscosity(viscosity)
         .interface(interface.gradient_coefficient(), interface.bulk_coefficient())
-        .mobility((width / 4.0).powi(2) / viscosity);
-    Ok(sides.fold(fluids, |fluids, side| fluids.wall(side, Wall::free_slip())))
+        .mobility((width / 4.0).powi(2) / viscosity))
 }
 
 /// The whole model between two walls of given temperatures, with ν = κ = 1.

@@ -1,27 +1,32 @@
 //! Sequences of ever finer resolutions.
 
-/// How much of a case to run.
+use thermophase::Result;
+
+/// How much of a case to run, and how.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Level {
     Quick,
+    /// As much as a quick run, with Scheme I, whose laws are checked at every step.
+    Exact,
     Full,
 }
 
 impl Level {
     /// The variants of a case to run, given the cheapest first.
     pub fn variants<V>(self, all: &[V]) -> &[V] {
-        if self == Self::Quick { &all[..1] } else { all }
+        if self == Self::Full { all } else { &all[..1] }
     }
 
     /// A quick run stops one rung short.
     pub fn ladder(self, all: &[usize]) -> Ladder<'_> {
-        let rungs = &all[..all.len() - usize::from(self == Self::Quick)];
-        Ladder { rungs, coarsening: last(all) as f64 / last(rungs) as f64 }
+        let rungs = &all[..all.len() - usize::from(self != Self::Full)];
+        Ladder { level: self, rungs, coarsening: last(all) as f64 / last(rungs) as f64 }
     }
 }
 
 /// Resolutions, as cells or interface widths to the unit of length, coarsest first.
 pub struct Ladder<'a> {
+    pub level: Level,
     pub rungs: &'a [usize],
     /// How much coarser the finest rung is than that of a full run.
     coarsening: f64,
@@ -30,6 +35,11 @@ pub struct Ladder<'a> {
 impl Ladder<'_> {
     pub fn finest(&self) -> usize {
         last(self.rungs)
+    }
+
+    /// What `solve` gives on each rung.
+    pub fn climb<V>(&self, solve: impl Fn(usize) -> Result<V>) -> Result<Vec<V>> {
+        self.rungs.iter().map(|&rung| solve(rung)).collect()
     }
 
     /// Widens the full run's limit as an error of this order grows on a coarser rung.
@@ -41,6 +51,12 @@ impl Ladder<'_> {
     pub fn extrapolate(&self, values: impl IntoIterator<Item = f64>) -> f64 {
         let ([coarse, fine], ratio) = self.last_step(values);
         fine + (fine - coarse) / (ratio * ratio - 1.0)
+    }
+
+    /// The same for an error of first order, such as that of an interface's width.
+    pub fn sharpen(&self, values: impl IntoIterator<Item = f64>) -> f64 {
+        let ([coarse, fine], ratio) = self.last_step(values);
+        fine + (fine - coarse) / (ratio - 1.0)
     }
 
     /// The order at which errors fall between the two finest rungs.

@@ -6,7 +6,7 @@ use thermophase::io::{Curve, Plot};
 use thermophase::{Result, prelude::*};
 
 use super::interfaces::{CELLS_PER_WIDTH, distance, thermocapillary};
-use super::runs::{one_pass, settle};
+use super::runs::{settle, start};
 use super::{Findings, Level, ladder::last};
 
 const DEPTH: f64 = 0.5;
@@ -26,7 +26,7 @@ fn exact([x, y]: [f64; 2]) -> f64 {
 }
 
 /// Half a period. Only y has an interface to resolve, so x keeps its cells.
-fn steady_flow(widths: usize) -> Result<State<f64, 2>> {
+fn steady_flow(level: Level, widths: usize) -> Result<State<f64, 2>> {
     let width = 1.0 / widths as f64;
     let up = Axis::walled(CELLS_PER_WIDTH * widths, 2.0 * DEPTH).starting_at(-DEPTH);
     let floor = |x: f64| 1.0 + RIPPLE * (WAVENUMBER * x).cos();
@@ -37,7 +37,8 @@ fn steady_flow(widths: usize) -> Result<State<f64, 2>> {
         .phase(shapes::layer(0.0, width))
         .temperature(|[x, y]| 1.0 + (floor(x) - 1.0) * (DEPTH - y) / (2.0 * DEPTH))
         .build()?;
-    let mut layers = one_pass(problem, state, ErrorControlledStep::new(1e-4).largest(width / 4.0))?;
+    let mut layers =
+        start(level, (problem, state), ErrorControlledStep::new(1e-4).largest(width / 4.0))?;
     settle(&mut layers, 1e-5)?;
     Ok(layers.into_state())
 }
@@ -48,7 +49,7 @@ pub fn run(level: Level) -> Result<Findings> {
     let heights = (0..=256).map(|i| DEPTH * (f64::from(i) / 128.0 - 1.0));
     let mut errors = Vec::new();
     for &widths in ladder.rungs {
-        let state = steady_flow(widths)?;
+        let state = steady_flow(level, widths)?;
         let u = state.velocity().x();
         let sharp = Vec::from_iter(u.indices().map(|index| exact(u.position(index))));
         errors.push(distance(&u.to_vec(), &sharp) / distance(&vec![0.0; sharp.len()], &sharp));

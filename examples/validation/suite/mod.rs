@@ -1,5 +1,6 @@
 //! The cases, which the `validation` example and the `validation` test share.
 
+mod bubbles;
 mod cavities;
 mod convection;
 mod dedalus;
@@ -8,8 +9,10 @@ mod findings;
 mod interfaces;
 mod ladder;
 mod layers;
+mod oscillation;
 mod runs;
 mod spinodal;
+mod thermocapillary;
 mod thread;
 mod wave;
 
@@ -22,7 +25,7 @@ pub struct Case {
     pub run: fn(Level) -> thermophase::Result<Findings>,
 }
 
-pub const CASES: [Case; 12] = [
+pub const CASES: [Case; 18] = [
     Case { name: "dedalus", run: dedalus::run },
     Case { name: "square", run: cavities::heated_square },
     Case { name: "cube", run: cavities::heated_cube },
@@ -35,4 +38,10 @@ pub const CASES: [Case; 12] = [
     Case { name: "migration", run: drops::migration },
     Case { name: "wave", run: wave::run },
     Case { name: "thread", run: thread::run },
+    Case { name: "bubble", run: bubbles::in_the_plane },
+    Case { name: "bubble_3d", run: bubbles::in_space },
+    Case { name: "sphere", run: thermocapillary::sphere },
+    Case { name: "nas", run: thermocapillary::nas_and_tryggvason },
+    Case { name: "air_water", run: wave::air_over_water },
+    Case { name: "oscillation", run: oscillation::run },
 ];

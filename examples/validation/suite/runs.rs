@@ -2,17 +2,20 @@
 
 use thermophase::{Error, Result, prelude::*, simulation::StepControl};
 
-use super::ladder::Ladder;
+use super::ladder::{Ladder, Level};
 
 /// Several times what the slowest case needs to settle.
 const PATIENCE: f64 = 1000.0;
 
-/// The cheapest way to run, for cases in which the scheme is not the point.
-pub fn one_pass<const D: usize>(
-    problem: Problem<f64, D>,
-    state: State<f64, D>,
+/// Starts a run. One-pass without budgets is the cheapest way.
+pub fn start<const D: usize>(
+    level: Level,
+    (problem, state): (Problem<f64, D>, State<f64, D>),
     control: impl StepControl + 'static,
 ) -> Result<Simulation<f64, D>> {
+    if level == Level::Exact {
+        return Simulation::new(problem, state, SchemeI::default(), control);
+    }
     let mut simulation = Simulation::new(problem, state, OnePass::default(), control)?;
     simulation.set_accounting(Accounting::Off);
     Ok(simulation)
@@ -48,7 +51,8 @@ pub fn steady_flows<const D: usize>(
                 .velocity(|x| coarse.velocity().sample(x)),
         }
         .build()?;
-        let mut flow = one_pass(problem, state, FixedStep::new(0.5 / (speed * cells as f64)))?;
+        let mut flow =
+            start(ladder.level, (problem, state), FixedStep::new(0.5 / (speed * cells as f64)))?;
         // The slowest modes decay at a rate near 0.05, so about 2·10⁻⁵ of the transient is left.
         settle(&mut flow, 1e-6)?;
         flows.push(flow);

@@ -3,7 +3,7 @@
 use thermophase::io::{Curve, Plot};
 use thermophase::{Result, prelude::*};
 
-use super::{Findings, Level, runs::one_pass};
+use super::{Findings, Level, runs::start};
 
 /// The time, the free energy that MEMPHIS (Sandia) found, and the limit. Coarsening magnifies small
 /// differences, so published solutions drift apart too.
@@ -27,13 +27,13 @@ fn concentration([x, y]: [f64; 2]) -> f64 {
 
 pub fn run(level: Level) -> Result<Findings> {
     // The reference's grid barely resolves the interfaces, so a quick run is shorter, not coarser.
-    let references = if level == Level::Quick { &MEMPHIS[..5] } else { &MEMPHIS };
+    let references = if level == Level::Full { &MEMPHIS } else { &MEMPHIS[..5] };
     let grid = Grid::new([Axis::walled(200, 200.0), Axis::walled(200, 200.0)])?;
     // The benchmark's coefficients, for φ = (c − 0.3)/0.4.
     let alloy = Problem::builder(grid).interface(0.32, 0.128).mobility(31.25);
     let problem = alloy.isothermal(1.0).no_flow().build()?;
     let state = State::builder(&problem).phase(|x| (concentration(x) - 0.3) / 0.4).build()?;
-    let mut simulation = one_pass(problem, state, ErrorControlledStep::new(1e-5))?;
+    let mut simulation = start(level, (problem, state), ErrorControlledStep::new(1e-5))?;
 
     let mut findings = Findings::default();
     findings.title("PFHub 1b, 200 × 200");

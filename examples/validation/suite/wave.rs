@@ -1,14 +1,14 @@
-//! A standing capillary wave between equal fluids, released from rest (Prosperetti 1981).
+//! Standing capillary waves, released from rest (Prosperetti 1981).
 
 use std::array::from_fn;
 use std::f64::consts::{FRAC_2_SQRT_PI, TAU};
 
 use nalgebra::Complex;
 use thermophase::io::{Curve, Plot};
-use thermophase::{Result, prelude::*};
+use thermophase::{Result, prelude::*, simulation::StepControl};
 
-use super::interfaces::{crossing, distance, two_fluids};
-use super::{Findings, Level, ladder::last, runs::one_pass};
+use super::interfaces::{crossing, distance, mirrored, two_fluids};
+use super::{Findings, Level, ladder::last, runs::start};
 
 const VISCOSITY: f64 = 0.01825717;
 const WAVENUMBER: f64 = TAU;
@@ -62,22 +62,33 @@ fn amplitude(state: &State<f64, 2>) -> f64 {
     2.0 * terms.sum::<f64>() / across.cells() as f64 / AMPLITUDE
 }
 
-/// Half a wavelength. The walls are a wavelength away, where the flow is down to 0.2%.
-fn simulate(widths: usize, times: &[f64]) -> Result<Vec<f64>> {
-    let width = 1.0 / widths as f64;
-    let up = Axis::walled(2 * CELLS_PER_WIDTH * widths, 2.0).starting_at(-1.0);
-    let fluids = two_fluids([Axis::walled(32, 0.5), up], width, VISCOSITY)?;
-    let problem = fluids.isothermal(1.0).build()?;
-    let flat = shapes::layer(0.0, width);
+/// a/a₀ at each time, from rest, with fluid A above.
+fn release(
+    level: Level,
+    problem: Problem<f64, 2>,
+    control: impl StepControl + 'static,
+    times: impl Iterator<Item = f64>,
+) -> Result<Vec<f64>> {
+    let flat = shapes::layer(0.0, problem.interface().width());
     let state = State::builder(&problem)
         .phase(|[x, y]| flat([x, y - AMPLITUDE * (WAVENUMBER * x).cos()]))
         .build()?;
-    let mut wave = one_pass(problem, state, ErrorControlledStep::new(1e-4).first(1e-6))?;
-    let amplitudes = times.iter().map(|time| {
-        wave.run_until(time / frequency())?;
-        Ok(amplitude(wave.state()))
-    });
-    amplitudes.collect()
+    let mut wave = start(level, (problem, state), control)?;
+    times.map(|time| wave.run_until(time).map(|()| amplitude(wave.state()))).collect()
+}
+
+/// Half a wavelength. The walls are a wavelength away, where the flow is down to 0.2%.
+fn simulate(level: Level, widths: usize, times: &[f64]) -> Result<Vec<f64>> {
+    let width = 1.0 / widths as f64;
+    let up = Axis::walled(2 * CELLS_PER_WIDTH * widths, 2.0).starting_at(-1.0);
+    let fluids = two_fluids([Axis::walled(32, 0.5), up], width, VISCOSITY)?;
+    let control = ErrorControlledStep::new(1e-4).first(1e-6);
+    release(
+        level,
+        fluids.isothermal(1.0).build()?,
+        control,
+        times.iter().map(|time| time / frequency()),
+    )
 }
 
 pub fn run(level: Level) -> Result<Findings> {
@@ -90,7 +101,7 @@ pub fn run(level: Level) -> Result<Findings> {
     let mut plot = Plot::new().title("Capillary wave").axis_labels("ω₀t", "a/a₀");
     let mut errors = Vec::new();
     for &widths in ladder.rungs {
-        let ours = simulate(widths, &times)?;
+        let ours = simulate(level, widths, &times)?;
         errors.push(distance(&ours, &sharp) / (times.len() as f64).sqrt());
         plot = plot.curve(curve(&format!("w = 1/{widths}"), ours));
     }
@@ -101,6 +112,43 @@ pub fn run(level: Level) -> Result<Findings> {
     findings.bound(&quantity, last(&errors), ladder.limit(0.05, 1));
     findings.falling(&format!("1/w = {:?}", ladder.rungs), &errors);
     findings.plot = Some(plot.curve(curve("Prosperetti", sharp).dashed()));
+    Ok(findings)
+}
+
+/// The time 15.74017·t and a/a₀ for air over water, computed from Prosperetti's solution.
+const AIR_OVER_WATER: [(f64, f64); 7] = [
+    (1.0, 0.56489),
+    (2.0, -0.28757),
+    (3.0, -0.78331),
+    (5.0, 0.09440),
+    (10.0, -0.43702),
+    (15.0, -0.17075),
+    (20.0, 0.14957),
+];
+
+pub fn air_over_water(level: Level) -> Result<Findings> {
+    let water = Material::new().density(1.0).viscosity(VISCOSITY);
+    let air = Material::new().density(0.0012).viscosity(0.017946 * VISCOSITY);
+    let ladder = level.ladder(&[32, 64, 128]);
+    let errors = ladder.climb(|widths| {
+        let width = 1.0 / widths as f64;
+        let core = Axis::walled(12 * CELLS_PER_WIDTH, 12.0 * width).starting_at(-6.0 * width);
+        let axes = [Axis::walled(32, 0.5), core.grown_to(-1.0, 1.0, 1.08)];
+        let fluids = mirrored(axes)?.mixture(Mixture::new(air, water).tension(1.0).width(width));
+        let times = AIR_OVER_WATER.iter().map(|it| it.0 / 15.74017);
+        let ours = release(
+            level,
+            fluids.isothermal(1.0).build()?,
+            EntropyRateStep::new(2e-3, 2e-3),
+            times,
+        )?;
+        Ok(distance(&ours, &AIR_OVER_WATER.map(|it| it.1)) / (ours.len() as f64).sqrt())
+    })?;
+    let mut findings = Findings::default();
+    findings.title("Air–water wave");
+    let quantity = format!("RMS of a/a₀, 1/w = {}", ladder.finest());
+    findings.bound(&quantity, last(&errors), ladder.limit(0.03, 1));
+    findings.falling(&format!("1/w = {:?}", ladder.rungs), &errors);
     Ok(findings)
 }
 

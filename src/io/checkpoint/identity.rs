@@ -12,10 +12,13 @@ use crate::model::{Flow, Thermal};
 use crate::real::Real;
 use crate::simulation::Simulation;
 
+const MIXTURE: &str = "mixture";
+
 pub(super) struct Identity {
     /// The cells, the length, the origin, and 1 if periodic, for each axis.
     grid: Vec<f64>,
     axes: Vec<Axis>,
+    is_mixture: bool,
     words: [(&'static str, String); 5],
     numbers: Vec<(String, f64)>,
 }
@@ -52,6 +55,24 @@ impl Identity {
             ("quadratisation_weight".into(), problem.energy_coefficient),
             ("reference_temperature".into(), problem.reference_temperature),
         ];
+        if problem.is_mixture() {
+            let ([density, capacity], slope) =
+                ([problem.density.0, problem.capacity.0], problem.tension.slope);
+            let names = [
+                "density_a",
+                "density_b",
+                "heat_capacity_a",
+                "heat_capacity_b",
+                "relative_tension_slope",
+            ];
+            numbers.extend(names.map(String::from).into_iter().zip([
+                density[0],
+                density[1],
+                capacity[0],
+                capacity[1],
+                slope,
+            ]));
+        }
         if let Thermal::Isothermal(temperature) = problem.thermal {
             numbers.push(("isothermal_temperature".into(), temperature));
         }
@@ -64,6 +85,7 @@ impl Identity {
         Self {
             grid,
             axes: problem.grid().axes().to_vec(),
+            is_mixture: problem.is_mixture(),
             words: words.map(|(name, word)| (name, word.into())),
             numbers,
         }
@@ -72,9 +94,10 @@ impl Identity {
     pub fn write(&self, out: &mut ArchiveWriter) -> io::Result<()> {
         out.text("format", FORMAT)?;
         // Version 0.1.0 can open the one, and must refuse the other.
-        let is_uniform = self.axes.iter().all(Axis::is_uniform);
-        out.integers("version", &[if is_uniform { 1 } else { VERSION }])?;
-        if !is_uniform {
+        let is_first = self.axes.iter().all(Axis::is_uniform) && !self.is_mixture;
+        out.integers("version", &[if is_first { 1 } else { VERSION }])?;
+        if !is_first {
+            out.integers(MIXTURE, &[self.is_mixture.into()])?;
             out.integers(RADIAL, &[self.axes[0].is_radial().into()])?;
             for (axis, name) in self.axes.iter().zip(FACES) {
                 out.reals(name, &[axis.cells() + 1], (0..=axis.cells()).map(|i| axis.face(i)))?;
@@ -101,6 +124,16 @@ impl Identity {
             return Err(mismatch(archive, "grid", describe(&grid), describe(&self.grid)));
         }
         self.check_metric(archive, version)?;
+        let model = |is_mixture| if is_mixture { "a mixture" } else { "the dimensionless model" };
+        let is_mixture = version > 1 && integer(archive, MIXTURE)? != 0;
+        if is_mixture != self.is_mixture {
+            return Err(mismatch(
+                archive,
+                "as its fluids",
+                model(is_mixture),
+                model(self.is_mixture),
+            ));
+        }
         for (name, word) in &self.words {
             let saved = archive.text(name)?;
             if saved != *word {

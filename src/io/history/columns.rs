@@ -25,7 +25,7 @@ pub(super) fn run_id(birth: u64) -> u64 {
 
 use Column::{Budget, Clock, Count, Resolution, Run};
 
-pub(super) const COLUMNS: [(&str, Column); 37] = [
+pub(super) const COLUMNS: [(&str, Column); 39] = [
     ("step", Count(Report::step)),
     ("time", Clock(Report::time)),
     ("dt", Clock(Report::dt)),
@@ -61,6 +61,8 @@ pub(super) const COLUMNS: [(&str, Column); 37] = [
     ("volume_wall_flux", Budget(|b| b.volume.wall_flux)),
     ("volume_source", Budget(|b| b.volume.source)),
     ("volume_defect", Budget(|b| b.volume.defect())),
+    ("entropy_mixing", Budget(|b| b.entropy.mixing)),
+    ("energy_mixing", Budget(|b| b.energy.mixing)),
     ("resolution", Resolution),
     (RUN, Run),
 ];

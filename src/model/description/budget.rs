@@ -7,7 +7,8 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Law {
-    /// The full model: S = ∫ C_A(ln(T/T_M) + 1) − f, and E = ∫ |v|²/2 + C_A·T.
+    /// The full model: S = ∫ C_A(ln(T/T_M) + 1) − f, and E = ∫ |v|²/2 + C_A·T. For a mixture,
+    /// S = ∫ C(ln(T/T_M) + 1) − βf and E = ∫ ρ|v|²/2 + C·T + αf.
     Entropy,
     /// The Boussinesq model: S = −∫ C_A·T²/2 + f, so that conduction smooths T. E is as above.
     Variance,
@@ -33,7 +34,7 @@ pub struct Budgets {
     pub max_speed: f64,
 }
 
-/// `rate` = [`production`](Self::production) + `wall_flux` + `source` + `stretching` +
+/// `rate` = [`production`](Self::production) + `wall_flux` + `source` + `stretching` + `mixing` +
 /// [`defect`](Self::defect).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -62,6 +63,9 @@ pub struct EntropyBudget {
     pub source: f64,
     /// Lost as flow stretches interfaces. Zero in the full model, where it returns as heat.
     pub stretching: f64,
+    /// From a mixture's heat capacity, where that does not move as φ does: at its floor. Otherwise
+    /// it is round-off.
+    pub mixing: f64,
 }
 
 impl EntropyBudget {
@@ -72,18 +76,18 @@ impl EntropyBudget {
 
     /// How far the step is from the entropy law.
     pub fn defect(&self) -> f64 {
-        self.rate - self.production() - self.wall_flux - self.source - self.stretching
+        self.rate - self.production() - self.wall_flux - self.source - self.stretching - self.mixing
     }
 }
 
-/// `rate` = `work` + `wall_work` + `wall_flux` + `source` − `dissipation` +
+/// `rate` = `work` + `wall_work` + `wall_flux` + `source` + `mixing` − `dissipation` +
 /// [`defect`](Self::defect).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct EnergyBudget {
     /// The energy after the step. The kinetic energy of a prescribed flow is not part of it.
     pub value: f64,
-    /// ½∫|v|² after the step.
+    /// ½∫ρ|v|² after the step.
     pub kinetic: f64,
     /// The change in `value` over Δt.
     pub rate: f64,
@@ -97,12 +101,16 @@ pub struct EnergyBudget {
     pub source: f64,
     /// What would become heat in the full model, and leaves a smaller one.
     pub dissipation: f64,
+    /// From a mixture's density and heat capacity, where they do not move as their fluxes say. It
+    /// is of second order in Δt and h.
+    pub mixing: f64,
 }
 
 impl EnergyBudget {
     /// How far the step is from conserving energy. Only Scheme I makes this round-off.
     pub fn defect(&self) -> f64 {
-        self.rate - self.work - self.wall_work - self.wall_flux - self.source + self.dissipation
+        self.rate - self.work - self.wall_work - self.wall_flux - self.source - self.mixing
+            + self.dissipation
     }
 }
 

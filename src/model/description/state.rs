@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::laws::Content;
 use super::problem::{Flow, Problem, Thermal};
 use super::wetting::{self, WallPhase};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::pointwise;
 use crate::grid::{Array, Field, Grid, VectorField};
 use crate::real::Real;
-use crate::solvers::Projection;
+use crate::solvers::{Projection, WeightedProjection};
 
 /// Phase, temperature, velocity and pressure at one time. Make one with [`State::builder`].
 ///
@@ -31,6 +32,8 @@ pub struct State<T: Real, const D: usize> {
     pub(crate) wall_phase: WallPhase<T>,
     pub(crate) quadratised: Option<Quadratised<T, D>>,
     pub(crate) auxiliary: BTreeMap<String, Field<T, D>>,
+    /// That of the problem which last closed it.
+    density: Content,
 }
 
 /// What errors call the fields that a step solves for. A smaller step may cure a fault in these.
@@ -52,7 +55,7 @@ pub(crate) struct Quadratised<T: Real, const D: usize> {
     /// digits to C₀ and to γ₃e², which can be larger by many orders.
     pub excess: Field<T, D>,
     /// The parameters that q was carried under. `None` once φ or T has been changed by hand.
-    pub parameters: Option<[f64; 5]>,
+    pub parameters: Option<[f64; 7]>,
 }
 
 impl<T: Real, const D: usize> State<T, D> {
@@ -66,8 +69,11 @@ impl<T: Real, const D: usize> State<T, D> {
 
     pub(crate) fn blank(problem: &Problem<T, D>) -> Self {
         let grid = problem.grid();
-        let temperature =
-            if let Thermal::Isothermal(fixed) = problem.thermal { fixed } else { 1.0 };
+        let temperature = if let Thermal::Isothermal(fixed) = problem.thermal {
+            fixed
+        } else {
+            problem.expansion.map_or(1.0, |it| it.temperature)
+        };
         Self {
             time: 0.0,
             phase: Field::zeros(grid),
@@ -77,6 +83,7 @@ impl<T: Real, const D: usize> State<T, D> {
             wall_phase: WallPhase::default(),
             quadratised: None,
             auxiliary: BTreeMap::new(),
+            density: problem.density,
         }
     }
 
@@ -213,9 +220,25 @@ impl<T: Real, const D: usize> State<T, D> {
         }
     }
 
-    /// ½∫|v|².
+    /// ½∫ρ|v|². Only a mixture has a ρ other than 1.
+    #[inline(never)]
     pub fn kinetic_energy(&self) -> f64 {
-        0.5 * self.velocity.arrays().map(|component| component.dot(component)).sum::<f64>()
+        if self.density.is_uniform() {
+            let squares = self.velocity.arrays().map(|component| component.dot(component));
+            return 0.5 * self.density.typical() * squares.sum::<f64>();
+        }
+        // After an edit by hand, the ghosts are stale.
+        let squares = self.velocity.arrays().enumerate().map(|(a, component)| {
+            let (count, law) = (component.shape()[a], self.density.formula::<T>());
+            self.grid().integrate_slowly(|index| {
+                let mut above = index;
+                above[a] = (index[a] + 1) % count;
+                let faces = (component[index].powi(2), component[above].powi(2));
+                (law(self.phase.array[index]) * self.grid().stencils().a_at(a, index[a], faces))
+                    .as_f64()
+            })
+        });
+        0.5 * squares.sum::<f64>()
     }
 
     fn arrays(&self) -> impl Iterator<Item = &Array<T, D>> {
@@ -242,6 +265,9 @@ impl<T: Real, const D: usize> State<T, D> {
         } else {
             self.temperature.array.check_quickly(names::TEMPERATURE, Allowed::Finite)?;
         }
+        if problem.is_mixture() {
+            problem.check_tension([self.temperature.min(), self.temperature.max()])?;
+        }
         self.phase.array.check_quickly(names::PHASE, Allowed::Finite)?;
         for component in self.velocity.arrays() {
             component.check_quickly(names::VELOCITY, Allowed::Finite)?;
@@ -252,6 +278,7 @@ impl<T: Real, const D: usize> State<T, D> {
     /// Fits the walls to φ, and fills the ghosts that steps, budgets and step control read.
     #[inline(never)]
     pub(crate) fn close(&mut self, problem: &Problem<T, D>) -> Result<()> {
+        self.density = problem.density;
         self.wall_phase.follow(problem, &self.phase.array)?;
         wetting::fill_ghosts(problem, &mut self.phase.array, &self.wall_phase.values);
         self.velocity.seal();
@@ -290,9 +317,26 @@ impl<T: Real, const D: usize> State<T, D> {
             if problem.flow == Flow::None {
                 return ignored("velocity", "no_flow");
             }
-            Projection::new(problem.grid()).project(&mut self.velocity)?;
+            self.project(problem)?;
         }
         self.forget_steps(problem)
+    }
+
+    /// As an impulsive pressure would, which moves the lighter fluid more.
+    fn project(&mut self, problem: &Problem<T, D>) -> Result<()> {
+        let (grid, density) = (problem.grid(), problem.density);
+        if density.is_uniform() || problem.flow != Flow::Solved {
+            return Projection::new(grid).project(&mut self.velocity).map(drop);
+        }
+        grid.check_memory(WeightedProjection::<T, D>::ARRAYS + 1)?;
+        let (mut projection, mut cells) =
+            (WeightedProjection::new(grid)?, self.phase.map(density.formula()).array);
+        cells.mirror();
+        projection.weigh(&cells, density.0);
+        self.velocity.seal();
+        projection.settle(&self.velocity, &mut cells)?;
+        self.velocity -= projection.change();
+        Ok(())
     }
 
     /// Keeps only what does not follow from φ, T and v.

@@ -35,13 +35,24 @@ impl<T: Real, const D: usize> State<T, D> {
             ));
         }
         to.check_memory(Self::ARRAYS + D + 4)?;
-        let mut state = Self::builder(problem).time(self.time);
-        if problem.two_fluids {
-            state = state.phase_field(Field::from_array(self.phase.array.remapped(to)?));
-        }
+        let (mut state, phase) = (
+            Self::builder(problem).time(self.time),
+            Field::from_array(self.phase.array.remapped(to)?),
+        );
         if problem.has_heat() {
-            state =
-                state.temperature_field(Field::from_array(self.temperature.array.remapped(to)?));
+            let mut temperature = Field::from_array(self.temperature.array.remapped(to)?);
+            if !problem.capacity.is_uniform() {
+                // Moving C·T itself would be noisy in the fluid that holds little heat.
+                let [old, new] = [&self.phase, &phase].map(|it| it.map(problem.capacity.formula()));
+                let mean = |capacity: &Field<T, D>, t: &Field<T, D>| {
+                    (capacity * t).integral() / capacity.integral()
+                };
+                temperature += T::of(mean(&old, &self.temperature) - mean(&new, &temperature));
+            }
+            state = state.temperature_field(temperature);
+        }
+        if problem.two_fluids {
+            state = state.phase_field(phase);
         }
         if problem.has_flow() {
             let mut velocity = VectorField::zeros(to);

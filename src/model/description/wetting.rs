@@ -205,6 +205,50 @@ pub(crate) fn midway<T: Real, const D: usize>(states: [&State<T, D>; 2], out: &m
     out.iter_mut().enumerate().for_each(|(rank, out)| *out = average(old[rank], new[rank]));
 }
 
+/// δφ_w/Δt between two closed states.
+pub(crate) fn speeds_between<T: Real, const D: usize>(
+    states: [&State<T, D>; 2],
+    dt: f64,
+    out: &mut [T],
+) {
+    let [old, new] = states.map(|state| &state.wall_phase.values);
+    out.iter_mut().enumerate().for_each(|(rank, out)| *out = (new[rank] - old[rank]) / T::of(dt));
+}
+
+/// ∂φ_w/∂t on the relaxing walls.
+pub(crate) fn speeds<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    phase: &Array<T, D>,
+    values: &[T],
+    out: &mut [T],
+) {
+    for wall in Wetting::all(problem).filter(|wall| wall.rate.is_finite()) {
+        phase.layout().along_wall(wall.border, |at| {
+            let value = values[wall.first + at.rank].as_f64();
+            let pull =
+                wall.stiffness * (value - phase.data()[at.inner].as_f64()) + wall.taylor(value)[1];
+            out[wall.first + at.rank] = T::of(-wall.rate * pull);
+        });
+    }
+}
+
+/// Writes (∂φ_w/∂t)²/Γ to the cells along the walls, for each unit of their volume.
+pub(crate) fn write_dissipation<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    speeds: &[T],
+    out: &mut Array<T, D>,
+) {
+    let (layout, out) = (out.layout(), out.data_mut());
+    Wetting::all(problem)
+        .for_each(|wall| layout.along_wall(wall.border, |at| out[at.inner] = T::zero()));
+    for wall in Wetting::all(problem) {
+        let weight = T::of(problem.grid().exposure(wall.border) / wall.rate);
+        layout.along_wall(wall.border, |at| {
+            out[at.inner] += weight * speeds[wall.first + at.rank].powi(2)
+        });
+    }
+}
+
 /// Solves δφ_w/Δt = −Γ(2γ₁(φ_w − φ₁)/h + f_w′) at the midpoint of a step, with a secant for f_w′.
 pub(crate) fn advance<T: Real, const D: usize>(
     problem: &Problem<T, D>,

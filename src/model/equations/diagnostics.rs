@@ -6,7 +6,7 @@ use super::terms::{self, At, Friction, Input, Rate, Term};
 use super::{Forms, Stage, Stiff, Stress, entropy, resolution::resolution};
 use crate::error::{Error, Result};
 use crate::grid::{Array, Border, End, Field, Side, VectorField};
-use crate::model::{Probe, Problem, Resolution, State};
+use crate::model::{Probe, Problem, Region, Resolution, State};
 use crate::real::Real;
 
 /// One of the two fluids.
@@ -142,6 +142,23 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
         grid.integrate_slowly(|index| weight(index) * value(index)) / grid.integrate_slowly(weight)
     }
 
+    /// The sharp region of a fluid, on its side of φ = ½, as studies of bubbles measure it.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// let grid = Grid::<f64, 2>::new([Axis::walled(40, 1.0).radial(), Axis::walled(80, 2.0)])?;
+    /// let problem = Problem::builder(grid).build()?;
+    /// let state = State::builder(&problem).phase(shapes::drop([0.0, 0.8], 0.5, 0.06)).build()?;
+    /// let bubble = Diagnostics::new(&problem, &state)?.region(Fluid::A);
+    /// assert!((bubble.centroid[1] - 0.8).abs() < 1e-4 && bubble.roundness > 0.999);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    pub fn region(&self, fluid: Fluid) -> Region<D> {
+        let sign = if fluid == Fluid::A { 1.0 } else { -1.0 };
+        let depth = |phase| sign * (self.problem.bulk.fraction(phase) - 0.5);
+        Region::of(self.stage.parts(), &depth, self.centroid(fluid))
+    }
+
     /// φ, T and v at any position. Unlike [`Field::sample`] this knows the walls' conditions: on a
     /// moving lid it reads the lid's speed, and on a heated wall the wall's temperature.
     ///
@@ -226,7 +243,8 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     /// The pressure of the paper's momentum equation, with mean zero. Across a curved interface at
     /// rest it jumps by Laplace's law.
     ///
-    /// It is solved for afresh from φ, T and v, so it holds no trace of a scheme or a step size.
+    /// It is solved for afresh from φ, T and v, so it holds no trace of a scheme or a step size. A
+    /// mixture's includes the hydrostatic part, and is NaN should its iteration fail.
     #[inline(never)]
     pub fn pressure(&self) -> Field<T, D> {
         let (problem, mut stage) = (self.problem, self.stage.clone());
@@ -234,13 +252,16 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
         if problem.has_flow() {
             let mut forces = VectorField::zeros(problem.grid());
             let mut stiff = Stiff::new(problem, &stage, 1.0);
-            stiff.pressure((problem, &mut stage), &mut forces, &mut pressure.array);
+            if stiff.pressure((problem, &mut stage), &mut forces, &mut pressure.array).is_err() {
+                pressure.fill(T::nan());
+            }
         }
         if problem.two_fluids {
             let density =
                 self.in_cells(|out| entropy::write_density(problem, &self.state.phase.array, out));
-            pressure -=
-                (density - self.chemical_potential() * &self.state.phase) * &self.state.temperature;
+            let phase = &self.state.phase - T::of(problem.unforced_phase());
+            pressure -= (density - self.chemical_potential() * phase)
+                * self.state.temperature.map(problem.tension.formula());
         }
         pressure.array.offset(-pressure.mean());
         pressure
@@ -259,6 +280,7 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     }
 
     /// The heat that interfaces release, T·W. It sums to minus the work of the capillary force.
+    /// In a mixture it is βT·W, and the rest of that work is the interfaces' energy.
     pub fn capillary_heating(&self) -> Field<T, D> {
         self.in_cells(|out| self.add_capillary(Rate::Release, out))
     }

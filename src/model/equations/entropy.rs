@@ -2,6 +2,7 @@
 //!
 //! S = ∫ s(T) − f − ∫f_w, with f = F(φ) + γ₁|∇φ|²/2. The thermal part s is C_A(ln(T/T_M) + 1) in
 //! the full model, −C_A·T²/2 in the Boussinesq model, and absent from the isothermal one.
+//! A mixture has C(φ) for C_A, and in the full model β times f and f_w.
 //! States must be closed.
 
 use crate::grid::Array;
@@ -45,6 +46,35 @@ fn gradient_density<T: Real, const D: usize>(
 #[inline(always)]
 pub(super) fn thermal_density<T: Real>([heat_capacity, reference]: [T; 2], temperature: T) -> T {
     heat_capacity * (ln_ratio(reference, temperature) + T::one())
+}
+
+/// s(T) for a unit of heat capacity.
+pub(super) fn per_capacity<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+) -> impl Fn(T) -> T + Copy + Send + Sync + use<T, D> {
+    let (is_absolute, constants) =
+        (problem.is_full(), [1.0, problem.reference_temperature].map(T::of));
+    #[inline(always)]
+    move |t| if is_absolute { thermal_density(constants, t) } else { t * t * T::of(-0.5) }
+}
+
+/// The change in ∫s(T) where the heat capacity varies.
+#[inline(never)]
+pub(super) fn mixed_change<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    [old, new]: [&State<T, D>; 2],
+) -> f64 {
+    let (law, density, is_absolute) =
+        (problem.capacity.formula(), per_capacity(problem), problem.is_full());
+    problem.grid().integrate(pointwise(
+        [&old.phase, &new.phase, &old.temperature, &new.temperature].map(|it| &it.array),
+        #[inline(always)]
+        move |[phase0, phase1, t0, t1]| {
+            let gain =
+                if is_absolute { ln_ratio(t0, t1) } else { (t0 - t1) * (t0 + t1) * T::of(0.5) };
+            law(phase1) * gain + (law(phase1) - law(phase0)) * density(t0)
+        },
+    ))
 }
 
 /// The part of −S that φ's gradient and the walls hold.
@@ -98,6 +128,10 @@ pub(super) fn volume_part<T: Real, const D: usize>(
     let temperature = &state.temperature.array;
     let constants = [problem.heat_capacity, problem.reference_temperature].map(T::of);
     let thermal = match problem.thermal {
+        _ if !problem.capacity.is_uniform() => {
+            let capacity = state.phase.array.lazy().map(problem.capacity.formula());
+            problem.grid().integrate(capacity * temperature.lazy().map(per_capacity(problem)))
+        }
         Thermal::Full => problem.grid().integrate(temperature.lazy().map(
             #[inline(always)]
             move |t| thermal_density(constants, t),
@@ -105,7 +139,7 @@ pub(super) fn volume_part<T: Real, const D: usize>(
         Thermal::Boussinesq => -problem.heat_capacity / 2.0 * temperature.dot(temperature),
         Thermal::Isothermal(_) => 0.0,
     };
-    thermal - bulk_part(problem, state)
+    thermal - problem.interface_law().slope * bulk_part(problem, state)
 }
 
 /// ∫f, without the walls' own part.
@@ -113,8 +147,14 @@ pub(crate) fn of_interfaces<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     state: &State<T, D>,
 ) -> f64 {
+    of_interfaces_and_walls(problem, state) - wetting::energy(problem, &state.wall_phase.values)
+}
+
+pub(super) fn of_interfaces_and_walls<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> f64 {
     bulk_part(problem, state) + surface_part(problem, state)
-        - wetting::energy(problem, &state.wall_phase.values)
 }
 
 /// About the entropy that evening out T would produce.
@@ -129,7 +169,7 @@ pub(crate) fn of_unevenness<T: Real, const D: usize>(
 }
 
 pub(crate) fn total<T: Real, const D: usize>(problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
-    volume_part(problem, state) - surface_part(problem, state)
+    volume_part(problem, state) - problem.interface_law().slope * surface_part(problem, state)
 }
 
 /// Differences are taken cell by cell, or the totals would swallow the digits.
@@ -141,6 +181,9 @@ pub(crate) fn change<T: Real, const D: usize>(
     let grid = problem.grid();
     let temperatures = states.map(|state| &state.temperature.array);
     let thermal = match problem.thermal {
+        _ if !problem.capacity.is_uniform() => {
+            mixed_change(problem, states) / problem.heat_capacity
+        }
         Thermal::Full => grid.integrate(pointwise(
             temperatures,
             #[inline(always)]
@@ -151,6 +194,17 @@ pub(crate) fn change<T: Real, const D: usize>(
         }
         Thermal::Isothermal(_) => 0.0,
     };
+    problem.heat_capacity * thermal
+        - problem.interface_law().slope * interface_change(problem, states)
+}
+
+/// The change in ∫f and ∫f_w.
+#[inline(never)]
+pub(super) fn interface_change<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    states: [&State<T, D>; 2],
+) -> f64 {
+    let grid = problem.grid();
     let phases = states.map(|state| &state.phase.array);
     let bulk = match problem.two_fluids {
         true => with_well!(problem.bulk, T, |well| {
@@ -158,5 +212,5 @@ pub(crate) fn change<T: Real, const D: usize>(
         }),
         false => 0.0,
     };
-    problem.heat_capacity * thermal - bulk - surface_change(problem, states)
+    bulk + surface_change(problem, states)
 }

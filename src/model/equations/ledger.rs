@@ -1,6 +1,7 @@
 //! Where the terms book their shares of a step's budgets.
 
-use super::entropy::EntropyChange;
+use super::energy;
+use super::entropy::{self, EntropyChange};
 use super::stage::Coefficient;
 use super::terms::{At, Rate, Term};
 use crate::grid::Array;
@@ -16,7 +17,7 @@ pub(super) struct Ledger<'a, T: Real, const D: usize> {
     pub entropy: EntropyBudget,
     pub energy: EnergyBudget,
     pub volume: VolumeBudget,
-    scratch: &'a mut Array<T, D>,
+    pub scratch: &'a mut Array<T, D>,
     /// The production in each cell, if that is asked for.
     local: Option<&'a mut Array<T, D>>,
 }
@@ -91,26 +92,27 @@ impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
             volume.rate = rate(states.map(|state| &state.phase.array));
         }
         if problem.has_heat() {
-            energy.value = problem.heat_capacity * new.temperature.integral();
-            energy.rate =
-                problem.heat_capacity * rate(states.map(|state| &state.temperature.array));
+            [energy.value, energy.rate] = energy::of_heat(problem, states, dt);
+        }
+        let own = problem.interface_law().energy;
+        if own != 0.0 {
+            energy.value += own * entropy::of_interfaces_and_walls(problem, new);
+            energy.rate += own * entropy::interface_change(problem, states) / dt;
         }
         let (mut divergence, mut max_speed) = (0.0, 0.0);
         if problem.has_flow() {
-            energy.kinetic = new.kinetic_energy();
+            energy.kinetic = energy::kinetic(problem, new);
             divergence = grid.maximum(at.s.div(|a| v.at(a).lazy()).abs());
             max_speed =
                 grid.maximum(at.s.sum(|a| at.s.mean_in_cells(a, v.at(a).lazy()).squared())).sqrt();
         }
         if problem.flow == Flow::Solved {
             energy.value += energy.kinetic;
-            for components in (0..D).map(|a| states.map(|state| state.velocity.at(a))) {
-                let gain = pointwise(components, |[old, new]| (new - old) * (new + old));
-                energy.rate += components[1].integrate(gain) / (2.0 * dt);
-            }
+            energy.rate += energy::kinetic_change(problem, states) / dt;
         }
         // The free energy is E − T·S, term by term.
         if let Thermal::Isothermal(temperature) = problem.thermal {
+            let temperature = problem.tension.at(temperature);
             energy.value -= temperature * entropy.value;
             energy.rate -= temperature * entropy.rate;
             energy.wall_flux -= temperature * entropy.wall_flux;

@@ -32,7 +32,7 @@ impl<const D: usize> Probe<D> {
 }
 
 /// Interpolates between an array's points and its values on the walls, which its ghosts give.
-fn interpolate<T: Real, const D: usize>(array: &Array<T, D>, position: [f64; D]) -> f64 {
+pub(super) fn interpolate<T: Real, const D: usize>(array: &Array<T, D>, position: [f64; D]) -> f64 {
     // Each node is a point, or its foot on a wall.
     let nodes: [[(usize, Option<End>, f64); 2]; D] = from_fn(|a| {
         let ([below, above], share) = array.bracket(a, position[a]);

@@ -8,7 +8,7 @@
 //! field of its own, so it drifts from its definition, and the two entropies drift apart.
 //!
 //! For another potential, half of F″ in the wells stands for γ₂. Where T is not absolute, q holds
-//! no thermal part.
+//! no thermal part. A mixture has β times F and γ₂, and C(φ) in s₀; its e keeps the typical C.
 //!
 //! ```
 //! use thermophase::{model::quadratisation::Quadratisation, prelude::*};
@@ -29,7 +29,8 @@ use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::pointwise;
 use crate::grid::{Array, Field};
 use crate::model::description::state::Quadratised;
-use crate::model::{Problem, State, Thermal, Well, with_well};
+use crate::model::{Content, Problem, State, Thermal, Well, with_well};
+use crate::operators::stencil::average;
 use crate::real::{Real, root_near_zero};
 
 /// The quadratisation of one state. See the [module](self).
@@ -65,7 +66,15 @@ impl<'a, T: Real, const D: usize> Quadratisation<'a, T, D> {
 
     /// ∂q/∂φ at a given φ and T.
     pub fn q_phi(&self, phase: f64, temperature: f64) -> f64 {
-        with_well!(self.problem.bulk, f64, |well| self.formulas().q_phi(well, phase, temperature))
+        let (formulas, problem) = (self.formulas(), self.problem);
+        let slope = with_well!(problem.bulk, f64, |well| formulas.q_phi(well, phase, temperature));
+        let thermal = if problem.is_full() {
+            entropy::thermal_density([1.0, problem.reference_temperature], temperature)
+        } else {
+            0.0
+        };
+        formulas.share * slope
+            - problem.capacity.slope() * thermal / (2.0 * self.q(phase, temperature))
     }
 
     /// ∂q/∂e at a given φ and T.
@@ -90,7 +99,7 @@ impl<'a, T: Real, const D: usize> Quadratisation<'a, T, D> {
     /// The entropy written with [`field`](Self::field): the one in the law of Scheme II.
     pub fn quadratised_entropy(&self) -> f64 {
         volume_part(self.problem, &self.state, &self.carried)
-            - entropy::surface_part(self.problem, &self.state)
+            - self.problem.interface_law().slope * entropy::surface_part(self.problem, &self.state)
     }
 
     fn formulas(&self) -> Formulas<f64> {
@@ -110,17 +119,24 @@ pub(crate) struct Formulas<T> {
     /// C_A and T_M.
     thermal: [T; 2],
     is_absolute: bool,
+    /// β.
+    share: T,
+    /// C in fluid B, its slope and its floor. All are zero where T is not absolute.
+    capacity: [T; 3],
 }
 
 impl<T: Real> Formulas<T> {
     pub fn new<U: Real, const D: usize>(problem: &Problem<U, D>, offset: f64) -> Self {
         let heat_capacity = if problem.is_full() { problem.heat_capacity } else { 0.0 };
+        let law = if problem.is_full() { problem.capacity } else { Content::uniform(0.0) };
         Self {
             offset: T::of(offset),
             phase_weight: T::of(problem.bulk.curvature / 2.0),
             energy_weight: T::of(problem.energy_coefficient),
             thermal: [heat_capacity, problem.reference_temperature].map(T::of),
             is_absolute: problem.is_full(),
+            share: T::of(problem.interface_law().slope),
+            capacity: [law.0[1], law.slope(), law.floor()].map(T::of),
         }
     }
 
@@ -128,6 +144,11 @@ impl<T: Real> Formulas<T> {
     #[inline(always)]
     fn usable(self, temperature: T) -> T {
         if self.is_absolute { temperature } else { T::one() }
+    }
+
+    #[inline(always)]
+    fn capacity_at(self, phase: T) -> T {
+        Content::linear(self.capacity, phase)
     }
 
     /// γ₃e².
@@ -139,8 +160,9 @@ impl<T: Real> Formulas<T> {
     /// The excess q² + γ₃e² − C₀ by q's definition.
     #[inline(always)]
     fn excess(self, well: impl Well<T>, phase: T, temperature: T) -> T {
-        let thermal = entropy::thermal_density(self.thermal, self.usable(temperature));
-        well.value(phase) - thermal - self.phase_weight * phase * phase
+        let constants = [self.capacity_at(phase), self.thermal[1]];
+        let thermal = entropy::thermal_density(constants, self.usable(temperature));
+        self.share * (well.value(phase) - self.phase_weight * phase * phase) - thermal
     }
 
     #[inline(always)]
@@ -153,6 +175,7 @@ impl<T: Real> Formulas<T> {
         self.q_of(self.excess(well, phase, temperature), temperature)
     }
 
+    /// The part of ∂q/∂φ that comes from F, without β.
     #[inline(always)]
     pub fn q_phi(self, well: impl Well<T>, phase: T, temperature: T) -> T {
         (well.slope(phase) * T::of(0.5) - self.phase_weight * phase)
@@ -176,11 +199,35 @@ impl<T: Real> Formulas<T> {
     /// exactly 1/T^½.
     #[inline(always)]
     pub fn advance(self, excess: T, by_phase: T, [old, new]: [T; 2]) -> Advance<T> {
-        let (middle, heat) = ((old + new) * T::of(0.5), self.thermal[0] * (new - old));
-        let twice = self.q_of(excess, old) * T::of(2.0);
-        let constant = self.heat_slope(middle) * heat - twice * by_phase;
-        let sum = twice + root_near_zero(T::one(), twice - by_phase, constant);
-        Advance { sum, excess: excess + (sum * by_phase - heat / self.usable(middle)) }
+        let gain = self.thermal[0] * (new - old) / self.usable(average(old, new));
+        self.advance_by(excess, by_phase, [old, new], gain)
+    }
+
+    /// The same where C varies.
+    #[inline(always)]
+    pub fn advance_mixed(
+        self,
+        excess: T,
+        q_phi: T,
+        phases: [T; 2],
+        [old, new]: [T; 2],
+    ) -> Advance<T> {
+        let (before, after, middle) =
+            (self.capacity_at(phases[0]), self.capacity_at(phases[1]), average(old, new));
+        let gain = average(before, after) * (new - old) / middle
+            + entropy::thermal_density([after - before, self.thermal[1]], middle);
+        self.advance_by(excess, q_phi * (phases[1] - phases[0]), [old, new], gain)
+    }
+
+    /// `gain` is what the thermal entropy gains.
+    #[inline(always)]
+    fn advance_by(self, excess: T, by_phase: T, [old, new]: [T; 2], gain: T) -> Advance<T> {
+        let squares =
+            self.energy_weight * self.thermal[0] * self.thermal[0] * (new + old) * (new - old);
+        let (twice, by_phase) = (self.q_of(excess, old) * T::of(2.0), self.share * by_phase);
+        let sum =
+            twice + root_near_zero(T::one(), twice - by_phase, gain + squares - twice * by_phase);
+        Advance { sum, excess: excess + (sum * by_phase - gain) }
     }
 
     /// Advances q with a given q_e, as the paper prints it.
@@ -234,10 +281,18 @@ pub(crate) fn define<T: Real, const D: usize>(
 }
 
 /// What gives q its meaning.
-pub(crate) fn parameters<T: Real, const D: usize>(problem: &Problem<T, D>) -> Option<[f64; 5]> {
-    let Formulas { phase_weight, energy_weight, thermal: [capacity, reference], .. } =
+pub(crate) fn parameters<T: Real, const D: usize>(problem: &Problem<T, D>) -> Option<[f64; 7]> {
+    let Formulas { phase_weight, energy_weight, thermal: [_, reference], share, capacity, .. } =
         Formulas::<f64>::new(problem, 0.0);
-    Some([problem.bulk.strength, phase_weight, energy_weight, capacity, reference])
+    Some([
+        problem.bulk.strength,
+        phase_weight,
+        energy_weight,
+        reference,
+        share,
+        capacity[0],
+        capacity[1],
+    ])
 }
 
 /// Keeps C₀ far above the rest of q², so that steps are alike in any units. The excess stays as it
@@ -276,7 +331,13 @@ fn arrays<'a, T: Real, const D: usize>(
 
 /// The Boussinesq variance is quadratic already, and stands beside q.
 fn variance_weight<T: Real, const D: usize>(problem: &Problem<T, D>) -> T {
-    T::of(if problem.thermal == Thermal::Boussinesq { problem.heat_capacity / 2.0 } else { 0.0 })
+    let is_plain = problem.thermal == Thermal::Boussinesq && problem.capacity.is_uniform();
+    T::of(if is_plain { problem.heat_capacity / 2.0 } else { 0.0 })
+}
+
+/// Whether it stands beside q with a C that varies.
+fn has_mixed_variance<T: Real, const D: usize>(problem: &Problem<T, D>) -> bool {
+    !problem.is_full() && !problem.capacity.is_uniform()
 }
 
 fn volume_part<T: Real, const D: usize>(
@@ -285,9 +346,12 @@ fn volume_part<T: Real, const D: usize>(
     q: &Quadratised<T, D>,
 ) -> f64 {
     let (formulas, variance) = (Formulas::<T>::new(problem, q.offset), variance_weight(problem));
-    -problem.grid().integrate(pointwise(arrays(state, q), move |[excess, phase, t]| {
-        excess + formulas.phase_weight * phase * phase + variance * t * t
-    }))
+    let mixed = has_mixed_variance(problem)
+        .then(|| entropy::volume_part(problem, state) + entropy::bulk_part(problem, state));
+    mixed.unwrap_or(0.0)
+        - problem.grid().integrate(pointwise(arrays(state, q), move |[excess, phase, t]| {
+            excess + formulas.share * formulas.phase_weight * phase * phase + variance * t * t
+        }))
 }
 
 /// The entropies after a step, and the change in the one that the states carry.
@@ -296,13 +360,14 @@ pub(crate) fn entropy_change<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     states @ [old, new]: [&State<T, D>; 2],
 ) -> EntropyChange {
-    let surface = entropy::surface_part(problem, new);
+    let share = problem.interface_law().slope;
+    let surface = share * entropy::surface_part(problem, new);
     let true_value = entropy::volume_part(problem, new) - surface;
     let (Some(old_q), Some(new_q)) = (&old.quadratised, &new.quadratised) else {
         let change = entropy::change(problem, states);
         return EntropyChange { value: true_value, true_value, drift: 0.0, change };
     };
-    let phase_weight = Formulas::<T>::new(problem, new_q.offset).phase_weight;
+    let phase_weight = Formulas::<T>::new(problem, new_q.offset).phase_weight * T::of(share);
     let ([q0, phase0, t0], [q1, phase1, t1]) = (arrays(old, old_q), arrays(new, new_q));
     let variance = variance_weight(problem);
     let loss = problem.grid().integrate(pointwise(
@@ -315,6 +380,8 @@ pub(crate) fn entropy_change<T: Real, const D: usize>(
         },
     ));
     let value = volume_part(problem, new, new_q) - surface;
-    let change = -loss - entropy::surface_change(problem, states);
+    let mixed =
+        if has_mixed_variance(problem) { entropy::mixed_change(problem, states) } else { 0.0 };
+    let change = mixed - loss - share * entropy::surface_change(problem, states);
     EntropyChange { value, true_value, drift: value - true_value, change }
 }

@@ -1,6 +1,6 @@
 //! The model's right-hand sides, as building blocks for schemes of your own.
 
-use super::{Forms, Rate, Stage, Stiff, quadratisation};
+use super::{Forms, Guess, Stage, Stiff, quadratisation};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Field, VectorField};
 use crate::id::Id;
@@ -45,7 +45,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
         work.wall_phase.adopt(problem, &work.phase.array);
         Self {
             problem: problem.id,
-            stiff: Stiff::new(problem, &stage, Stiff::<T, D>::final_accuracy()),
+            stiff: Stiff::new(problem, &stage, Stiff::final_accuracy(problem)),
             stage,
             phase: Field::zeros(grid),
             temperature: Field::zeros(grid),
@@ -75,21 +75,21 @@ impl<T: Real, const D: usize> Rates<T, D> {
         self.check(problem, state)?;
         self.stage.load(problem, state)?;
         if problem.two_fluids {
-            self.stage.rate((problem, Rate::Phase), &mut self.phase.array, &|_| ());
+            self.stage.phase_rate(problem, &mut self.phase.array, &|_| ());
         }
         if problem.has_heat() {
-            self.stage.rate((problem, Rate::Heat), &mut self.temperature.array, &|_| ());
+            self.stage.heating(problem, None, &mut self.temperature.array, &|_| ());
             self.temperature /= T::of(problem.heat_capacity);
         }
         if problem.flow == Flow::Solved {
             let pressure = &mut self.work.pressure.array;
             pressure.copy_from(&state.pressure.array);
             pressure.wrap();
-            for (a, rate) in self.velocity.arrays_mut().enumerate() {
-                let slope = problem.grid().stencils().D(a, pressure.lazy());
-                self.stage.rate((problem, Rate::Force(a)), rate, &|out| out.subtract(slope));
-                rate.seal();
+            self.stage.forces((problem, Some(pressure)), &mut self.velocity, &|_, _| ());
+            if problem.is_mixture() {
+                self.velocity /= T::of(problem.density.typical());
             }
+            self.velocity.seal();
         }
         Ok(())
     }
@@ -144,8 +144,11 @@ impl<T: Real, const D: usize> Rates<T, D> {
                 crate::solvers::Vector::combine(&mut work.velocity, 1.0, tau, &self.velocity);
                 stiff.solve_momentum(at, tau, &mut work.velocity)?;
                 guess.velocity += &work.velocity;
-                stiff.project(&mut guess.velocity, &mut work.pressure.array);
-                guess.pressure.array.combine(1.0, tau.recip(), &work.pressure.array);
+                let impulse = &mut work.pressure.array;
+                guess.velocity.seal();
+                stiff.find_impulse(at.1, &guess.velocity, impulse, Guess::Zero)?;
+                stiff.subtract_impulse(&mut guess.velocity, impulse);
+                guess.pressure.array.combine(1.0, problem.density.typical() / tau, impulse);
             }
             Flow::Prescribed => {
                 problem.sample_velocity(guess.time, &mut guess.velocity)?;
@@ -165,7 +168,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
         self.stage.load(problem, state)?;
         if problem.flow == Flow::Solved {
             let (forces, pressure) = (&mut self.work.velocity, &mut state.pressure.array);
-            self.stiff.pressure((problem, &mut self.stage), forces, pressure);
+            self.stiff.pressure((problem, &mut self.stage), forces, pressure)?;
         }
         Ok(())
     }
@@ -205,7 +208,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
         middle.time = old.time + dt / 2.0;
         wetting::midway([old, new], &mut middle.wall_phase.values);
         middle.wall_phase.adopt(problem, &middle.phase.array);
-        self.stage.load(problem, middle)?;
+        self.stage.load_between(problem, middle, [old, new])?;
         let change = quadratisation::entropy_change(problem, [old, new]);
         Ok(self.stage.budgets(problem, ([old, new], dt), change, &mut middle.pressure.array))
     }

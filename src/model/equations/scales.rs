@@ -46,7 +46,12 @@ impl Extents {
         [magnitude(self.phase).max(problem.bulk.gap()), magnitude(self.temperature), self.speed]
     }
 
-    /// The size of the forces over the box, and over a cell, where their round-off arises.
+    /// The largest |Λ|.
+    pub fn pull<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> f64 {
+        self.temperature.iter().map(|it| problem.tension.at(*it).abs()).fold(0.0, larger)
+    }
+
+    /// The size of the accelerations over the box, and over a cell, where their round-off arises.
     pub fn forces<T: Real, const D: usize>(
         &self,
         problem: &Problem<T, D>,
@@ -58,15 +63,22 @@ impl Extents {
         let (metric, temperature) = (problem.grid().metric(), magnitude(self.temperature));
         let shortest = problem.grid().lengths()[0];
         let lift = if problem.has_heat() { temperature } else { 0.0 };
-        let mut stress = state.pressure.max_abs()
-            + weight(problem) * (lift + problem.density_contrast.abs()) * shortest;
+        let load = if problem.is_mixture() {
+            problem.density.largest()
+        } else {
+            lift + problem.density_contrast.abs()
+        };
+        let mut stress = state.pressure.max_abs() + weight(problem) * load * shortest;
         let mut bending = 0.0;
         if problem.two_fluids {
-            let pull = temperature * problem.bulk.gap().powi(2);
+            let pull = self.pull(problem) * problem.bulk.gap().powi(2);
             stress += pull * problem.bulk.curvature / 2.0;
             bending = pull * problem.gradient_coefficient / metric.finest().powi(2);
         }
-        [stress / shortest, (stress + bending) / metric.finest()]
+        [
+            stress / (shortest * problem.density.largest()),
+            (stress + bending) / (metric.finest() * problem.density.least()),
+        ]
     }
 
     /// What rounding may do to each field in a step. A fluid at rest has forces that only cancel.
@@ -77,7 +89,7 @@ impl Extents {
         dt: f64,
     ) -> Sizes {
         // Walls stop a flow from building up for longer than viscosity takes to cross the box.
-        let damping = problem.grid().lengths()[1].powi(2) / problem.viscosity.largest();
+        let damping = problem.grid().lengths()[1].powi(2) / problem.kinematic_viscosity();
         let [phase, temperature, speed] = self.magnitudes(problem);
         [phase, temperature, speed + dt.min(damping) * forces[1] / 4.0]
             .map(|size| 16.0 * T::epsilon().as_f64() * size)
@@ -95,19 +107,21 @@ impl Extents {
         std::array::from_fn(|field| self.spread()[field] + round_off[field] / tolerance)
     }
 
-    /// The kinetic energy that buoyancy could give to a unit of volume over a height.
+    /// The kinetic energy that buoyancy could give to a unit of mass over a height.
     pub fn buoyant_energy<T: Real, const D: usize>(
         &self,
         problem: &Problem<T, D>,
         height: f64,
     ) -> f64 {
-        weight(problem) * height * (self.spread()[1] + problem.density_contrast.abs())
+        let contrast = (problem.density_contrast + problem.density.slope()).abs();
+        weight(problem) * height * (problem.lift() * self.spread()[1] + contrast)
+            / problem.density.at(0.5)
     }
 
     /// The same for an interface, within it.
     pub fn capillary_energy<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> f64 {
         let barrier = if problem.two_fluids { problem.bulk.barrier() } else { 0.0 };
-        2.0 * barrier * magnitude(self.temperature)
+        2.0 * barrier * self.pull(problem) / problem.density.at(0.5)
     }
 
     /// The rate of the quickest process that the grid can hold. No mode rings in a step under its
@@ -122,8 +136,8 @@ impl Extents {
         let diffusion = problem.mobility.largest() * (stiffness * wave + problem.bulk.curvature);
         let rates = [
             (problem.two_fluids, diffusion * wave),
-            (problem.has_heat(), problem.conductivity.largest() / problem.heat_capacity * wave),
-            (problem.flow == Flow::Solved, problem.viscosity.largest() * wave),
+            (problem.has_heat(), problem.diffusivity() * wave),
+            (problem.flow == Flow::Solved, problem.kinematic_viscosity() * wave),
             (problem.flow == Flow::Solved, (energy * wave).sqrt()),
             (problem.has_flow(), self.speed * wave.sqrt()),
         ];
@@ -135,7 +149,8 @@ impl Extents {
     pub fn entropy<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> f64 {
         let unit = if problem.is_full() { self.temperature[1] } else { 1.0 };
         let thermal = problem.heat_capacity * (self.spread()[1] / unit).powi(2);
-        let mixing = if problem.two_fluids { 16.0 * problem.bulk.barrier() } else { 0.0 };
+        let worth = if problem.is_full() { self.pull(problem) / unit } else { 1.0 };
+        let mixing = if problem.two_fluids { 16.0 * problem.bulk.barrier() * worth } else { 0.0 };
         (thermal + mixing) * problem.grid().volume()
     }
 }

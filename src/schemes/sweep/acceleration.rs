@@ -132,7 +132,7 @@ impl<T: Real, const D: usize> Accelerator<T, D> {
                 Slot::Phase => phase,
                 Slot::Temperature => temperature,
                 Slot::Velocity(_) => velocity,
-                Slot::Pressure => velocity * step.dt / length,
+                Slot::Pressure => velocity * step.dt / (length * step.problem.density.typical()),
             };
         }
     }

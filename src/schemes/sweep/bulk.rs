@@ -112,6 +112,16 @@ impl<T: Real, const D: usize> Bulk<T, D> {
         let (formulas, q) = (Formulas::new(step.problem, q.offset), &q.excess.array);
         let [phase0, phase1, t0, t1] = fields([step.current, next]);
         match &self.q_e {
+            None if step.problem.is_full() && !step.problem.capacity.is_uniform() => {
+                out.assign(pointwise(
+                    [q, q_phi, phase0, phase1, t0, t1],
+                    #[inline(always)]
+                    move |[q, q_phi, phase0, phase1, t0, t1]| {
+                        let new = formulas.advance_mixed(q, q_phi, [phase0, phase1], [t0, t1]);
+                        result(new, q_phi, average(phase0, phase1))
+                    },
+                ))
+            }
             None => out.assign(pointwise(
                 [q, q_phi, phase0, phase1, t0, t1],
                 #[inline(always)]

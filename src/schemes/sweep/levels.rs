@@ -5,11 +5,11 @@ use super::floors::Floor;
 use crate::error::Result;
 use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, Block};
-use crate::model::equations::{Forms, Stage};
+use crate::model::equations::{Forms, Mean, Phases, Stage};
 use crate::model::{FacePhase, Problem, State, wetting};
 use crate::real::{Real, inverse_logmean};
 use crate::schemes::Step;
-use crate::schemes::recipe::{Mean, Recipe};
+use crate::schemes::recipe::Recipe;
 
 pub(super) fn midpoint<T: Real, const D: usize>(old: &Array<T, D>, new: &Array<T, D>) -> lazy!(T) {
     (old.lazy() + new.lazy()) * T::of(0.5)
@@ -43,18 +43,17 @@ pub(super) fn extrapolate<'a, T: Real, const D: usize>(
 pub(super) struct Levels<T: Real, const D: usize> {
     pub stage: Stage<T, D>,
     pub bulk: Bulk<T, D>,
-    /// T*.
-    mean: Mean,
 }
 
 impl<T: Real, const D: usize> Levels<T, D> {
     pub fn new(problem: &Problem<T, D>, recipe: Recipe) -> Self {
-        let mean = if problem.is_full() { recipe.temperature } else { Mean::Arithmetic };
-        let unused = Forms { face_phase: Some(FacePhase::Average), ..Forms::EXACT };
+        let temperature =
+            if problem.is_full() { recipe.forms.temperature } else { Mean::Arithmetic };
+        let at_rest = Forms { face_phase: Some(FacePhase::Average), ..Forms::EXACT };
+        let forms = if problem.has_flow() { recipe.forms } else { at_rest };
         Self {
-            stage: Stage::new(problem, if problem.has_flow() { recipe.forms } else { unused }),
+            stage: Stage::new(problem, Forms { temperature, ..forms }),
             bulk: Bulk::new(problem, recipe.bulk),
-            mean,
         }
     }
 
@@ -72,12 +71,14 @@ impl<T: Real, const D: usize> Levels<T, D> {
         let cells = |out: &mut Block<'_, T>| {
             out.assign(midpoint(&step.current.phase.array, &next.phase.array))
         };
-        let on_walls = |out: &mut [T]| {
-            wetting::midway([step.current, next], out);
+        let on_walls = |[values, speeds]: [&mut [T]; 2]| {
+            wetting::midway([step.current, next], values);
+            wetting::speeds_between([step.current, next], step.dt, speeds);
             Ok(())
         };
-        self.stage
-            .set_phase(step.problem, (&cells, &on_walls), &|out| self.bulk.write(step, next, out))
+        let ends = [&step.current.phase.array, &next.phase.array];
+        let phases = Phases { ends, cells: &cells, on_walls: &on_walls };
+        self.stage.set_phase(step.problem, phases, &|out| self.bulk.write(step, next, out))
     }
 
     /// Of the stand-ins for F′, only q's depends on T.
@@ -90,7 +91,8 @@ impl<T: Real, const D: usize> Levels<T, D> {
 
     pub fn follow_temperature(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) {
         let levels @ [old, new] = [&step.current.temperature.array, &next.temperature.array];
-        self.stage.set_temperature(step.problem, &|out| match self.mean {
+        let mean = self.stage.parts().heat.mean;
+        self.stage.set_temperature(step.problem, &|out| match mean {
             Mean::Arithmetic => out.assign(midpoint(old, new)),
             Mean::Logarithmic => out.assign(pointwise(
                 levels,

@@ -1,7 +1,7 @@
-//! The steps beyond which what a recipe extrapolates starts to grow. `docs/schemes.md` has both.
+//! The steps beyond which what a recipe extrapolates starts to grow. `docs/schemes.md` has all.
 
 use crate::grid::{Grid, lazy::lazy};
-use crate::model::{Flow, Problem, State};
+use crate::model::{Flow, Problem, State, equations::scales::Extents};
 use crate::real::Real;
 use crate::schemes::recipe::{BulkSlope, Passes, Recipe};
 
@@ -17,9 +17,12 @@ pub(super) fn of<T: Real, const D: usize>(
     let mut limit = f64::INFINITY;
     if problem.two_fluids && recipe.bulk != BulkSlope::Secant {
         limit = checkerboard(recipe.bulk, problem, state);
-    }
-    if problem.two_fluids && recipe.passes == Passes::One && problem.flow == Flow::Solved {
-        limit = limit.min(capillary(problem, state));
+        if problem.flow == Flow::Solved && recipe.passes == Passes::One {
+            limit = limit.min(capillary(problem, state));
+        }
+        if problem.flow == Flow::Solved && problem.is_mixture() {
+            limit = limit.min(recoil(problem, state));
+        }
     }
     MARGIN * limit
 }
@@ -48,22 +51,39 @@ fn checkerboard<T: Real, const D: usize>(
     rate.abs().recip()
 }
 
+/// |∇φ|².
+fn steepness<T: Real, const D: usize>(state: &State<T, D>) -> lazy!(T) {
+    let s = state.grid().stencils();
+    s.sum(move |a| s.D(a, state.phase.array.lazy()).squared())
+}
+
+/// The time in which tension moves an interface by its width. Real liquids are too thin to damp what
+/// a longer step extrapolates: one-pass stirs, and Scheme II makes the interface heavy.
+fn recoil<T: Real, const D: usize>(problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
+    let (steepest, mass) = (problem.grid().maximum(steepness(state)), problem.density.at(0.5));
+    let stress = Extents::of(state).pull(problem) * problem.gradient_coefficient * steepest;
+    (mass / (4.0 * steepest * stress)).sqrt() + problem.viscosity.at_share(0.5) / stress
+}
+
 /// An interface carries two waves: ripples, and sound along it, since stretching cools it.
 fn capillary<T: Real, const D: usize>(problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
-    let (grid, stiffness, phase) = (problem.grid(), problem.gradient_coefficient, &state.phase);
-    let s = grid.stencils();
-    let steepness = s.sum(|a| s.D(a, phase.array.lazy()).squared());
+    let (grid, stiffness, steepness) =
+        (problem.grid(), problem.gradient_coefficient, steepness(state));
     let (density, shortest) = (stiffness * grid.maximum(steepness), shortest_wave(grid, steepness));
-    let pull = state.temperature.max_abs() * density;
+    let ([mass, capacity], extents) =
+        ([problem.density, problem.capacity].map(|it| it.at(0.5)), Extents::of(state));
+    let pull = extents.pull(problem) * density / mass;
     let [viscosity, mobility, conductivity] =
         [&problem.viscosity, &problem.mobility, &problem.conductivity].map(|it| it.at_share(0.5));
+    let viscosity = viscosity / mass;
     let ripples = (0..12).map(|octave| {
         let wave = shortest / f64::from(1 << octave);
         stable_step(pull * wave, (viscosity + mobility * stiffness * wave) * wave)
     });
     let sound = problem.is_full().then(|| {
-        let swing = pull * density / (4.0 * problem.heat_capacity) * shortest;
-        stable_step(swing, (viscosity + conductivity / problem.heat_capacity) * shortest)
+        let cooling = extents.temperature[1] * (problem.tension.slope * density).powi(2);
+        let swing = cooling / (4.0 * capacity * mass) * shortest;
+        stable_step(swing, (viscosity + conductivity / capacity) * shortest)
     });
     ripples.chain(sound).fold(f64::INFINITY, f64::min)
 }

@@ -44,6 +44,7 @@ pub(super) fn stepper<T: Real, const D: usize>(
     problem: &Problem<T, D>,
 ) -> Result<Box<dyn Stepper<T, D>>> {
     recipe.iteration.check()?;
+    recipe.check_serves(problem)?;
     let (grid, depth) =
         (problem.grid(), recipe.iteration.acceleration.unwrap_or(recipe.acceleration));
     // What is still to come counts too, so that a hopeless run is refused at once.
@@ -53,8 +54,7 @@ pub(super) fn stepper<T: Real, const D: usize>(
     grid.check_memory(Stiff::arrays(problem, &levels.stage) + 12 + rest)?;
     let pressure = pressure::of(problem, recipe.pressure)?;
     // Further sweeps mend a rough solve more cheaply than further Krylov iterations.
-    let accuracy =
-        if recipe.passes == Passes::One { Stiff::<T, D>::final_accuracy() } else { 0.02 };
+    let accuracy = if recipe.passes == Passes::One { Stiff::final_accuracy(problem) } else { 0.02 };
     Ok(Box::new(Sweep {
         recipe,
         stiff: Stiff::new(problem, &levels.stage, accuracy),
@@ -72,7 +72,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         let stage = &mut self.levels.stage;
         stage.load(problem, state)?;
         if let Some(pressure) = &self.pressure {
-            self.stiff.pressure((problem, stage), &mut self.vector, &mut state.pressure.array);
+            self.stiff.pressure((problem, stage), &mut self.vector, &mut state.pressure.array)?;
             pressure.start(problem, state);
         }
         Ok(())

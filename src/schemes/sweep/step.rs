@@ -6,7 +6,7 @@ use super::levels::extrapolate;
 use super::stopping::{Change, Progress, Scales};
 use crate::error::Result;
 use crate::grid::{Array, Block};
-use crate::model::{State, equations::Rate};
+use crate::model::State;
 use crate::real::Real;
 use crate::schemes::Step;
 
@@ -32,26 +32,27 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         let measure = |size: &dyn Fn() -> f64| if pass == Pass::Iterate { size() } else { 0.0 };
 
         if let Some(pressure) = pressure {
-            // (ṽ − vⁿ)/Δt = forces − Dp*
+            // ρ(ṽ − vⁿ)/Δt = forces − Dp*
             next.pressure.array.wrap();
-            let p = if pressure.is_unknown() { &*next } else { now }.pressure.array.lazy();
-            for (a, out) in vector.arrays_mut().enumerate() {
-                levels.stage.rate((problem, Rate::Force(a)), out, &|force| {
-                    force.subtract(problem.grid().stencils().D(a, p));
-                    residual(force, dt, [now.velocity.at(a), next.velocity.at(a)]);
-                });
-            }
+            let p = &if pressure.is_unknown() { &*next } else { now }.pressure.array;
+            levels.stage.forces((problem, Some(p)), vector, &|a, force| {
+                residual(
+                    force,
+                    dt / problem.density.typical(),
+                    [now.velocity.at(a), next.velocity.at(a)],
+                );
+            });
             stiff.solve_momentum((problem, &levels.stage), dt / 2.0, vector)?;
             next.velocity.correct(vector);
             change.velocity = measure(&|| vector.max_abs());
-            // Δχ = div ṽ, which gives u and the next p*
+            // div(Dχ/ρ) = div ṽ, which gives u and the next p*
             pressure.project((step, next, levels), stiff)?;
         }
         if problem.two_fluids {
             // (φⁿ⁺¹ − φⁿ)/Δt = −div(φ_f u) − MΔψ
             let phases = [&now.phase.array, &next.phase.array];
             let finish = |rate: &mut Block<'_, T>| residual(rate, dt, phases);
-            levels.stage.rate((problem, Rate::Phase), &mut scalar.array, &finish);
+            levels.stage.phase_rate(problem, &mut scalar.array, &finish);
             let curvature = levels.bulk.curvature;
             stiff.solve_phase((problem, &levels.stage), [dt / 2.0, curvature], scalar)?;
             next.phase.array.add(scalar.array.lazy());
@@ -61,9 +62,14 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         if problem.has_heat() {
             // C_A(Tⁿ⁺¹ − Tⁿ)/Δt = −C_A·div(T_f u) + T*·W(u) + Φ(u) + C_AκΔT*
             let temperatures = [&now.temperature.array, &next.temperature.array];
-            levels.stage.rate((problem, Rate::Heat), &mut scalar.array, &|heating| {
-                residual(heating, dt / problem.heat_capacity, temperatures);
-            });
+            levels.stage.heating(
+                problem,
+                Some((temperatures, dt)),
+                &mut scalar.array,
+                &|heating| {
+                    residual(heating, dt / problem.heat_capacity, temperatures);
+                },
+            );
             pressure.iter().for_each(|it| it.add_warming((step, next, levels), &mut scalar.array));
             stiff.solve_heat((problem, &levels.stage), dt / 2.0, scalar)?;
             let floor = if pass == Pass::Iterate { Floor::of_sweep(problem) } else { Floor::NONE };
@@ -118,7 +124,8 @@ impl<T: Real, const D: usize> Sweep<T, D> {
             let floor = Floor::of_guess(problem);
             extrapolate(step, |x| &x.temperature.array, floor, &mut next.temperature.array);
         }
-        if let Some(pressure) = &self.pressure {
+        if let Some(pressure) = &mut self.pressure {
+            pressure.begin();
             for (a, out) in next.velocity.arrays_mut().enumerate() {
                 extrapolate(step, |x| x.velocity.at(a), Floor::NONE, out);
             }

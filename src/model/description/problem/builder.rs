@@ -7,7 +7,7 @@ use crate::error::{Allowed, Error, Result};
 use crate::grid::{Border, Grid, Side};
 use crate::id::Id;
 use crate::model::description::potential::Bulk;
-use crate::model::{Potential, Units};
+use crate::model::{Content, Mixture, Potential, Tension, Units};
 use crate::real::Real;
 
 /// Sets up a [`Problem`]. Setters never fail: [`build`](Self::build) checks.
@@ -26,6 +26,11 @@ pub struct ProblemBuilder<T: Real, const D: usize> {
     walls: Vec<(Side, Wall<D>)>,
     boussinesq: bool,
     no_flow: bool,
+    mobility: Option<Property>,
+    has_gravity: bool,
+    mixture: Option<Mixture>,
+    /// A setting of the dimensionless model that was made.
+    dimensionless: Option<&'static str>,
 }
 
 impl<T: Real, const D: usize> ProblemBuilder<T, D> {
@@ -37,6 +42,10 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
             flow: Flow::Solved,
             two_fluids: true,
             heat_capacity: 1.0,
+            capacity: Content::uniform(1.0),
+            density: Content::uniform(1.0),
+            tension: Tension::OF_THE_PAPER,
+            expansion: None,
             reference_temperature: 0.05,
             gradient_coefficient: 1e-3,
             bulk: Bulk::double_well(1.0),
@@ -66,6 +75,10 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
             walls: Vec::new(),
             boussinesq: false,
             no_flow: false,
+            mobility: None,
+            has_gravity: false,
+            mixture: None,
+            dimensionless: None,
         }
     }
 
@@ -74,34 +87,44 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         self
     }
 
+    fn noting(self, setting: &'static str) -> Self {
+        Self { dimensionless: Some(setting), ..self }
+    }
+
+    /// Real fluids, or one [`Material`](crate::model::Material) alone, in place of the
+    /// dimensionless model and its settings. It needs [`gravity`](Self::gravity).
+    pub fn mixture(self, mixture: impl Into<Mixture>) -> Self {
+        Self { mixture: Some(mixture.into()), ..self }
+    }
+
     /// The Rayleigh number Ra, 8·10⁴ by default. It sets ν = √(Pr/Ra) and κ = 1/√(Pr·Ra).
     pub fn rayleigh(self, rayleigh: f64) -> Self {
-        Self { rayleigh, ..self }
+        Self { rayleigh, ..self }.noting("`rayleigh`")
     }
 
     /// The Prandtl number Pr, 7.1 by default.
     pub fn prandtl(self, prandtl: f64) -> Self {
-        Self { prandtl, ..self }
+        Self { prandtl, ..self }.noting("`prandtl`")
     }
 
     /// The kinematic viscosity ν, in place of the one that Ra and Pr give.
     pub fn viscosity(self, viscosity: impl Into<Property>) -> Self {
-        Self { viscosity: Some(viscosity.into()), ..self }
+        Self { viscosity: Some(viscosity.into()), ..self }.noting("`viscosity`")
     }
 
     /// The thermal conductivity C_A·κ, in place of the one that Ra and Pr give.
     pub fn conductivity(self, conductivity: impl Into<Property>) -> Self {
-        Self { conductivity: Some(conductivity.into()), ..self }
+        Self { conductivity: Some(conductivity.into()), ..self }.noting("`conductivity`")
     }
 
     /// The heat capacity C_A of a unit of volume, 1 by default.
     pub fn heat_capacity(self, heat_capacity: f64) -> Self {
-        self.set(|problem| problem.heat_capacity = heat_capacity)
+        self.set(|problem| problem.heat_capacity = heat_capacity).noting("`heat_capacity`")
     }
 
     /// The mobility M, 10⁻⁴ by default. A function of φ may fall to zero.
     pub fn mobility(self, mobility: impl Into<Property>) -> Self {
-        self.set(|problem| problem.mobility = mobility.into())
+        Self { mobility: Some(mobility.into()), ..self }
     }
 
     /// The weights γ₁ of |∇φ|²/2 and γ₂ of the bulk potential, 10⁻³ and 1 by default.
@@ -109,11 +132,12 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
     pub fn interface(self, gradient: f64, bulk: f64) -> Self {
         Self { bulk_coefficient: bulk, ..self }
             .set(|problem| problem.gradient_coefficient = gradient)
+            .noting("`interface`")
     }
 
     /// The shape of the bulk potential, which γ₂ multiplies. The double well by default.
     pub fn potential(self, potential: impl Potential) -> Self {
-        Self { potential: Some(Arc::new(potential)), ..self }
+        Self { potential: Some(Arc::new(potential)), ..self }.noting("`potential`")
     }
 
     /// How the flow carries φ through the faces: to sixth order by default.
@@ -128,14 +152,15 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
     }
 
     /// Gravity g, a unit vector down the last axis by default. Buoyancy is −(T − B·s)·g, where
-    /// the share s of fluid A is φ measured from one well of the potential to the other.
+    /// the share s of fluid A is φ measured from one well of the potential to the other. A mixture has no
+    /// default, and its fluids have their own weights.
     pub fn gravity(self, gravity: [f64; D]) -> Self {
-        self.set(|problem| problem.gravity = gravity)
+        Self { has_gravity: true, ..self }.set(|problem| problem.gravity = gravity)
     }
 
     /// The extra weight B of fluid A. It acts as buoyancy only: the inertia stays equal.
     pub fn density_contrast(self, contrast: f64) -> Self {
-        self.set(|problem| problem.density_contrast = contrast)
+        self.set(|problem| problem.density_contrast = contrast).noting("`density_contrast`")
     }
 
     /// Sets one side's wall.
@@ -168,6 +193,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
             .interface(interface.gradient_coefficient(), interface.bulk_coefficient())
             .mobility(units.mobility())
             .density_contrast(units.density_contrast())
+            .noting("`units`")
     }
 
     /// The temperature T_M in the entropy's logarithm, 0.05 by default. It only shifts S.
@@ -233,6 +259,25 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         problem.conductivity =
             self.conductivity.unwrap_or((problem.heat_capacity * diffusivity).into());
         problem.bulk = Bulk::new(self.bulk_coefficient, self.potential)?;
+        problem.capacity = Content::uniform(problem.heat_capacity);
+        if self.boussinesq {
+            refuse(!problem.has_heat(), "`boussinesq`", "`isothermal`")?;
+            problem.thermal = Thermal::Boussinesq;
+        }
+        if let Some(mut mixture) = self.mixture {
+            self.dimensionless.map_or(Ok(()), |setting| refuse(true, setting, "`mixture`"))?;
+            let is_twice = self.mobility.is_some() && mixture.mobility.is_some();
+            refuse(is_twice, "`mobility`", "the mixture's own")?;
+            if !self.has_gravity {
+                let remedy = "set `gravity` in the mixture's units, or to zero";
+                return Err(Error::setting("a mixture has no default gravity", remedy));
+            }
+            mixture.mobility = mixture.mobility.or(self.mobility);
+            problem.two_fluids &= mixture.a.is_some();
+            mixture.apply(&mut problem)?;
+        } else {
+            problem.mobility = self.mobility.unwrap_or(problem.mobility);
+        }
         let wells = if problem.two_fluids { problem.bulk.wells } else { [0.0, 1.0] };
         for property in [&mut problem.viscosity, &mut problem.conductivity, &mut problem.mobility] {
             property.wells = wells;
@@ -241,10 +286,6 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         problem.conductivity.check("the conductivity", Allowed::Positive)?;
         problem.mobility.check("the mobility", Allowed::NonNegative)?;
 
-        if self.boussinesq {
-            refuse(!problem.has_heat(), "`boussinesq`", "`isothermal`")?;
-            problem.thermal = Thermal::Boussinesq;
-        }
         if self.no_flow {
             refuse(problem.flow == Flow::Prescribed, "`no_flow`", "`prescribed_velocity`")?;
             problem.flow = Flow::None;
@@ -323,6 +364,10 @@ fn check_nothing_is_ignored<T: Real, const D: usize>(problem: &Problem<T, D>) ->
         refuse(any_wall(|wall| wall.reservoir.is_some()), "a reservoir", "`one_fluid`")?;
         refuse(problem.phase_source.profile.is_some(), "a phase source", "`one_fluid`")?;
         refuse(problem.density_contrast != 0.0, "a density contrast", "`one_fluid`")?;
+    }
+    if problem.is_mixture() {
+        refuse(any_wall(|wall| wall.reservoir.is_some()), "a reservoir", "`mixture`")?;
+        refuse(problem.coupling != 0.0, "cross-coupling", "`mixture`")?;
     }
     let moving = any_wall(|wall| wall.velocity.is_some());
     refuse(moving && !problem.has_flow(), "a moving wall", "`no_flow`")?;

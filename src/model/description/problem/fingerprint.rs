@@ -17,6 +17,10 @@ impl<T: Real, const D: usize> Problem<T, D> {
         emit(&[self.gradient_coefficient, self.coupling, rule]);
         emit(&[self.density_contrast, self.quadratisation_offset.unwrap_or(0.0)]);
         emit(&self.gravity);
+        if let Some(expansion) = self.expansion {
+            emit(&[self.tension.energy, self.tension.slope, expansion.temperature]);
+            emit([expansion.rates, self.density.0, self.capacity.0].as_flattened());
+        }
         let properties = [&self.viscosity, &self.conductivity, &self.mobility];
         emit(&properties.map(|property| digest(property.samples())));
         let phases = (0..=16).map(|i| bulk.wells[0] + bulk.gap() * f64::from(i) / 16.0);

@@ -53,7 +53,7 @@ impl<T: Real, const D: usize> Forcing<'_, T, D> {
 impl<T: Real, const D: usize> Problem<T, D> {
     pub(crate) fn for_each_forcing(&self, visit: &mut dyn FnMut(&Forcing<'_, T, D>)) {
         const ENDLESS: f64 = f64::INFINITY;
-        let (grid, capacity) = (self.grid(), self.heat_capacity);
+        let (grid, capacity) = (self.grid(), self.capacity.least());
         let mut emit = |value: &dyn Fn(_, _) -> _, is_constant, wall, (field, rate, most)| {
             visit(&Forcing { value, is_constant, field, rate, most, grid, wall });
         };
@@ -84,11 +84,11 @@ impl<T: Real, const D: usize> Problem<T, D> {
                 emit(&|x, t| it.at(x, t), it.constant().is_some(), wall, effect);
             }
         };
-        vector(&self.body_force.profile, None, (2, 1.0, ENDLESS));
+        vector(&self.body_force.profile, None, (2, self.density.least().recip(), ENDLESS));
         vector(&self.prescribed_velocity.profile, None, (2, ENDLESS, 1.0));
         for (border, wall) in self.walls().filter(|(_, wall)| wall.velocity.is_some()) {
             let depth = grid.metric().depth(border);
-            let rate = self.viscosity.largest() / (depth * (wall.slip_length + depth / 2.0));
+            let rate = self.kinematic_viscosity() / (depth * (wall.slip_length + depth / 2.0));
             vector(&wall.velocity, Some(border), (2, rate, 1.0));
         }
     }

@@ -2,12 +2,14 @@
 
 mod builder;
 mod fingerprint;
+mod fluids;
 mod forcing;
 mod profile;
 mod samples;
 mod wall;
 
 pub use builder::ProblemBuilder;
+pub use fluids::Numbers;
 pub use profile::{Profile, Property};
 pub use wall::Wall;
 
@@ -15,6 +17,7 @@ pub(crate) use forcing::Forcing;
 pub(crate) use samples::WallSamples;
 pub(crate) use wall::TransferKind;
 
+use super::laws::{Content, Expansion, Tension};
 use super::potential::Bulk;
 use super::{budget::Law, units::Interface, units::Resolution};
 use crate::error::Result;
@@ -44,7 +47,13 @@ pub struct Problem<T: Real, const D: usize> {
     pub(crate) thermal: Thermal,
     pub(crate) flow: Flow,
     pub(crate) two_fluids: bool,
+    /// C_A, or the typical value of `capacity`.
     pub(crate) heat_capacity: f64,
+    pub(crate) capacity: Content,
+    pub(crate) density: Content,
+    pub(crate) tension: Tension,
+    /// Only a mixture has one.
+    pub(crate) expansion: Option<Expansion>,
     /// T_M.
     pub(crate) reference_temperature: f64,
     /// γ₁.
@@ -138,7 +147,7 @@ impl<T: Real, const D: usize> Problem<T, D> {
         }
     }
 
-    /// The kinematic viscosity: ν.
+    /// The kinematic viscosity ν, or the dynamic one of a mixture.
     pub fn viscosity(&self) -> &Property {
         &self.viscosity
     }
@@ -153,7 +162,7 @@ impl<T: Real, const D: usize> Problem<T, D> {
         &self.mobility
     }
 
-    /// The heat capacity of a unit of volume: C_A.
+    /// The heat capacity of a unit of volume: C_A. For a mixture, the geometric mean of the two.
     pub fn heat_capacity(&self) -> f64 {
         self.heat_capacity
     }

@@ -5,29 +5,37 @@
 
 mod carried;
 mod coefficient;
+mod evaluation;
+mod held;
 mod parts;
 
 pub(crate) use coefficient::Coefficient;
-pub(super) use parts::{Parts, Walls, heat_closure, inflow};
+pub(super) use held::Held;
+pub(super) use parts::{Motion, Parts, Walls, heat_closure, inflow};
 
-use super::entropy::EntropyChange;
-use super::ledger::Ledger;
-use super::terms::{self, At, Input, Rate, Terms};
+use super::terms::{self, At, Input, Terms};
 use crate::error::{Allowed, Result};
 use crate::grid::{Array, Block};
-use crate::model::{Budgets, FacePhase, Problem, Property, State, Well, names, wetting, with_well};
+use crate::model::{FacePhase, Problem, Property, State, Well, names, wetting, with_well};
 use crate::real::Real;
 
 /// Work on each block of an array while it is in cache.
 pub(crate) type InBlock<'a, T> = &'a (dyn Fn(&mut Block<'_, T>) + Sync);
 
-/// Fills the values on the wetting walls.
-type OnWalls<'a, T> = &'a dyn Fn(&mut [T]) -> Result<()>;
+/// φ over a step.
+pub(crate) struct Phases<'a, T: Real, const D: usize> {
+    pub ends: [&'a Array<T, D>; 2],
+    pub cells: InBlock<'a, T>,
+    /// Fills the values on the wetting walls, and their speeds.
+    pub on_walls: &'a dyn Fn([&mut [T]; 2]) -> Result<()>,
+}
 
 /// The discrete forms on which schemes differ.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Forms {
     pub stress: Stress,
+    /// T*.
+    pub temperature: Mean,
     pub face_temperature: FaceTemperature,
     /// In place of the problem's own.
     pub face_phase: Option<FacePhase>,
@@ -43,6 +51,7 @@ impl Forms {
     /// The forms that keep the entropy law, all at the stage's own fields.
     pub const EXACT: Self = Self {
         stress: Stress::Adjoint,
+        temperature: Mean::Arithmetic,
         face_temperature: FaceTemperature::EntropyConserving,
         face_phase: None,
         advecting: Level::Midpoint,
@@ -55,6 +64,13 @@ impl Forms {
 pub(crate) enum Stress {
     Adjoint,
     Printed,
+}
+
+/// Of Tⁿ and Tⁿ⁺¹.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Mean {
+    Arithmetic,
+    Logarithmic,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -91,7 +107,8 @@ impl<T: Real, const D: usize> Stage<T, D> {
         let sources = [&problem.heat_source, &problem.phase_source].map(|it| it.is_set());
         let vectors = [problem.body_force.is_set(), problem.coupling != 0.0];
         let count = |flags: [bool; 2]| flags.iter().filter(|it| **it).count();
-        5 * D + 4 + varying * (D + 1) + count(sources) + D * count(vectors)
+        let held = if problem.is_mixture() { 5 * D + 8 } else { 0 };
+        held + 5 * D + 4 + varying * (D + 1) + count(sources) + D * count(vectors)
     }
 
     pub fn parts(&self) -> &Parts<T, D> {
@@ -124,12 +141,13 @@ impl<T: Real, const D: usize> Stage<T, D> {
     pub fn set_phase(
         &mut self,
         problem: &Problem<T, D>,
-        (cells, on_walls): (InBlock<'_, T>, OnWalls<'_, T>),
+        Phases { ends, cells, on_walls }: Phases<'_, T, D>,
         bulk: InBlock<'_, T>,
     ) -> Result<()> {
         let Parts { phase, heat, motion, walls } = &mut self.parts;
         phase.values.in_blocks(cells);
-        on_walls(&mut phase.on_walls)?;
+        on_walls([&mut phase.on_walls, &mut phase.wall_speeds])?;
+        motion.density.iter_mut().chain(&mut heat.capacity).for_each(|it| it.follow(ends));
         wetting::fill_ghosts(problem, &mut phase.values, &phase.on_walls);
         if phase.level == Level::Midpoint {
             phase.carried.follow(&phase.values);
@@ -196,8 +214,18 @@ impl<T: Real, const D: usize> Stage<T, D> {
     }
 
     /// Makes the stage a state itself, with the true ψ. The state's ghosts need not be fresh.
-    #[inline(never)]
     pub fn load(&mut self, problem: &Problem<T, D>, state: &State<T, D>) -> Result<()> {
+        self.load_between(problem, state, [state; 2])
+    }
+
+    /// The same for a state that is midway between two others.
+    #[inline(never)]
+    pub fn load_between(
+        &mut self,
+        problem: &Problem<T, D>,
+        state: &State<T, D>,
+        ends: [&State<T, D>; 2],
+    ) -> Result<()> {
         self.set_time(problem, state.time)?;
         self.set_temperature(problem, &|out| out.copy(&state.temperature.array));
         self.set_velocity(problem, &|a, out| out.copy(state.velocity.at(a)));
@@ -206,54 +234,21 @@ impl<T: Real, const D: usize> Stage<T, D> {
             let slope = |out: &mut Block<'_, T>| {
                 with_well!(problem.bulk, T, |it| out.assign(phase.lazy().map(move |x| it.slope(x))))
             };
-            let on_walls = |out: &mut [T]| state.wall_phase.fit(problem, phase, out);
-            self.set_phase(problem, (&|out| out.copy(phase), &on_walls), &slope)?;
+            let on_walls = |[values, speeds]: [&mut [T]; 2]| {
+                state
+                    .wall_phase
+                    .fit(problem, phase, values)
+                    .map(|()| wetting::speeds(problem, phase, values, speeds))
+            };
+            let ends = ends.map(|it| &it.phase.array);
+            self.set_phase(
+                problem,
+                Phases { ends, cells: &|out| out.copy(phase), on_walls: &on_walls },
+                &slope,
+            )?;
             self.parts.phase.affinity.check_quickly(names::AFFINITY, Allowed::Finite)?;
         }
         self.freeze();
         Ok(())
-    }
-
-    /// Writes a rate, and lets `finish` go on with each block. Forces leave out the pressure's.
-    #[inline(never)]
-    pub fn rate(
-        &mut self,
-        (problem, rate): (&Problem<T, D>, Rate),
-        out: &mut Array<T, D>,
-        finish: InBlock<'_, T>,
-    ) {
-        let at = At::new(problem, &self.parts);
-        let both = [rate, Rate::Release];
-        let parts = &both[..1 + usize::from(rate == Rate::Heat && problem.is_full())];
-        self.terms.iter_mut().for_each(|term| term.prepare(rate, at));
-        out.in_blocks(|out| {
-            out.clear();
-            self.terms.iter().for_each(|term| parts.iter().for_each(|&it| term.add(it, at, out)));
-            finish(out);
-        });
-    }
-
-    /// The budgets of a step between two closed states, with this stage as its midpoint.
-    #[inline(never)]
-    pub fn budgets(
-        &self,
-        problem: &Problem<T, D>,
-        (states, dt): ([&State<T, D>; 2], f64),
-        change: EntropyChange,
-        scratch: &mut Array<T, D>,
-    ) -> Budgets {
-        let mut ledger = Ledger::new(At::new(problem, &self.parts), (states, dt), scratch, None);
-        self.terms.iter().for_each(|term| term.account(&mut ledger));
-        ledger.close(change)
-    }
-
-    /// The entropy production in each cell of the state that the stage has loaded.
-    #[inline(never)]
-    pub fn production(&self, problem: &Problem<T, D>, state: &State<T, D>) -> Array<T, D> {
-        let [mut scratch, mut out] = [(); 2].map(|()| Array::at_cells(problem.grid()));
-        let at = At::new(problem, &self.parts);
-        let mut ledger = Ledger::new(at, ([state; 2], 1.0), &mut scratch, Some(&mut out));
-        self.terms.iter().for_each(|term| term.account(&mut ledger));
-        out
     }
 }

@@ -2,19 +2,21 @@
 
 use super::carried::Carried;
 use super::coefficient::{Coefficient, Material};
-use super::{Forms, Level};
+use super::{Forms, Held, Level, Mean};
 use crate::boundary::Closure;
-use crate::grid::lazy::lazy;
+use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, Border, VectorField, WallPoint};
 use crate::model::description::problem::{TransferKind, WallSamples};
-use crate::model::{Problem, Property, wetting};
-use crate::real::Real;
+use crate::model::{Flow, Problem, Property, wetting};
+use crate::real::{Real, ln_ratio};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Phase<T: Real, const D: usize> {
     /// φ^½, and its values on the wetting walls.
     pub values: Array<T, D>,
     pub on_walls: Vec<T>,
+    /// How fast those change.
+    pub wall_speeds: Vec<T>,
     /// ψ = δS/δφ.
     pub affinity: Array<T, D>,
     pub mobility: Coefficient<T, D>,
@@ -30,6 +32,10 @@ pub(crate) struct Heat<T: Real, const D: usize> {
     pub conductivity: Coefficient<T, D>,
     /// The T that the flow carries, where that is frozen.
     pub frozen: Option<Array<T, D>>,
+    /// C, where it varies.
+    pub capacity: Option<Held<T, D>>,
+    /// Which mean of Tⁿ and Tⁿ⁺¹ T* is.
+    pub mean: Mean,
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +45,8 @@ pub(crate) struct Motion<T: Real, const D: usize> {
     pub viscosity: Coefficient<T, D>,
     /// w, which carries momentum, where that is frozen.
     pub frozen: Option<VectorField<T, D>>,
+    /// ρ, where it varies.
+    pub density: Option<Held<T, D>>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,12 +70,15 @@ impl<T: Real, const D: usize> Parts<T, D> {
             let uniform = if varies { property.uniform() } else { Some(property.at(0.0)) };
             // The cross-coupling needs both of its coefficients on the faces.
             let is_coupled = problem.coupling != 0.0 && material != Material::Viscosity;
-            Coefficient::new(grid, material, uniform.filter(|_| !is_coupled))
+            // And a mixture needs the flux of φ.
+            let is_carried = varies && problem.is_mixture() && material == Material::Mobility;
+            Coefficient::new(grid, material, uniform.filter(|_| !is_coupled && !is_carried))
         };
         let face_phase = forms.face_phase.unwrap_or(problem.face_phase);
         let phase = Phase {
             values: cells(),
             on_walls: vec![T::zero(); wetting::value_count(problem)],
+            wall_speeds: vec![T::zero(); wetting::value_count(problem)],
             affinity: cells(),
             mobility: coefficient(Material::Mobility, &problem.mobility, true),
             carried: match problem.two_fluids {
@@ -84,11 +95,15 @@ impl<T: Real, const D: usize> Parts<T, D> {
                 problem.has_heat(),
             ),
             frozen: (forms.carried_temperature == Level::Extrapolated).then(cells),
+            capacity: Held::new(grid, problem.capacity, || vec![cells()]),
+            mean: forms.temperature,
         };
         let motion = Motion {
             velocity: faces(),
             viscosity: coefficient(Material::Viscosity, &problem.viscosity, problem.has_flow()),
             frozen: (forms.advecting == Level::Extrapolated).then(faces),
+            density: Held::new(grid, problem.density, || faces().arrays().cloned().collect())
+                .filter(|_| problem.flow == Flow::Solved),
         };
         Self { phase, heat, motion, walls: Walls::default() }
     }
@@ -99,9 +114,28 @@ impl<T: Real, const D: usize> Phase<T, D> {
     pub fn carried(&self, a: usize) -> lazy!(T) {
         self.carried.on_faces(a, &self.values)
     }
+
+    /// J = M·Dψ, in a mixture.
+    pub fn diffusion(&self, a: usize) -> lazy!(T) {
+        self.mobility.between()[a].lazy() * self.values.grid().stencils().D(a, self.affinity.lazy())
+    }
 }
 
 impl<T: Real, const D: usize> Heat<T, D> {
+    /// The T that the flow carries.
+    pub fn carried(&self) -> &Array<T, D> {
+        self.frozen.as_ref().unwrap_or(&self.temperature)
+    }
+
+    /// T*·ℓ, with ℓ = ½·ln(TⁿTⁿ⁺¹/T*²): what the chain rule for C·ln T leaves with a logarithmic T*.
+    pub fn lag<'a>(&'a self, [old, new]: [&'a Array<T, D>; 2]) -> lazy!(T) {
+        pointwise(
+            [old, new, &self.temperature],
+            #[inline(always)]
+            |[old, new, t]| t * T::of(0.5) * ln_ratio(t * t, old * new),
+        )
+    }
+
     /// The heat that enters through a wall, each unit weighted by the adjacent cell's T.
     pub fn inflow(&self, wall: Border, weight: impl Fn(f64) -> f64) -> f64 {
         inflow(&self.temperature, &self.conductivity, wall, weight)

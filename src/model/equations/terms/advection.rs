@@ -3,10 +3,10 @@
 use super::{At, Ledger, Rate, Term};
 use crate::grid::lazy::lazy;
 use crate::grid::{Block, VectorField};
-use crate::model::Problem;
+use crate::model::{Flow, Problem};
 use crate::real::{Real, inverse_logmean};
 
-/// −N(w)v, which does no work.
+/// −ρ·N(w)v for a uniform ρ, which does no work.
 #[derive(Clone, Debug)]
 pub(super) struct Inertia;
 
@@ -14,7 +14,8 @@ impl<T: Real, const D: usize> Term<T, D> for Inertia {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         let Rate::Force(a) = rate else { return };
         let (v, w) = (&at.motion.velocity, at.motion.frozen.as_ref());
-        out.subtract(at.s.advection(a, |b| w.unwrap_or(v).at(b).lazy(), v.at(a).lazy()));
+        let advection = at.s.advection(a, |b| w.unwrap_or(v).at(b).lazy(), v.at(a).lazy());
+        out.subtract(advection * T::of(at.problem.density.typical()));
     }
 }
 
@@ -35,11 +36,12 @@ impl<T: Real, const D: usize> Term<T, D> for Transport {
 
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
         // In the full model, the heat that interfaces release brings this entropy back.
-        if let at @ At { problem, .. } = ledger.at
-            && !problem.is_full()
-        {
-            let loss = problem.grid().integrate(at.phase.affinity.lazy() * transport(at));
-            ledger.entropy.stretching -= loss;
+        let at @ At { problem, .. } = ledger.at;
+        let gain = || problem.grid().integrate(at.phase.affinity.lazy() * transport(at));
+        if !problem.is_full() {
+            ledger.entropy.stretching -= gain();
+        } else if problem.flow == Flow::Prescribed && problem.tension.energy != 0.0 {
+            ledger.energy.work += problem.tension.energy * gain();
         }
     }
 }
@@ -51,6 +53,13 @@ pub(super) struct Convection<T: Real, const D: usize> {
     flux: VectorField<T, D>,
 }
 
+pub(super) fn face_temperature<T: Real, const D: usize>(at: At<'_, T, D>, a: usize) -> lazy!(T) {
+    at.s.across_faces(a, at.parts.heat.temperature.lazy()).map(
+        #[inline(always)]
+        |(l, r)| l * r * inverse_logmean(l, r),
+    )
+}
+
 impl<T: Real, const D: usize> Convection<T, D> {
     pub fn new(problem: &Problem<T, D>) -> Self {
         Self { flux: VectorField::zeros(problem.grid()) }
@@ -60,10 +69,7 @@ impl<T: Real, const D: usize> Convection<T, D> {
 impl<T: Real, const D: usize> Term<T, D> for Convection<T, D> {
     fn prepare(&mut self, rate: Rate, at: At<'_, T, D>) {
         for (a, flux) in self.flux.arrays_mut().enumerate().filter(|_| rate == Rate::Heat) {
-            let on_faces = at.s.across_faces(a, at.heat.temperature.lazy()).map(
-                #[inline(always)]
-                |(l, r)| l * r * inverse_logmean(l, r),
-            );
+            let on_faces = face_temperature(at, a);
             flux.assign(
                 on_faces * at.motion.velocity.at(a).lazy() * T::of(at.problem.heat_capacity),
             );
@@ -93,7 +99,7 @@ pub(super) struct PlainConvection;
 impl<T: Real, const D: usize> Term<T, D> for PlainConvection {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         if rate == Rate::Heat {
-            let carried = at.heat.frozen.as_ref().unwrap_or(&at.heat.temperature).lazy();
+            let carried = at.heat.carried().lazy();
             let outflow =
                 at.s.div(|a| at.s.mean_on_faces(a, carried) * at.motion.velocity.at(a).lazy());
             out.subtract(outflow * T::of(at.problem.heat_capacity));

@@ -1,5 +1,5 @@
-//! What interfaces do to flow and heat. Each force is the adjoint of its release of heat T·W:
-//! [force, v] = −(T, W(v)).
+//! What interfaces do to flow and heat. Each force is the adjoint of its release Λ·W:
+//! [force, v] = −(Λ, W(v)). Of that, βT·W is heat. In the paper's model Λ = T.
 
 use super::advection::transport;
 use super::{At, Input, Ledger, Rate, Term};
@@ -18,16 +18,18 @@ pub(super) fn account<T: Real, const D: usize>(
     ledger.release(term, ledger.at.problem.law() != Law::Variance);
 }
 
-/// The force φ_f D(Tψ), with W = ψ·div(φ_f u).
+/// The force (φ_f − φ₀)·D(Λψ), with W = ψ·div(φ_f u).
 #[derive(Clone, Debug)]
 pub(super) struct Capillarity;
 
 impl<T: Real, const D: usize> Term<T, D> for Capillarity {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
-        let pull = at.heat.temperature.lazy() * at.phase.affinity.lazy();
+        let affinity = at.phase.affinity.lazy();
+        let pull = at.heat.temperature.lazy().map(at.problem.tension.formula()) * affinity;
         match rate {
-            Rate::Force(a) => out.add(at.phase.carried(a) * at.s.D(a, pull)),
-            Rate::Release => out.add(pull * transport(at)),
+            Rate::Force(a) => out
+                .add((at.phase.carried(a) - T::of(at.problem.unforced_phase())) * at.s.D(a, pull)),
+            Rate::Release => out.add(at.releasing() * affinity * transport(at)),
             _ => {}
         }
     }
@@ -37,7 +39,7 @@ impl<T: Real, const D: usize> Term<T, D> for Capillarity {
     }
 }
 
-/// The force G(DT), with W = div(Gu), for the tension G ≈ f·I − γ₁∇φ⊗∇φ.
+/// The force G(DΛ), with W = div(Gu), for the tension G ≈ f·I − γ₁∇φ⊗∇φ.
 #[derive(Clone, Debug)]
 pub(super) struct Marangoni<T: Real, const D: usize> {
     /// f.
@@ -83,10 +85,12 @@ impl<T: Real, const D: usize> Term<T, D> for Marangoni<T, D> {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         let (s, t, u) = (at.s, at.heat.temperature.lazy(), &at.motion.velocity);
         match rate {
-            Rate::Force(a) => out.add(self.tension(at, a, |b| s.D(b, t))),
-            Rate::Release => {
-                (0..D).for_each(|a| out.add(t * s.d(a, self.tension(at, a, |b| u.at(b).lazy()))))
+            Rate::Force(a) => {
+                out.add(self.tension(at, a, |b| s.D(b, t)) * T::of(at.problem.tension.slope))
             }
+            Rate::Release => (0..D).for_each(|a| {
+                out.add(at.releasing() * s.d(a, self.tension(at, a, |b| u.at(b).lazy())))
+            }),
             _ => {}
         }
     }

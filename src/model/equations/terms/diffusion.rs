@@ -23,8 +23,8 @@ impl<T: Real, const D: usize> Term<T, D> for Diffusion {
         let At { problem, s, parts } = ledger.at;
         let (affinity, mobility) = (&parts.phase.affinity, &parts.phase.mobility);
         for a in 0..D {
-            ledger.entropy.diffusion +=
-                ledger.produce_with(a, mobility, s.D(a, affinity.lazy()).squared());
+            let square = s.D(a, affinity.lazy()).squared() * T::of(problem.interface_law().slope);
+            ledger.entropy.diffusion += ledger.produce_with(a, mobility, square);
         }
         // Each unit of φ from a reservoir carries the entropy ψ.
         for (wall, _) in problem.walls().filter(|(_, wall)| wall.reservoir.is_some()) {
@@ -41,7 +41,9 @@ pub(super) struct Wetting;
 impl<T: Real, const D: usize> Term<T, D> for Wetting {
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
         let values = ledger.states.map(|state| &state.wall_phase.values[..]);
-        ledger.entropy.wetting += wetting::production(ledger.at.problem, values, ledger.dt);
+        let (problem, dt) = (ledger.at.problem, ledger.dt);
+        ledger.entropy.wetting +=
+            problem.interface_law().slope * wetting::production(problem, values, dt);
     }
 }
 

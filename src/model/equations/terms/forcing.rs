@@ -1,5 +1,6 @@
 //! What acts from outside: gravity, and the user's sources.
 
+use super::mixture::brought;
 use super::{At, Ledger, Rate, Term};
 use crate::error::Result;
 use crate::grid::lazy::lazy;
@@ -137,7 +138,16 @@ impl<T: Real, const D: usize> Term<T, D> for Source<T, D> {
                 Rate::Force(a) => energy.work += source.dot(at.motion.velocity.at(a)),
                 Rate::Phase => {
                     volume.source += source.integral();
-                    entropy.source += source.dot(&at.phase.affinity);
+                    let (law, loss) = (at.problem.interface_law(), source.dot(&at.phase.affinity));
+                    entropy.source += law.slope * loss;
+                    energy.source -= law.energy * loss;
+                    if let Some(capacity) = &at.heat.capacity {
+                        let [more, heat] = brought(*at, source).map(|it| it * capacity.law.slope());
+                        (entropy.source, entropy.mixing) =
+                            (entropy.source + more, entropy.mixing - more);
+                        (energy.source, energy.mixing) =
+                            (energy.source + heat, energy.mixing - heat);
+                    }
                 }
                 _ => {
                     let worth = at.heat.temperature.lazy().map(at.worth_of_heat());

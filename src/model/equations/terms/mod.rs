@@ -6,6 +6,7 @@ mod advection;
 mod capillarity;
 mod diffusion;
 mod forcing;
+mod mixture;
 mod printed;
 mod viscosity;
 
@@ -18,8 +19,9 @@ use dyn_clone::DynClone;
 use super::ledger::Ledger;
 use super::stage::{FaceTemperature, Forms, Parts, Stress};
 use crate::error::Result;
-use crate::grid::Block;
-use crate::model::{Flow, Problem};
+use crate::grid::lazy::lazy;
+use crate::grid::{Array, Block};
+use crate::model::{Flow, Problem, Tension};
 use crate::operators::stencil::Stencils;
 use crate::real::Real;
 use forcing::{Buoyancy, Source};
@@ -32,23 +34,37 @@ pub(super) fn of<T: Real, const D: usize>(problem: &Problem<T, D>, forms: Forms)
         (problem.flow == Flow::Solved, problem.density_contrast / problem.bulk.gap());
     // The plain average is what conserves the Boussinesq model's variance.
     let is_plain = forms.face_temperature == FaceTemperature::Average || !problem.is_full();
+    let (is_real, is_even) = (problem.is_mixture(), problem.density.is_uniform());
+    let (convects, rule) = (
+        moves && problem.capacity.is_uniform(),
+        if is_plain { FaceTemperature::Average } else { forms.face_temperature },
+    );
+    let has_energy = has_phase && problem.interface_law().energy != 0.0;
+    let relaxes = problem.walls().any(|(_, it)| it.is_wetting() && it.relaxation_rate.is_finite());
     let mut terms = present([
         (has_phase, &|| Box::new(diffusion::Diffusion)),
         (has_phase, &|| Box::new(diffusion::Wetting)),
         (has_heat, &|| Box::new(diffusion::Conduction)),
         (is_forced, &|| Box::new(viscosity::ViscousForce)),
-        (is_forced, &|| Box::new(advection::Inertia)),
+        (is_forced && is_even, &|| Box::new(advection::Inertia)),
+        (is_forced && !is_even, &|| Box::new(mixture::CarriedMomentum)),
         (moves && has_phase, &|| Box::new(advection::Transport)),
-        (moves && has_heat && is_plain, &|| Box::new(advection::PlainConvection)),
-        (moves && !is_plain, &|| Box::new(advection::Convection::new(problem))),
+        (convects && has_heat && is_plain, &|| Box::new(advection::PlainConvection)),
+        (convects && !is_plain, &|| Box::new(advection::Convection::new(problem))),
+        (!problem.capacity.is_uniform(), &|| Box::new(mixture::CarriedHeat::new(problem, rule))),
+        (has_energy, &|| Box::new(mixture::HeatOfDiffusion)),
+        (has_energy && relaxes, &|| {
+            Box::new(mixture::HeatOfWetting(Array::at_cells(problem.grid())))
+        }),
         (problem.coupling != 0.0, &|| Box::new(diffusion::Coupling::new(problem))),
         (moves, &|| Box::new(Friction::new(problem))),
     ]);
     terms.extend(if moves { capillary(problem, forms.stress) } else { Vec::new() });
     terms.extend(present([
         // A uniform T has only a gradient to add, which the pressure would take straight back.
-        (is_forced && has_heat, &|| Box::new(Buoyancy::new(Rate::Heat, 1.0))),
-        (is_forced && has_phase, &|| Box::new(Buoyancy::new(Rate::Phase, -contrast))),
+        (is_forced && !is_real && has_heat, &|| Box::new(Buoyancy::new(Rate::Heat, 1.0))),
+        (is_forced && !is_real && has_phase, &|| Box::new(Buoyancy::new(Rate::Phase, -contrast))),
+        (is_forced && is_real, &|| Box::new(mixture::Weight::default())),
         (has_phase, &|| Box::new(Source::new(problem, Rate::Phase))),
         (has_heat, &|| Box::new(Source::new(problem, Rate::Heat))),
     ]));
@@ -63,7 +79,10 @@ pub(super) fn capillary<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     stress: Stress,
 ) -> Terms<T, D> {
-    let (has, has_heat) = (|wanted| problem.two_fluids && stress == wanted, problem.has_heat());
+    let (has, has_heat) = (
+        |wanted| problem.two_fluids && stress == wanted,
+        problem.has_heat() && problem.tension.slope != 0.0,
+    );
     present([
         (has(Stress::Adjoint), &|| Box::new(capillarity::Capillarity)),
         (has(Stress::Adjoint) && has_heat, &|| Box::new(capillarity::Marangoni::new(problem))),
@@ -132,6 +151,13 @@ pub(super) struct At<'a, T: Real, const D: usize> {
 impl<'a, T: Real, const D: usize> At<'a, T, D> {
     pub fn new(problem: &'a Problem<T, D>, parts: &'a Parts<T, D>) -> Self {
         Self { problem, s: problem.grid().stencils(), parts }
+    }
+
+    /// What multiplies W in an interface's release: βT, or all of Λ where that warms nothing.
+    fn releasing(self) -> lazy!(T) {
+        let Tension { energy, slope } = self.problem.tension;
+        let law = Tension { energy: if self.problem.is_full() { 0.0 } else { energy }, slope };
+        self.parts.heat.temperature.lazy().map(law.formula())
     }
 
     /// The entropy that a unit of heat brings to a given T: 1/T, or −T of variance.

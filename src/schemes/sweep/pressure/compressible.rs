@@ -1,6 +1,6 @@
 //! The weakly compressible pressure of Scheme III.
 
-use super::{Pressure, Work, write_divergence};
+use super::{Pressure, Work};
 use crate::error::Result;
 use crate::grid::lazy::{constant, lazy, pointwise};
 use crate::grid::{Array, Block, Field};
@@ -87,7 +87,7 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
     /// Moves p* toward χ = (4ε/Δt)(p*/T* − rⁿ), and takes the rest of χ from ṽ.
     fn project(&mut self, work: Work<'_, T, D>, stiff: &mut Stiff<T, D>) -> Result<()> {
         let (step, next, levels) = work;
-        write_divergence(next, &mut self.impulse);
+        next.velocity.write_divergence(&mut self.impulse);
         stiff.solve_impulse(&mut self.impulse);
         let (parts, pressure) = (levels.stage.parts(), &mut next.pressure.array);
         let (compliance, dt) = (T::of(4.0 * self.epsilon / step.dt), T::of(step.dt));

@@ -6,7 +6,7 @@ use super::levels::{Levels, midpoint};
 use crate::error::{Allowed, Result};
 use crate::grid::Array;
 use crate::model::equations::entropy::EntropyChange;
-use crate::model::equations::{Coefficient, Stiff};
+use crate::model::equations::{Coefficient, Guess, Stiff};
 use crate::model::{Flow, Problem, State};
 use crate::real::Real;
 use crate::schemes::{Step, recipe};
@@ -19,7 +19,7 @@ pub(super) fn of<T: Real, const D: usize>(
     let impulse = Array::at_cells(problem.grid());
     let pressure: Box<dyn Pressure<T, D>> = match way {
         recipe::Pressure::Coupled => Box::new(Coupled { impulse }),
-        recipe::Pressure::Incremental => Box::new(Incremental { impulse }),
+        recipe::Pressure::Incremental => Box::new(Incremental { impulse, guess: Guess::Zero }),
         recipe::Pressure::Compressible { epsilon } => {
             let epsilon = epsilon.on(problem);
             Allowed::Positive.check("the compressibility ε", epsilon)?;
@@ -41,6 +41,9 @@ pub(super) trait Pressure<T: Real, const D: usize>: Send + Sync {
     /// Adds to a state that has its pressure whatever else the steps need.
     fn start(&self, _: &Problem<T, D>, _: &mut State<T, D>) {}
 
+    /// Forgets the last step.
+    fn begin(&mut self) {}
+
     /// Finds χ, updates p*, and gives the stage the velocity u that carries φ and T.
     fn project(&mut self, _: Work<'_, T, D>, _: &mut Stiff<T, D>) -> Result<()>;
 
@@ -56,11 +59,6 @@ pub(super) trait Pressure<T: Real, const D: usize>: Send + Sync {
     fn modify_entropy(&self, _: &Problem<T, D>, _: [&State<T, D>; 2], _: &mut EntropyChange) {}
 }
 
-#[inline(never)]
-fn write_divergence<T: Real, const D: usize>(state: &State<T, D>, out: &mut Array<T, D>) {
-    out.assign(state.grid().stencils().div(|a| state.velocity.at(a).lazy()));
-}
-
 /// p* is whatever makes χ = 0.
 struct Coupled<T: Real, const D: usize> {
     /// χ.
@@ -70,16 +68,16 @@ struct Coupled<T: Real, const D: usize> {
 impl<T: Real, const D: usize> Pressure<T, D> for Coupled<T, D> {
     fn project(&mut self, work: Work<'_, T, D>, stiff: &mut Stiff<T, D>) -> Result<()> {
         let (step, next, levels) = work;
-        write_divergence(next, &mut self.impulse);
+        next.velocity.write_divergence(&mut self.impulse);
         // Half the stress that viscosity sets against div ṽ makes the update exact away from walls.
         let (pressure, divergence) = (&mut next.pressure.array, self.impulse.lazy());
         pressure.in_blocks(|p| match &levels.stage.parts().motion.viscosity {
             Coefficient::Uniform(viscosity) => p.subtract(divergence * T::of(viscosity / 2.0)),
             Coefficient::Varying { cells, .. } => p.subtract(divergence * cells.lazy()),
         });
-        stiff.solve_impulse(&mut self.impulse);
-        pressure.combine(1.0, step.dt.recip(), &self.impulse);
-        next.velocity.subtract_gradient(&self.impulse);
+        stiff.find_impulse(&levels.stage, &next.velocity, &mut self.impulse, Guess::Divergence)?;
+        pressure.combine(1.0, step.problem.density.typical() / step.dt, &self.impulse);
+        stiff.subtract_impulse(&mut next.velocity, &self.impulse);
         levels.follow_velocity(step, next);
         Ok(())
     }
@@ -89,21 +87,29 @@ impl<T: Real, const D: usize> Pressure<T, D> for Coupled<T, D> {
 struct Incremental<T: Real, const D: usize> {
     /// χ.
     impulse: Array<T, D>,
+    guess: Guess,
 }
 
 impl<T: Real, const D: usize> Pressure<T, D> for Incremental<T, D> {
+    fn begin(&mut self) {
+        self.guess = Guess::Zero;
+    }
+
     fn is_unknown(&self) -> bool {
         false
     }
 
     fn project(&mut self, work: Work<'_, T, D>, stiff: &mut Stiff<T, D>) -> Result<()> {
         let (step, next, levels) = work;
-        write_divergence(next, &mut self.impulse);
-        stiff.solve_impulse(&mut self.impulse);
+        let guess = std::mem::replace(&mut self.guess, Guess::Last);
+        stiff.find_impulse(&levels.stage, &next.velocity, &mut self.impulse, guess)?;
         let (s, impulse) = (step.problem.grid().stencils(), self.impulse.lazy());
         levels.stage.set_velocity(step.problem, &|a, u| {
             let middle = midpoint(step.current.velocity.at(a), next.velocity.at(a));
-            u.assign(middle - s.D(a, impulse) * T::of(0.5));
+            match stiff.weighted_change() {
+                None => u.assign(middle - s.D(a, impulse) * T::of(0.5)),
+                Some(change) => u.assign(middle - change.at(a).lazy() * T::of(0.5)),
+            }
         });
         Ok(())
     }
@@ -112,9 +118,9 @@ impl<T: Real, const D: usize> Pressure<T, D> for Incremental<T, D> {
         levels.follow_velocity(step, next);
     }
 
-    fn finish(&mut self, (step, next, _): Work<'_, T, D>, _: &mut Stiff<T, D>) {
-        next.velocity.subtract_gradient(&self.impulse);
-        let gain = self.impulse.lazy() * T::of(2.0 / step.dt);
+    fn finish(&mut self, (step, next, _): Work<'_, T, D>, stiff: &mut Stiff<T, D>) {
+        stiff.subtract_impulse(&mut next.velocity, &self.impulse);
+        let gain = self.impulse.lazy() * T::of(2.0 * step.problem.density.typical() / step.dt);
         next.pressure.array.assign(gain + step.current.pressure.array.lazy());
     }
 }

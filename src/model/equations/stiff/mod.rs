@@ -3,17 +3,21 @@
 //! With uniform materials and simple walls that is one direct solve. Otherwise the direct solve
 //! preconditions a Krylov method on the true operator.
 
+mod pressure;
+
+pub(crate) use pressure::Guess;
+
 use std::array::from_fn;
 
-use super::stage::{Stage, Walls, heat_closure};
-use super::terms::{Rate, add_viscous_force};
+use super::stage::{Held, Motion, Stage, Walls, heat_closure};
+use super::terms::add_viscous_force;
 use crate::boundary::Closure;
 use crate::error::Result;
 use crate::grid::{Array, Border, End, Field, VectorField};
 use crate::model::{Problem, Wall, wetting};
 use crate::real::Real;
 use crate::solvers::{BiCgStab, ConjugateGradient, Equation, Identity, Plan, Preconditioner};
-use crate::solvers::{Tolerance, Vector, Workspace};
+use crate::solvers::{Tolerance, Vector, WeightedProjection, Workspace};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Stiff<T: Real, const D: usize> {
@@ -27,6 +31,9 @@ pub(crate) struct Stiff<T: Real, const D: usize> {
     momentum_inverse: Inverse<VectorField<T, D>>,
     phase_inverse: Inverse<Field<T, D>>,
     heat_inverse: Inverse<Field<T, D>>,
+    /// Where the density varies. It is made on first use, which a start comes to.
+    weighted: Option<WeightedProjection<T, D>>,
+    accuracy: f64,
 }
 
 /// How one equation is solved: directly, or with the direct solve as a preconditioner.
@@ -45,6 +52,23 @@ struct Krylov<V> {
 enum Method<V> {
     Symmetric(ConjugateGradient<V>),
     General(BiCgStab<V>),
+}
+
+/// An equation is solved for its unknown times √ρ or √C, in which it is symmetric, and near one
+/// with constant coefficients.
+#[derive(Clone, Copy)]
+struct Scaling<'a, T: Real, const D: usize>(Option<&'a Held<T, D>>);
+
+impl<T: Real, const D: usize> Scaling<'_, T, D> {
+    fn shrink<'a>(self, arrays: impl Iterator<Item = &'a mut Array<T, D>>) {
+        let scales = self.0.iter().flat_map(|it| &it.scales);
+        arrays.zip(scales).for_each(|(array, by)| array.update_all(by.lazy(), |it, by| it / by));
+    }
+
+    fn grow<'a>(self, arrays: impl Iterator<Item = &'a mut Array<T, D>>) {
+        let scales = self.0.iter().flat_map(|it| &it.scales);
+        arrays.zip(scales).for_each(|(array, by)| array.update_all(by.lazy(), |it, by| it * by));
+    }
 }
 
 /// Writes the image of its first argument to its last, with scratch between them.
@@ -119,16 +143,23 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         };
         let parts = stage.parts();
         [
-            slip_ends(problem).1 && parts.motion.viscosity.is_uniform(),
+            slip_ends(problem).1
+                && parts.motion.viscosity.is_uniform()
+                && parts.motion.density.is_none(),
             problem.walls().all(is_plain) && parts.phase.mobility.is_uniform(),
-            heat_ends(problem).1 && parts.heat.conductivity.is_uniform(),
+            heat_ends(problem).1
+                && parts.heat.conductivity.is_uniform()
+                && parts.heat.capacity.is_none(),
         ]
     }
 
     /// The most arrays that [`new`](Self::new) allocates.
     pub fn arrays(problem: &Problem<T, D>, stage: &Stage<T, D>) -> usize {
         let iterated = Self::is_direct(problem, stage).into_iter().zip([7 * D, 10, 7]);
-        4 + iterated.filter(|(is_direct, _)| !is_direct).map(|(_, arrays)| arrays).sum::<usize>()
+        let weighted =
+            stage.parts().motion.density.as_ref().map(|_| WeightedProjection::<T, D>::ARRAYS);
+        4 + weighted.unwrap_or(0)
+            + iterated.filter(|(is_direct, _)| !is_direct).map(|(_, arrays)| arrays).sum::<usize>()
     }
 
     /// `accuracy` is the relative residual that the Krylov solves must reach.
@@ -143,6 +174,8 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         });
         Self {
             iterations: 0,
+            weighted: None,
+            accuracy,
             momentum,
             sealed: workspace.plan_sealed(),
             heat: workspace.plan([false; D], heat),
@@ -165,12 +198,13 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         }
     }
 
-    /// The accuracy for a solve that no outer iteration will correct.
-    pub fn final_accuracy() -> f64 {
-        10.0 * T::epsilon().as_f64().sqrt()
+    /// The accuracy for a solve that no outer iteration will correct. A mixture's are dear, and stop
+    /// nearer the error of the step.
+    pub fn final_accuracy(problem: &Problem<T, D>) -> f64 {
+        (10.0 * T::epsilon().as_f64().sqrt()).max(if problem.is_mixture() { 1e-3 } else { 0.0 })
     }
 
-    /// Replaces r by the solution of x − τ·(viscous force on x) = r.
+    /// Replaces r by the solution of x − τ·(viscous force on x)/ρ = r.
     #[inline(never)]
     pub fn solve_momentum(
         &mut self,
@@ -178,17 +212,20 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         tau: f64,
         values: &mut VectorField<T, D>,
     ) -> Result<()> {
-        let viscosity = &stage.parts().motion.viscosity;
+        let Motion { viscosity, density, .. } = &stage.parts().motion;
+        let (tau, scaling) = (tau / problem.density.typical(), Scaling(density.as_ref()));
         let equation = Equation::helmholtz(1.0, tau * viscosity.typical());
         let mut direct = |values: &mut VectorField<T, D>| {
             for (plan, component) in self.momentum.iter().zip(values.arrays_mut()) {
                 plan.solve(equation, component, &mut self.workspace);
             }
         };
+        scaling.shrink(values.arrays_mut());
         values.seal();
         let operator =
             |x: &VectorField<T, D>, closed: &mut VectorField<T, D>, out: &mut VectorField<T, D>| {
                 closed.copy_from(x)?;
+                scaling.grow(closed.arrays_mut());
                 Walls::default().close_velocity(problem, closed);
                 for (a, out) in out.arrays_mut().enumerate() {
                     out.in_blocks(|out| {
@@ -196,12 +233,14 @@ impl<T: Real, const D: usize> Stiff<T, D> {
                         add_viscous_force(viscosity, (closed, a), out);
                     });
                 }
+                scaling.grow(out.arrays_mut());
                 out.combine(-tau, 1.0, x);
                 out.seal();
                 Ok(())
             };
         let guess = |data: &_, x: &mut VectorField<T, D>| x.combine(0.0, 0.0, data);
         self.iterations += self.momentum_inverse.solve(values, &mut direct, guess, &operator)?;
+        scaling.grow(values.arrays_mut());
         Ok(())
     }
 
@@ -251,46 +290,29 @@ impl<T: Real, const D: usize> Stiff<T, D> {
     ) -> Result<()> {
         let (conductivity, tau) = (&stage.parts().heat.conductivity, tau / problem.heat_capacity);
         let equation = Equation::helmholtz(1.0, tau * conductivity.typical());
+        let scaling = Scaling(stage.parts().heat.capacity.as_ref());
         let mut direct = |values: &mut Field<T, D>| {
             self.heat.solve(equation, &mut values.array, &mut self.workspace)
         };
         let operator = |x: &Field<T, D>, closed: &mut Field<T, D>, out: &mut Field<T, D>| {
             closed.copy_from(x)?;
+            scaling.grow(closed.arrays_mut());
             Walls::default().close_temperature((problem, conductivity), &mut closed.array);
             out.array.in_blocks(|out| {
-                out.copy(&x.array);
+                out.clear();
                 conductivity.diffuse(-tau, &closed.array, out);
+                scaling
+                    .0
+                    .iter()
+                    .for_each(|it| out.update(it.scales[0].lazy(), |it, scale| it * scale));
+                out.add(x.array.lazy());
             });
             Ok(())
         };
+        scaling.shrink(values.arrays_mut());
         self.iterations +=
             self.heat_inverse.solve(values, &mut direct, |_, x| x.fill(T::zero()), &operator)?;
+        scaling.grow(values.arrays_mut());
         Ok(())
-    }
-
-    /// Replaces r by the solution of `diagonal`·x − Δx = r, with no flux through the walls.
-    pub fn solve_helmholtz(&mut self, diagonal: f64, values: &mut Array<T, D>) {
-        self.sealed.solve(Equation::helmholtz(diagonal, 1.0), values, &mut self.workspace);
-    }
-
-    /// Replaces a divergence by the χ whose gradient has it.
-    pub fn solve_impulse(&mut self, values: &mut Array<T, D>) {
-        self.sealed.impulse(values, &mut self.workspace);
-    }
-
-    /// Makes `velocity` divergence-free, and leaves the χ whose gradient it lost.
-    pub fn project(&mut self, velocity: &mut VectorField<T, D>, impulse: &mut Array<T, D>) {
-        self.sealed.project(velocity, impulse, &mut self.workspace);
-    }
-
-    /// Solves Δp = div(all other forces) for a stage that has loaded a state.
-    pub fn pressure(
-        &mut self,
-        (problem, stage): (&Problem<T, D>, &mut Stage<T, D>),
-        forces: &mut VectorField<T, D>,
-        pressure: &mut Array<T, D>,
-    ) {
-        (0..D).for_each(|a| stage.rate((problem, Rate::Force(a)), forces.at_mut(a), &|_| ()));
-        self.project(forces, pressure);
     }
 }

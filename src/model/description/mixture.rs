@@ -1,0 +1,122 @@
+//! Real fluids, in SI or any consistent units.
+
+use crate::model::Property;
+
+/// The properties of one fluid. [`ProblemBuilder::build`](crate::model::ProblemBuilder::build)
+/// names any that it needs and lacks. See [`Mixture`] for an example.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[must_use]
+pub struct Material {
+    pub(super) density: Option<f64>,
+    pub(super) viscosity: Option<f64>,
+    pub(super) specific_heat: Option<f64>,
+    pub(super) conductivity: Option<f64>,
+    pub(super) expansion: f64,
+}
+
+impl Material {
+    /// One with no properties yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The density ρ, at the mixture's [temperature](Mixture::at_temperature).
+    pub fn density(self, density: f64) -> Self {
+        Self { density: Some(density), ..self }
+    }
+
+    /// The dynamic viscosity η.
+    pub fn viscosity(self, viscosity: f64) -> Self {
+        Self { viscosity: Some(viscosity), ..self }
+    }
+
+    /// The heat capacity of a unit of mass.
+    pub fn specific_heat(self, specific_heat: f64) -> Self {
+        Self { specific_heat: Some(specific_heat), ..self }
+    }
+
+    /// The thermal conductivity k.
+    pub fn conductivity(self, conductivity: f64) -> Self {
+        Self { conductivity: Some(conductivity), ..self }
+    }
+
+    /// The thermal expansion coefficient, 0 by default. It changes the weight, and not the inertia.
+    pub fn expansion(self, expansion: f64) -> Self {
+        Self { expansion, ..self }
+    }
+}
+
+/// Two fluids and the interface between them, for
+/// [`ProblemBuilder::mixture`](crate::model::ProblemBuilder::mixture).
+///
+/// ```
+/// use thermophase::prelude::*;
+///
+/// let air = Material::new().density(1.2).viscosity(1.8e-5);
+/// let water = Material::new().density(998.0).viscosity(1e-3);
+/// let grid = Grid::<f64, 2>::new([Axis::walled(32, 0.002).radial(), Axis::walled(64, 0.004)])?;
+/// let problem = Problem::builder(grid)
+///     .mixture(Mixture::new(air, water).tension(0.072).width(1.25e-4))
+///     .isothermal(293.15)
+///     .gravity([0.0, -9.81])
+///     .build()?;
+/// assert!((problem.numbers(0.002, 0.0)?.bond - 0.543).abs() < 1e-3);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Mixture {
+    /// Fluid A, unless fluid B is alone.
+    pub(super) a: Option<Material>,
+    pub(super) b: Material,
+    pub(super) tension: Option<f64>,
+    pub(super) tension_slope: f64,
+    pub(super) temperature: Option<f64>,
+    pub(super) width: Option<f64>,
+    pub(super) mobility: Option<Property>,
+}
+
+impl Mixture {
+    /// Fluid A, where φ = 1, and fluid B, where φ = 0.
+    pub fn new(a: Material, b: Material) -> Self {
+        Self { a: Some(a), ..Self::pure(b) }
+    }
+
+    /// One fluid alone, which has no interface.
+    pub fn pure(b: Material) -> Self {
+        let (a, tension, temperature, width, mobility) = Default::default();
+        Self { a, b, tension, tension_slope: 0.0, temperature, width, mobility }
+    }
+
+    /// The tension σ of the interface.
+    pub fn tension(self, tension: f64) -> Self {
+        Self { tension: Some(tension), ..self }
+    }
+
+    /// dσ/dT, which is negative for most pairs of fluids, and 0 by default.
+    pub fn tension_slope(self, tension_slope: f64) -> Self {
+        Self { tension_slope, ..self }
+    }
+
+    /// The temperature T₀ at which the tension and the densities hold, and at which a state starts
+    /// by default. An isothermal problem needs none.
+    pub fn at_temperature(self, temperature: f64) -> Self {
+        Self { temperature: Some(temperature), ..self }
+    }
+
+    /// The width w of the tanh profile. It is a numerical choice: two or three cells.
+    pub fn width(self, width: f64) -> Self {
+        Self { width: Some(width), ..self }
+    }
+
+    /// The mobility M in the flux −M∇μ, in place of the default that the manual gives.
+    pub fn mobility(self, mobility: impl Into<Property>) -> Self {
+        Self { mobility: Some(mobility.into()), ..self }
+    }
+}
+
+impl From<Material> for Mixture {
+    fn from(material: Material) -> Self {
+        Self::pure(material)
+    }
+}

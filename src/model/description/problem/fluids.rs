@@ -1,0 +1,204 @@
+//! Turning a mixture into a problem's coefficients, and those into the usual numbers.
+
+use super::{Flow, Problem, Property, Thermal};
+use crate::error::{Allowed, Error, Result};
+use crate::model::description::laws::{Content, Expansion, Tension};
+use crate::model::description::potential::Bulk;
+use crate::model::{Interface, Material, Mixture};
+use crate::real::Real;
+
+/// The weight of inertia beside viscosity in the default mobility.
+const INERTIA: f64 = 0.5;
+/// The share of it that the pure fluids keep. With none they never settle, and stir for ever.
+const IN_BULK: f64 = 1e-3;
+
+fn given(name: &str, value: Option<f64>, remedy: &'static str) -> Result<f64> {
+    let missing = || Error::setting(format!("{name} is missing"), remedy);
+    Allowed::Positive.check(name, value.ok_or_else(missing)?)
+}
+
+impl Mixture {
+    /// A property of fluid A and of fluid B. One that is not needed may be missing, and is then 1.
+    fn both(
+        &self,
+        name: &str,
+        of: fn(&Material) -> Option<f64>,
+        is_needed: bool,
+    ) -> Result<[f64; 2]> {
+        let one = |material: &Material, fluid: &str| {
+            let value = of(material).or((!is_needed).then_some(1.0));
+            given(&format!("the {name} of {fluid}"), value, "set it on the `Material`")
+        };
+        let of_b = one(&self.b, if self.a.is_some() { "fluid B" } else { "the fluid" })?;
+        Ok([self.a.as_ref().map_or(Ok(of_b), |it| one(it, "fluid A"))?, of_b])
+    }
+
+    /// Sets all that the mixture decides. The problem's models must be settled.
+    pub(super) fn apply<T: Real, const D: usize>(
+        mut self,
+        problem: &mut Problem<T, D>,
+    ) -> Result<()> {
+        let has_interface =
+            self.tension.is_some() || self.width.is_some() || self.tension_slope != 0.0;
+        if self.a.is_none() && (has_interface || self.mobility.is_some()) {
+            return Err(Error::setting("one fluid alone has no interface", "use `Mixture::new`"));
+        }
+        self.a = self.a.filter(|_| problem.two_fluids);
+        let temperature = match (problem.thermal, self.temperature) {
+            (Thermal::Isothermal(fixed), None) => fixed,
+            (Thermal::Full, it) | (_, it @ None) => {
+                given("the mixture's temperature", it, "set it with `Mixture::at_temperature`")?
+            }
+            (_, Some(it)) => Allowed::Finite.check("the mixture's temperature", it)?,
+        };
+        let density = self.both("density", |it| it.density, true)?;
+        let viscosity = self.both("viscosity", |it| it.viscosity, true)?;
+        let specific_heat =
+            self.both("specific heat", |it| it.specific_heat, problem.has_heat())?;
+        let conductivity = self.both("conductivity", |it| it.conductivity, problem.has_heat())?;
+        let expansion = [self.a.unwrap_or(self.b), self.b].map(|it| it.expansion);
+        Allowed::Finite.check("the expansion of fluid B", expansion[1])?;
+        Allowed::Finite.check("the expansion of fluid A", expansion[0])?;
+
+        let per_volume = |values: [f64; 2]| [0, 1].map(|i| density[i] * values[i]);
+        problem.density = Content(density);
+        problem.capacity =
+            Content(if problem.has_heat() { per_volume(specific_heat) } else { [1.0; 2] });
+        problem.heat_capacity =
+            Allowed::Positive.check("the heat capacity", problem.capacity.typical())?;
+        problem.viscosity = Property::per_fluid(viscosity[0], viscosity[1]);
+        problem.conductivity = Property::per_fluid(conductivity[0], conductivity[1]);
+        problem.expansion = Some(Expansion { rates: per_volume(expansion), temperature });
+        problem.tension = Tension { energy: 1.0, slope: 0.0 };
+        if !problem.two_fluids {
+            return Ok(());
+        }
+
+        let tension = given("the tension", self.tension, "set it on the `Mixture`")?;
+        let width = given("the interface's width", self.width, "set it on the `Mixture`")?;
+        let slope = Allowed::Finite.check("the tension's slope", self.tension_slope)? / tension;
+        let interface = Interface::new(tension, width);
+        problem.tension = Tension { energy: 1.0 - slope * temperature, slope };
+        problem.gradient_coefficient = interface.gradient_coefficient();
+        problem.bulk = Bulk::double_well(interface.bulk_coefficient());
+        let inertia = (problem.density.largest() * tension * width).sqrt();
+        let peak = width * width / (problem.viscosity.largest() + INERTIA * inertia);
+        let usual = move |phase: f64| peak * ((4.0 * phase * (1.0 - phase)).powi(2) + IN_BULK);
+        problem.mobility = self.mobility.unwrap_or_else(|| Property::new(usual));
+        match problem.thermal {
+            Thermal::Isothermal(fixed) => problem.check_tension([fixed; 2]),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The usual dimensionless numbers, from [`Problem::numbers`]. Each takes its properties from fluid
+/// B. Those of heat are NaN in an isothermal problem, and those of the interface for one fluid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Numbers {
+    /// ρ_A/ρ_B.
+    pub density_ratio: f64,
+    /// η_A/η_B.
+    pub viscosity_ratio: f64,
+    /// ρ√(gL³)/η, with the speed √(gL).
+    pub reynolds: f64,
+    /// |ρ_A − ρ_B|·gL²/σ.
+    #[doc(alias = "eotvos")]
+    pub bond: f64,
+    /// gη⁴|ρ_A − ρ_B|/(ρ²σ³).
+    pub morton: f64,
+    /// η/√(ρσL).
+    pub ohnesorge: f64,
+    /// ν/κ.
+    pub prandtl: f64,
+    /// g·a·ΔT·L³/(νκ), for the expansion a.
+    pub rayleigh: f64,
+    /// |dσ/dT|·ΔT·L/(ηκ).
+    pub marangoni: f64,
+    /// w/L.
+    pub cahn: f64,
+}
+
+impl<T: Real, const D: usize> Problem<T, D> {
+    /// The usual numbers at a length L and a temperature difference ΔT. [`Mixture`] has an example.
+    ///
+    /// # Errors
+    /// If the length is not positive, or the difference is not finite.
+    pub fn numbers(&self, length: f64, temperature_difference: f64) -> Result<Numbers> {
+        Allowed::Positive.check("the length", length)?;
+        let difference =
+            Allowed::Finite.check("the temperature difference", temperature_difference)?;
+        let gravity = self.gravity.iter().map(|it| it * it).sum::<f64>().sqrt();
+        let (density, viscosity) = (self.density.0[1], self.viscosity.at_share(0.0));
+        let diffusivity = self.conductivity.at_share(0.0) / self.capacity.0[1];
+        let diffusivity = if self.has_heat() { diffusivity } else { f64::NAN };
+        let interface =
+            if self.two_fluids { self.interface() } else { Interface::new(f64::NAN, f64::NAN) };
+        let (tension, lift) = (interface.tension(), self.expansion.map_or(1.0, |it| it.rates[1]));
+        let contrast = (self.density.slope() + self.density_contrast).abs();
+        Ok(Numbers {
+            density_ratio: self.density.0[0] / density,
+            viscosity_ratio: self.viscosity.at_share(1.0) / viscosity,
+            reynolds: density * (gravity * length.powi(3)).sqrt() / viscosity,
+            bond: contrast * gravity * length.powi(2) / tension,
+            morton: gravity * viscosity.powi(4) * contrast / (density.powi(2) * tension.powi(3)),
+            ohnesorge: viscosity / (density * tension * length).sqrt(),
+            prandtl: viscosity / (density * diffusivity),
+            rayleigh: gravity * lift * difference * length.powi(3) / (viscosity * diffusivity),
+            marangoni: (self.tension.slope * tension).abs() * difference * length
+                / (viscosity * diffusivity),
+            cahn: interface.width() / length,
+        })
+    }
+
+    pub(crate) fn is_mixture(&self) -> bool {
+        self.expansion.is_some()
+    }
+
+    /// A mixture's tension must be positive over this range of T.
+    pub(crate) fn check_tension(&self, range: [f64; 2]) -> Result<()> {
+        let Tension { energy, slope } = self.tension;
+        match range.into_iter().find(|it| self.is_mixture() && self.tension.at(*it) <= 0.0) {
+            None => Ok(()),
+            Some(temperature) => {
+                let (side, zero) = (if slope < 0.0 { "under" } else { "above" }, -energy / slope);
+                let range = format!("{side} {zero}, where the tension reaches zero");
+                Err(Error::parameter("the temperature", temperature, range))
+            }
+        }
+    }
+
+    /// α and β as the budgets have them. A smaller model has no heat to trade with an interface,
+    /// and counts −f as its entropy.
+    pub(crate) fn interface_law(&self) -> Tension {
+        if self.is_full() { self.tension } else { Tension::OF_THE_PAPER }
+    }
+
+    /// φ₀, where the capillary force vanishes. It changes that force by a gradient alone, but a gas
+    /// cannot bear one: what a step's pressure has yet to balance would throw it about.
+    pub(crate) fn unforced_phase(&self) -> f64 {
+        f64::from(self.flow == Flow::Solved && self.density.slope() < 0.0)
+    }
+
+    /// The most weight that a unit of T takes from a unit of volume, for a unit of gravity.
+    pub(crate) fn lift(&self) -> f64 {
+        self.expansion.map_or(1.0, |it| it.rates[0].abs().max(it.rates[1].abs()))
+    }
+
+    /// The largest η/ρ.
+    pub(crate) fn kinematic_viscosity(&self) -> f64 {
+        largest_ratio(&self.viscosity, self.density)
+    }
+
+    /// The largest k/C.
+    pub(crate) fn diffusivity(&self) -> f64 {
+        largest_ratio(&self.conductivity, self.capacity)
+    }
+}
+
+fn largest_ratio(property: &Property, content: Content) -> f64 {
+    let ratios =
+        (0..).zip(property.samples()).map(|(i, value)| value / content.at(f64::from(i) / 16.0));
+    ratios.fold(0.0, f64::max)
+}

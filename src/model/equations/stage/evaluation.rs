@@ -1,0 +1,114 @@
+//! The rates and the budgets that a stage gives.
+
+use super::{InBlock, Mean, Parts, Stage};
+use crate::grid::{Array, Block, VectorField};
+use crate::model::equations::terms::{At, Rate};
+use crate::model::equations::{entropy::EntropyChange, ledger::Ledger};
+use crate::model::{Budgets, Problem, State};
+use crate::real::Real;
+
+impl<T: Real, const D: usize> Stage<T, D> {
+    /// Refreshes the flux of mass or of heat capacity that a rate needs. The forces share one.
+    fn carry(&mut self, rate: Rate) {
+        let Parts { phase, heat, motion, .. } = &mut self.parts;
+        match (rate, &mut heat.capacity, &mut motion.density) {
+            (Rate::Heat, Some(capacity), _) => capacity.carry(phase, &motion.velocity),
+            (Rate::Force(0), _, Some(density)) => {
+                density.carry(phase, motion.frozen.as_ref().unwrap_or(&motion.velocity))
+            }
+            _ => {}
+        }
+    }
+
+    /// Writes ∂v/∂t along each axis, times the typical density, with the force of `pressure`.
+    #[inline(never)]
+    pub fn forces(
+        &mut self,
+        (problem, pressure): (&Problem<T, D>, Option<&Array<T, D>>),
+        out: &mut VectorField<T, D>,
+        finish: &(dyn Fn(usize, &mut Block<'_, T>) + Sync),
+    ) {
+        for (a, out) in out.arrays_mut().enumerate() {
+            self.write((problem, Rate::Force(a)), out, &|parts, force| {
+                pressure.iter().for_each(|it| force.subtract(it.grid().stencils().D(a, it.lazy())));
+                parts.motion.density.iter().for_each(|it| it.divide(a, force));
+                finish(a, force);
+            });
+        }
+    }
+
+    /// Writes ∂T/∂t, times the typical heat capacity. `step` is T at its ends, and its size.
+    #[inline(never)]
+    pub fn heating(
+        &mut self,
+        problem: &Problem<T, D>,
+        step: Option<([&Array<T, D>; 2], f64)>,
+        out: &mut Array<T, D>,
+        finish: InBlock<'_, T>,
+    ) {
+        self.write((problem, Rate::Heat), out, &|Parts { heat, .. }, heating| {
+            if let Some(capacity) = &heat.capacity {
+                if let (Some((levels, dt)), Mean::Logarithmic) = (step, heat.mean) {
+                    heating.subtract(heat.lag(levels) * capacity.change() * T::of(dt.recip()));
+                }
+                capacity.divide(0, heating);
+            }
+            finish(heating);
+        });
+    }
+
+    /// Writes ∂φ/∂t.
+    pub fn phase_rate(
+        &mut self,
+        problem: &Problem<T, D>,
+        out: &mut Array<T, D>,
+        finish: InBlock<'_, T>,
+    ) {
+        self.write((problem, Rate::Phase), out, &|_, rate| finish(rate));
+    }
+
+    /// Sums the terms of a rate, and lets `finish` go on with each block.
+    #[inline(never)]
+    fn write(
+        &mut self,
+        (problem, rate): (&Problem<T, D>, Rate),
+        out: &mut Array<T, D>,
+        finish: &(dyn Fn(&Parts<T, D>, &mut Block<'_, T>) + Sync),
+    ) {
+        self.carry(rate);
+        let at = At::new(problem, &self.parts);
+        let both = [rate, Rate::Release];
+        let parts = &both[..1 + usize::from(rate == Rate::Heat && problem.is_full())];
+        self.terms.iter_mut().for_each(|term| term.prepare(rate, at));
+        out.in_blocks(|out| {
+            out.clear();
+            self.terms.iter().for_each(|term| parts.iter().for_each(|&it| term.add(it, at, out)));
+            finish(at.parts, out);
+        });
+    }
+
+    /// The budgets of a step between two closed states, with this stage as its midpoint.
+    #[inline(never)]
+    pub fn budgets(
+        &mut self,
+        problem: &Problem<T, D>,
+        (states, dt): ([&State<T, D>; 2], f64),
+        change: EntropyChange,
+        scratch: &mut Array<T, D>,
+    ) -> Budgets {
+        [Rate::Heat, Rate::Force(0)].into_iter().for_each(|rate| self.carry(rate));
+        let mut ledger = Ledger::new(At::new(problem, &self.parts), (states, dt), scratch, None);
+        self.terms.iter().for_each(|term| term.account(&mut ledger));
+        ledger.close(change)
+    }
+
+    /// The entropy production in each cell of the state that the stage has loaded.
+    #[inline(never)]
+    pub fn production(&self, problem: &Problem<T, D>, state: &State<T, D>) -> Array<T, D> {
+        let [mut scratch, mut out] = [(); 2].map(|()| Array::at_cells(problem.grid()));
+        let at = At::new(problem, &self.parts);
+        let mut ledger = Ledger::new(at, ([state; 2], 1.0), &mut scratch, Some(&mut out));
+        self.terms.iter().for_each(|term| term.account(&mut ledger));
+        out
+    }
+}

@@ -1,0 +1,99 @@
+//! Projections, and the pressure that they give.
+
+use super::Stiff;
+use crate::error::Result;
+use crate::grid::{Array, VectorField};
+use crate::model::{Problem, equations::Stage};
+use crate::real::Real;
+use crate::solvers::{Equation, Vector, WeightedProjection};
+
+/// What an array for χ holds before it is solved for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Guess {
+    /// Nothing of use.
+    Zero,
+    /// The divergence of the velocity.
+    Divergence,
+    /// The χ of a velocity near this one.
+    Last,
+}
+
+impl<T: Real, const D: usize> Stiff<T, D> {
+    /// Replaces r by the solution of `diagonal`·x − Δx = r, with no flux through the walls.
+    pub fn solve_helmholtz(&mut self, diagonal: f64, values: &mut Array<T, D>) {
+        self.sealed.solve(Equation::helmholtz(diagonal, 1.0), values, &mut self.workspace);
+    }
+
+    /// Replaces a divergence by the χ whose gradient has it.
+    pub fn solve_impulse(&mut self, values: &mut Array<T, D>) {
+        self.sealed.impulse(values, &mut self.workspace);
+    }
+
+    /// Makes `velocity` divergence-free, and leaves the χ whose gradient it lost.
+    pub fn project(&mut self, velocity: &mut VectorField<T, D>, impulse: &mut Array<T, D>) {
+        self.sealed.project(velocity, impulse, &mut self.workspace);
+    }
+
+    /// The projection for the stage's density, if that varies.
+    fn weigh(&mut self, stage: &Stage<T, D>) -> Result<Option<&mut WeightedProjection<T, D>>> {
+        let Some(density) = &stage.parts().motion.density else { return Ok(None) };
+        let weighted = match &mut self.weighted {
+            Some(weighted) => weighted,
+            none => none.insert(WeightedProjection::new(density.mean.grid())?),
+        };
+        weighted.weigh(&density.mean, density.law.0);
+        Ok(Some(weighted))
+    }
+
+    /// Solves div(Dχ/ρ) = div v for a sealed v, with ρ over its typical value.
+    #[inline(never)]
+    pub fn find_impulse(
+        &mut self,
+        stage: &Stage<T, D>,
+        velocity: &VectorField<T, D>,
+        impulse: &mut Array<T, D>,
+        guess: Guess,
+    ) -> Result<()> {
+        let accuracy = self.accuracy;
+        if let Some(weighted) = self.weigh(stage)? {
+            if guess != Guess::Last {
+                impulse.data_mut().fill(T::zero());
+            }
+            self.iterations += weighted.improve(velocity, impulse, accuracy)?;
+            return Ok(());
+        }
+        if guess != Guess::Divergence {
+            velocity.write_divergence(impulse);
+        }
+        self.solve_impulse(impulse);
+        Ok(())
+    }
+
+    /// Dχ/ρ for the χ that was last found, if ρ varies.
+    pub fn weighted_change(&self) -> Option<&VectorField<T, D>> {
+        self.weighted.as_ref().map(WeightedProjection::change)
+    }
+
+    pub fn subtract_impulse(&self, velocity: &mut VectorField<T, D>, impulse: &Array<T, D>) {
+        match self.weighted_change() {
+            Some(change) => velocity.combine(1.0, -1.0, change),
+            None => velocity.subtract_gradient(impulse),
+        }
+        velocity.seal();
+    }
+
+    /// Solves div(Dp/ρ) = div(all other forces/ρ) for a stage that has loaded a state.
+    pub fn pressure(
+        &mut self,
+        (problem, stage): (&Problem<T, D>, &mut Stage<T, D>),
+        forces: &mut VectorField<T, D>,
+        pressure: &mut Array<T, D>,
+    ) -> Result<()> {
+        stage.forces((problem, None), forces, &|_, _| ());
+        forces.seal();
+        match self.weigh(stage)? {
+            Some(weighted) => weighted.settle(forces, pressure),
+            None => self.find_impulse(stage, forces, pressure, Guess::Zero),
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! Equations of second order whose coefficients vary, or jump.
+
+mod projection;
+
+pub(crate) use projection::WeightedProjection;
+
+use super::{ConjugateGradient, Convergence, Equation, Plan, Tolerance, Workspace};
+use crate::boundary::{Boundary, Closure};
+use crate::error::{Allowed, Error, Result};
+use crate::grid::lazy::lazy;
+use crate::grid::{Array, Field, Grid, VectorField, larger};
+use crate::operators::{divergence, gradient};
+use crate::real::Real;
+
+/// Solves c·u − div(k·Du) = f in the cells, where c and k may vary by many orders.
+///
+/// It takes conjugate gradients, preconditioned by two direct solves with the operator of 1/c and
+/// 1/k between them. The count of iterations grows slowly with the contrast, and not with the grid
+/// if the jumps are spread over a few cells.
+///
+/// ```
+/// # use thermophase::{boundary::*, grid::*, operators::*, solvers::*};
+/// let grid = Grid::<f64, 2>::new([Axis::periodic(64, 1.0), Axis::walled(64, 1.0)])?;
+/// let walls = Boundary::uniform(&grid, Condition::Dirichlet(1.0));
+/// let inside = |[x, y]: [f64; 2]| 0.5 - 0.5 * (((x - 0.5).hypot(y - 0.5) - 0.25) / 0.03).tanh();
+/// let k = VectorField::from_fn(&grid, |x| [1.0 + 999.0 * inside(x); 2]);
+///
+/// let mut solver = VaryingSolver::new(&grid, &walls, Tolerance::relative(1e-10))?;
+/// solver.set_coefficients(None, &k)?;
+/// let (source, mut u) = (Field::constant(&grid, 3.0), Field::zeros(&grid));
+/// solver.solve(&source, &mut u)?;
+/// approx::assert_abs_diff_eq!(-divergence(&(k * gradient(&u, &walls)?))?, source, epsilon = 1e-5);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct VaryingSolver<T: Real, const D: usize> {
+    boundary: Boundary<D>,
+    plan: Plan<T, D>,
+    workspace: Workspace<T, D>,
+    method: ConjugateGradient<Field<T, D>>,
+    /// c and k, and then c₀²/c and k₀²/k.
+    sides: [Coefficients<T, D>; 2],
+    /// With c₀ and k₀.
+    typical: Equation,
+    /// What the boundary values add to f, unless they are zero.
+    inflow: Option<Field<T, D>>,
+    data: Field<T, D>,
+    /// The argument of the operator, and of the preconditioner's, with ghosts.
+    closed: [Array<T, D>; 2],
+}
+
+#[derive(Clone, Debug)]
+struct Coefficients<T: Real, const D: usize> {
+    diagonal: Option<Array<T, D>>,
+    faces: VectorField<T, D>,
+}
+
+impl<T: Real, const D: usize> Coefficients<T, D> {
+    #[inline(never)]
+    fn apply(&self, ends: &[[Closure; 2]; D], x: &mut Array<T, D>, out: &mut Array<T, D>) {
+        x.close(|wall| Some(move |_| wall.of(ends).toward(0.0)));
+        let (s, x) = (x.grid().stencils(), x.lazy());
+        out.in_blocks(|out| {
+            out.update(s.div(|a| self.faces.at(a).lazy() * s.D(a, x)), |_, inflow| -inflow);
+            self.diagonal.iter().for_each(|it| out.add(it.lazy() * x));
+        });
+    }
+}
+
+fn inverse<T: Real, const D: usize>(array: &Array<T, D>, typical: f64) -> lazy!(T) {
+    let typical = T::of(typical);
+    array.lazy().map(move |value| typical / value * typical)
+}
+
+impl<T: Real, const D: usize> VaryingSolver<T, D> {
+    /// Plans the solver, with c = 0 and k = 1.
+    ///
+    /// # Errors
+    /// If the boundary does not fit the grid, or the solver does not fit in memory.
+    pub fn new(grid: &Grid<T, D>, boundary: &Boundary<D>, tolerance: Tolerance) -> Result<Self> {
+        boundary.check(grid)?;
+        Workspace::check_memory(grid, 4 * D + 15, boundary.closures())?;
+        let (mut workspace, data) = (Workspace::new(grid), Field::zeros(grid));
+        let ones =
+            Coefficients { diagonal: None, faces: VectorField::from_fn(grid, |_| [T::one(); D]) };
+        let mut solver = Self {
+            boundary: boundary.clone(),
+            plan: workspace.plan([false; D], boundary.closures()),
+            workspace,
+            method: ConjugateGradient::new(&data, tolerance),
+            sides: [ones.clone(), ones],
+            typical: Equation::helmholtz(0.0, 1.0),
+            inflow: Some(data.clone()),
+            closed: [(); 2].map(|()| Array::at_cells(grid)),
+            data,
+        };
+        solver.follow_faces(1.0)?;
+        solver.inflow = solver
+            .inflow
+            .filter(|_| gradient(&solver.data, boundary).is_ok_and(|it| it.max_abs() != 0.0));
+        Ok(solver)
+    }
+
+    /// Sets c in the cells, or to zero, and k on the faces, those on walls included.
+    ///
+    /// # Errors
+    /// If one is on another grid, or is not positive and finite. Nothing is then changed.
+    pub fn set_coefficients(
+        &mut self,
+        diagonal: Option<&Field<T, D>>,
+        faces: &VectorField<T, D>,
+    ) -> Result<()> {
+        faces.check_on(self.data.grid())?;
+        faces
+            .arrays()
+            .try_for_each(|it| it.check_quickly("the coefficient k", Allowed::Positive))?;
+        self.typical.coefficients[0] = diagonal.map_or(Ok(0.0), |it| {
+            self.data.grid().check_same(it.grid())?;
+            it.array
+                .check_quickly("the coefficient c", Allowed::Positive)
+                .map(|()| it.min().sqrt() * it.max().sqrt())
+        })?;
+        let [own, other] = &mut self.sides;
+        match diagonal.map(|it| &it.array) {
+            None => (own.diagonal, other.diagonal) = (None, None),
+            Some(diagonal) => {
+                own.diagonal.get_or_insert_with(|| diagonal.clone()).copy_from(diagonal);
+                let inverted = inverse(diagonal, self.typical.coefficients[0]);
+                other.diagonal.get_or_insert_with(|| diagonal.clone()).assign_all(inverted);
+            }
+        }
+        own.faces.copy_from(faces)?;
+        let least = faces.arrays().map(Array::min).fold(f64::INFINITY, f64::min);
+        self.follow_faces(least.sqrt() * faces.arrays().map(Array::max).fold(0.0, larger).sqrt())
+    }
+
+    fn follow_faces(&mut self, typical: f64) -> Result<()> {
+        let [own, other] = &mut self.sides;
+        for (own, other) in own.faces.arrays_mut().zip(other.faces.arrays_mut()) {
+            own.wrap();
+            other.assign_all(inverse(own, typical));
+            other.wrap();
+        }
+        self.typical.coefficients[1] = typical;
+        if let Some(inflow) = &mut self.inflow {
+            *inflow = divergence(
+                &(gradient(&Field::zeros(inflow.grid()), &self.boundary)? * &own.faces),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Solves for the right-hand side `data`, starting from the given `solution`, without
+    /// allocating. A singular problem keeps the mean of that start.
+    ///
+    /// # Errors
+    /// As [`ConjugateGradient::solve`], or [`Error::Incompatible`] if the problem is singular and has
+    /// no solution. `solution` is then unchanged.
+    pub fn solve(&mut self, data: &Field<T, D>, solution: &mut Field<T, D>) -> Result<Convergence> {
+        self.data.copy_from(data)?;
+        self.inflow.iter().for_each(|it| self.data.array.combine(1.0, 1.0, &it.array));
+        let mean = if self.plan.is_singular(self.typical) { self.data.mean() } else { 0.0 };
+        if mean.abs() > T::epsilon().as_f64().powf(0.75) * self.data.max_abs() {
+            return Err(Error::Incompatible { mean });
+        }
+        self.solve_for_own_data(solution)
+    }
+
+    #[inline(never)]
+    fn solve_for_own_data(&mut self, solution: &mut Field<T, D>) -> Result<Convergence> {
+        let Self { plan, workspace, sides, typical, closed: [closed, middle], data, .. } = self;
+        let ends = self.boundary.closures();
+        if plan.is_singular(*typical) {
+            data.array.offset(-data.mean());
+        }
+        let mut operator = |x: &Field<T, D>, out: &mut Field<T, D>| {
+            closed.copy_from(&x.array);
+            sides[0].apply(&ends, closed, &mut out.array);
+            Ok(())
+        };
+        let mut preconditioner = |residual: &Field<T, D>, out: &mut Field<T, D>| {
+            middle.copy_from(&residual.array);
+            plan.solve(*typical, middle, workspace);
+            sides[1].apply(&ends, middle, &mut out.array);
+            plan.solve(*typical, &mut out.array, workspace);
+            Ok(())
+        };
+        self.method.solve(&mut operator, &mut preconditioner, data, solution)
+    }
+}

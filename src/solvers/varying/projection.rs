@@ -1,0 +1,94 @@
+//! The projection of a velocity where the density varies.
+
+use super::{VaryingSolver, inverse};
+use crate::boundary::{Boundary, Condition};
+use crate::error::Result;
+use crate::grid::{Array, Field, Grid, VectorField};
+use crate::real::Real;
+use crate::solvers::Tolerance;
+
+/// Takes Dχ/ρ from a velocity, to leave it free of divergence. ρ is in units of its typical value.
+#[derive(Clone, Debug)]
+pub(crate) struct WeightedProjection<T: Real, const D: usize> {
+    solver: VaryingSolver<T, D>,
+    increment: Field<T, D>,
+    change: VectorField<T, D>,
+}
+
+impl<T: Real, const D: usize> WeightedProjection<T, D> {
+    pub const ARRAYS: usize = 3 * D + 12;
+
+    pub fn new(grid: &Grid<T, D>) -> Result<Self> {
+        let sealed = Boundary::uniform(grid, Condition::Neumann(0.0));
+        let solver = VaryingSolver::new(grid, &sealed, Tolerance::relative(1.0))?;
+        Ok(Self { solver, increment: Field::zeros(grid), change: VectorField::zeros(grid) })
+    }
+
+    /// Takes ρ from cells with their ghosts, and its values in the two fluids.
+    #[inline(never)]
+    pub fn weigh(&mut self, density: &Array<T, D>, [a, b]: [f64; 2]) {
+        let (s, [own, other]) = (density.grid().stencils(), &mut self.solver.sides);
+        for (axis, (own, other)) in own.faces.arrays_mut().zip(other.faces.arrays_mut()).enumerate()
+        {
+            other.assign_all(s.A(axis, density.lazy()) * T::of((a * b).sqrt().recip()));
+            other.wrap();
+            own.assign_all(inverse(other, 1.0));
+            own.wrap();
+        }
+    }
+
+    /// What to subtract from the velocity.
+    pub fn change(&self) -> &VectorField<T, D> {
+        &self.change
+    }
+
+    /// Sets the change to Dχ/ρ, and the solver's data to minus the divergence that this leaves.
+    #[inline(never)]
+    fn follow(&mut self, velocity: &VectorField<T, D>, impulse: &mut Array<T, D>) {
+        impulse.mirror();
+        let (s, lightness) = (velocity.grid().stencils(), &self.solver.sides[0].faces);
+        for (a, change) in self.change.arrays_mut().enumerate() {
+            change.assign(lightness.at(a).lazy() * s.D(a, impulse.lazy()));
+            change.seal();
+        }
+        self.solver.data.array.assign(s.div(|a| self.change.at(a).lazy() - velocity.at(a).lazy()));
+    }
+
+    /// Cuts the error of χ by `accuracy`, and counts the iterations. The change takes out what
+    /// divergence remains by a plain projection, so that none is left however rough χ is.
+    pub fn improve(
+        &mut self,
+        velocity: &VectorField<T, D>,
+        impulse: &mut Array<T, D>,
+        accuracy: f64,
+    ) -> Result<usize> {
+        self.follow(velocity, impulse);
+        self.increment.fill(T::zero());
+        self.solver
+            .method
+            .set_tolerance(Tolerance::relative(accuracy.max(30.0 * T::epsilon().as_f64().sqrt())));
+        let iterations = self.solver.solve_for_own_data(&mut self.increment)?.iterations();
+        impulse.combine(1.0, 1.0, &self.increment.array);
+        self.follow(velocity, impulse);
+        let VaryingSolver { plan, workspace, data, .. } = &mut self.solver;
+        plan.impulse(&mut data.array, workspace);
+        self.change.subtract_gradient(&data.array);
+        Ok(iterations)
+    }
+
+    /// Finds χ as well as round-off allows.
+    pub fn settle(
+        &mut self,
+        velocity: &VectorField<T, D>,
+        impulse: &mut Array<T, D>,
+    ) -> Result<()> {
+        impulse.data_mut().fill(T::zero());
+        for _ in 0..5 {
+            self.improve(velocity, impulse, 1e-3)?;
+            if self.increment.max_abs() <= 1e6 * f64::EPSILON * impulse.max_abs() {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
