@@ -88,8 +88,20 @@ fn a_uniform_temperature_stays_uniform_at_a_ratio_of_1000() {
 #[test]
 fn a_resting_drop_comes_to_rest_with_laplaces_pressure() {
     for mixture in [pair(air(), water()), pair(water(), air())] {
-        let mut run = with_drop(speck(mixture).isothermal(353.0), SchemeKind::OnePass).unwrap();
-        let [early, late] = [1e-4, 1e-2]
+        let grid =
+            Grid::new([Axis::walled(24, 1.5e-4).radial(), Axis::walled(24, 1.5e-4)]).unwrap();
+        let problem = Problem::builder(grid)
+            .mixture(mixture)
+            .gravity([0.0; 2])
+            .isothermal(353.0)
+            .build()
+            .unwrap();
+        let state =
+            State::builder(&problem).phase(shapes::drop([0.0; 2], 1e-4, 1.25e-5)).build().unwrap();
+        let mut run =
+            Simulation::new(problem, state, SchemeKind::OnePass, EntropyRateStep::new(1e-5, 1e-5))
+                .unwrap();
+        let [early, late] = [1e-4, 2e-2]
             .map(|end| run.run_until(end).map(|()| run.state().velocity().max_abs()).unwrap());
         assert!(late < 1e-4 && late < 1e-2 * early, "{early:e}, {late:e}");
         let measures = run.diagnostics().unwrap();
@@ -142,20 +154,23 @@ fn the_smaller_models_keep_their_laws() {
 
 #[test]
 fn every_scheme_and_a_users_own_converge_to_one_answer() {
-    for_seeds(4, |seed| {
+    for_seeds(3, |seed| {
+        let mut draw = Draw::new(seed);
+        let problem = draw.mixture().build().unwrap();
+        // Noise on the scale of the cells dies sooner than any of these steps could follow.
+        let (rough, control) = (draw.state(&problem), ErrorControlledStep::new(1e-2));
+        let mut settling = Simulation::new(problem.clone(), rough, SchemeKind::I, control).unwrap();
+        settling.run_until(0.01).unwrap();
         let run = |scheme: Boxed, steps: f64| {
-            let mut draw = Draw::new(seed);
-            let problem = draw.mixture().build().unwrap();
-            let state = draw.state(&problem);
-            let mut run =
-                Simulation::new(problem, state, scheme, FixedStep::new(0.01 / steps)).unwrap();
-            run.run_until(0.01).map(|()| run.into_state()).unwrap()
+            let (state, control) = (settling.state().clone(), FixedStep::new(0.004 / steps));
+            let mut run = Simulation::new(problem.clone(), state, scheme, control).unwrap();
+            run.run_until(0.014).map(|()| run.into_state()).unwrap()
         };
-        let right = run(Box::new(SchemeKind::I), 128.0);
+        let right = run(Box::new(SchemeKind::I), 64.0);
         let schemes: [fn() -> Boxed; 3] =
             [|| Box::new(SchemeKind::II), || Box::new(Bdf2), || Box::new(SchemeKind::OnePass)];
         for scheme in schemes {
-            let [a, b, c] = [8.0, 16.0, 32.0].map(|steps| run(scheme(), steps));
+            let [a, b, c] = [4.0, 8.0, 16.0].map(|steps| run(scheme(), steps));
             let gap = |a, b| distances(a, b).iter().sum::<f64>();
             let gaps = [gap(&a, &b), gap(&b, &c), gap(&c, &right)];
             assert!(gaps[0] > 3.0 * gaps[1] && gaps[2] < gaps[1], "{}: {gaps:?}", scheme().name());

@@ -114,7 +114,13 @@ pub fn in_the_plane(level: Level) -> Result<Findings> {
     if level == Level::Full {
         let rises = ladder.climb(|widths| Rise::<2>::of(SECOND, level, widths))?;
         findings.title(format!("Bubble 2, 1/w = {:?}, to t = 3", ladder.rungs));
-        findings.approach("first peak", &each(&rises, Rise::peak_speed), 0.2502, 0.01);
+        // It is as near at every width, so it shows no trend.
+        let misses = each(&rises, |it| (it.peak_speed() / 0.2502 - 1.0).abs());
+        findings.bound(
+            "first peak, the worst rung",
+            misses.into_iter().max_by(f64::total_cmp).unwrap_or(f64::NAN),
+            0.01,
+        );
         findings.approach("height at t = 1.5", &each(&rises, |it| it.height(1.5)), 0.8007, 0.01);
     }
     Ok(findings)

@@ -78,19 +78,21 @@ pub fn run(level: Level) -> Result<Findings> {
     for &(name, outside, references) in level.variants(&OUTSIDE) {
         let found = ladder.climb(|widths| ring(level, outside, widths))?;
         findings.title(format!("Oscillating sphere in {name}, R/w = {:?}", ladder.rungs));
-        for (i, (quantity, limit)) in
-            [("frequency", 0.015), ("decay", 0.15)].into_iter().enumerate()
+        let [frequencies, decays] = [0, 1].map(|i| Vec::from_iter(found.iter().map(|it| it[i])));
+        // What the interface's diffusion adds to the decay falls as w², or faster.
+        let sharp = [ladder.sharpen(frequencies.clone()), ladder.extrapolate(decays.clone())];
+        for (i, (name, values, limit)) in
+            [("frequency", frequencies, 0.015), ("decay", decays, 0.15)].into_iter().enumerate()
         {
-            let sharp = ladder.sharpen(found.iter().map(|it| it[i]));
             findings.compare(
-                &format!("{quantity}, extrapolated"),
-                sharp,
+                &format!("{name}, extrapolated"),
+                sharp[i],
                 references[i],
                 ladder.limit(limit, 1),
             );
             findings.falling(
                 "on each rung",
-                &Vec::from_iter(found.iter().map(|it| it[i] / references[i] - 1.0)),
+                &Vec::from_iter(values.iter().map(|it| it / references[i] - 1.0)),
             );
         }
     }
