@@ -25,7 +25,7 @@ fn main() -> ExitCode {
 }
 
 fn run(Options { flags, rim }: Options) -> thermophase::Result<()> {
-    let grid = Grid::new([Axis::walled(flags.n, 1.0), Axis::walled(flags.n, 1.0)])?;
+    let grid = common::grid([Axis::walled(flags.n, 1.0), Axis::walled(flags.n, 1.0)])?;
     let problem = common::heated_from_below(grid).build()?;
     let state = State::builder(&problem)
         .phase_field(drops::phase(&problem, rim))

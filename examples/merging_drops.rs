@@ -26,7 +26,7 @@ fn main() -> ExitCode {
 }
 
 fn run(Options { flags, rim }: Options) -> thermophase::Result<()> {
-    let grid = Grid::new([Axis::walled(flags.n, 1.0), Axis::walled(flags.n, 1.0)])?;
+    let grid = common::grid([Axis::walled(flags.n, 1.0), Axis::walled(flags.n, 1.0)])?;
     let problem = Problem::builder(grid).isothermal(0.0).no_flow().build()?;
     let state = State::builder(&problem).phase_field(drops::phase(&problem, rim)).build()?;
     // The paper's step is 0.1 throughout. That is unstable on the jump in the printed profile, so

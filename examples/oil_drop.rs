@@ -31,7 +31,7 @@ fn run(Options { mut flags }: Options) -> Result<()> {
     let core = Axis::walled(flags.n, 2.0 * RADIUS);
     let width = 2.0 * core.spacing();
     let radius = core.grown_to(0.0, 4.0 * RADIUS, 1.1).radial();
-    let grid = Grid::new([radius, Axis::walled(4 * flags.n, HEIGHT)])?;
+    let grid = common::grid([radius, Axis::walled(4 * flags.n, HEIGHT)])?;
 
     let oil =
         Material::new().density(950.0).viscosity(0.019).specific_heat(1500.0).conductivity(0.14);
@@ -54,7 +54,7 @@ fn run(Options { mut flags }: Options) -> Result<()> {
         Simulation::new(problem, state, flags.basics.scheme, EntropyRateStep::new(1e-3, 1e-3))?;
 
     let job = Job::new(&flags, 0.05).pictures("temperature", temperature);
-    println!("Marangoni number {marangoni:.0}");
+    common::say(format_args!("Marangoni number {marangoni:.0}"));
     job.column("speed", |run| Ok(run.diagnostics()?.mean_velocity(Fluid::A)[1])).run(simulation)
 }
 

@@ -22,7 +22,7 @@ fn main() -> ExitCode {
 }
 
 fn run(Options { flags }: Options) -> thermophase::Result<()> {
-    let grid = Grid::new([Axis::walled(flags.n, 2.0), Axis::walled(flags.n, 1.0)])?;
+    let grid = common::grid([Axis::walled(flags.n, 2.0), Axis::walled(flags.n, 1.0)])?;
     // The defaults are the paper's: Ra = 8·10⁴, Pr = 7.1, γ₁ = 10⁻³, γ₂ = 1 and M = 10⁻⁴.
     let problem = common::heated_from_below(grid).build()?;
     let state = State::builder(&problem)

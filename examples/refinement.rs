@@ -63,12 +63,12 @@ fn run(Options { n, rim, basics: Basics { out, scheme, overwrite } }: Options) -
             .build()?;
         solve(Simulation::new(problem, state, scheme, FixedStep::new(0.01))?, 1.5)
     })?;
-    println!("The plots are in {}", out.display());
+    common::say(format_args!("The plots are in {}", out.display()));
     Ok(())
 }
 
 fn problem(cells: usize) -> Result<Problem<f64, 2>> {
-    let grid = Grid::new([Axis::walled(cells, 1.0), Axis::walled(cells, 1.0)])?;
+    let grid = common::grid([Axis::walled(cells, 1.0), Axis::walled(cells, 1.0)])?;
     common::heated_from_below(grid).rayleigh(1e5).prandtl(100.0).build()
 }
 
@@ -86,20 +86,23 @@ fn study(
     sizes: impl Iterator<Item = f64>,
     solve: impl Fn(f64) -> Result<State<f64, 2>>,
 ) -> Result<()> {
-    println!("{title}\n{label:>10}{}", FIELDS.map(|name| format!("{name:>11}  order")).concat());
+    common::say(format_args!(
+        "{title}\n{label:>10}{}",
+        FIELDS.map(|name| format!("{name:>11}  order")).concat()
+    ));
     let mut rows: Vec<(f64, [f64; 4])> = Vec::new();
     let mut coarser = None;
     for size in sizes {
         let fine = solve(size)?;
         if let Some(coarse) = &coarser {
             let errors = errors(coarse, &fine);
-            print!("{:10.3e}", 2.0 * size);
-            for (field, error) in errors.iter().enumerate() {
+            let cell = |(field, error): (usize, f64)| {
                 let order =
                     rows.last().map(|(_, last)| format!("{:.2}", (last[field] / error).log2()));
-                print!("{error:11.3e}{:>7}", order.unwrap_or_default());
-            }
-            println!();
+                format!("{error:11.3e}{:>7}", order.unwrap_or_default())
+            };
+            let cells: String = errors.into_iter().enumerate().map(cell).collect();
+            common::say(format_args!("{:10.3e}{cells}", 2.0 * size));
             rows.push((2.0 * size, errors));
         }
         coarser = Some(fine);
@@ -111,12 +114,13 @@ fn study(
     }
     let (coarsest, height) = (rows[0].0, 3.0 * rows[0].1.into_iter().fold(0.0, f64::max));
     let guide = rows.iter().map(|(size, _)| (*size, height * (size / coarsest).powi(2)));
-    plot.curve(Curve::new("order 2", guide).dashed()).write_svg(plot_path)
+    let plot = plot.curve(Curve::new("order 2", guide).dashed());
+    common::world()?.on_first(|| plot.write_svg(plot_path)).map(drop)
 }
 
 fn errors(coarse: &State<f64, 2>, fine: &State<f64, 2>) -> [f64; 4] {
     fn distance<L: Location>(coarse: &Field<f64, 2, L>, fine: &Field<f64, 2, L>) -> f64 {
-        (coarse - &Field::from_fn(coarse.grid(), |position| fine.sample(position))).norm()
+        (coarse - fine.resampled(coarse.grid())).norm()
     }
     [
         distance(coarse.phase(), fine.phase()),

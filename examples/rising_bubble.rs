@@ -34,8 +34,8 @@ fn run(Options { mut flags, plane }: Options) -> Result<()> {
     let air = Material::new().density(1.2).viscosity(1.8e-5);
     let water = Material::new().density(998.0).viscosity(1e-3);
     let half = match plane {
-        true => Problem::builder(Grid::new([across, up])?).wall(Side::Left, Wall::free_slip()),
-        false => Problem::builder(Grid::new([across.radial(), up])?),
+        true => Problem::builder(common::grid([across, up])?).wall(Side::Left, Wall::free_slip()),
+        false => Problem::builder(common::grid([across.radial(), up])?),
     };
     let problem = half
         .mixture(Mixture::new(air, water).tension(0.072).width(width))
@@ -48,7 +48,10 @@ fn run(Options { mut flags, plane }: Options) -> Result<()> {
     let simulation = Simulation::new(problem, state, flags.basics.scheme, control)?;
 
     let job = Job::new(&flags, 0.005).pictures("phase", pictures::phase_and_flow);
-    println!("Bond number {:.2}, Morton number {:.1e}", numbers.bond, numbers.morton);
+    common::say(format_args!(
+        "Bond number {:.2}, Morton number {:.1e}",
+        numbers.bond, numbers.morton
+    ));
     job.column("rise_speed", |run| Ok(run.diagnostics()?.region(Fluid::A).velocity[1]))
         .run(simulation)
 }

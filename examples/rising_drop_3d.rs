@@ -25,7 +25,7 @@ fn main() -> ExitCode {
 }
 
 fn run(Options { flags }: Options) -> Result<()> {
-    let grid = Grid::new([(); 3].map(|()| Axis::walled(flags.n, 1.0)))?;
+    let grid = common::grid([(); 3].map(|()| Axis::walled(flags.n, 1.0)))?;
     let problem = common::heated_from_below(grid).density_contrast(-0.6).build()?;
     let state = State::builder(&problem)
         .phase(shapes::drop([0.5, 0.5, 0.3], 0.2, problem.interface().width()))

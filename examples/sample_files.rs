@@ -1,6 +1,10 @@
 //! Writes small files for `.ci/read_files.py` to check with NumPy and VTK, and with `--load`
 //! checks the arrays that the script saved.
 
+#[path = "common/launch.rs"]
+#[allow(dead_code, reason = "these grids have either precision")]
+mod launch;
+
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
@@ -20,11 +24,12 @@ struct Options {
 
 fn main() -> Result<()> {
     let Options { folder, load } = Options::parse();
+    let ranks = launch::world()?;
     let x = Axis::periodic(6, 3.0).starting_at(-1.0);
     let y = Axis::walled(4, 1.0).starting_at(2.0);
     let z = Axis::walled(3, 0.375).starting_at(0.5);
-    let plane = Grid::<f64, 2>::new([x.clone(), y.clone()])?;
-    let space = Grid::<f32, 3>::new([x, y, z])?;
+    let plane = Grid::<f64, 2>::on_ranks([x.clone(), y.clone()], &ranks)?;
+    let space = Grid::<f32, 3>::on_ranks([x, y, z], &ranks)?;
     if load {
         return check(&folder, &plane).and_then(|()| check(&folder, &space));
     }
@@ -32,8 +37,11 @@ fn main() -> Result<()> {
     write(&folder, &plane).and_then(|()| write(&folder, &space))?;
     let faces = [[-1.0, -0.5, 0.25, 2.0], [0.0, 0.125, 1.0, 1.5], [2.0, 3.0, 3.5, 3.75]]
         .map(Axis::from_faces);
-    write_graded(&folder, &Grid::<f64, 2>::new([faces[1].clone().radial(), faces[2].clone()])?)?;
-    write_graded(&folder, &Grid::<f32, 3>::new(faces)?)?;
+    write_graded(
+        &folder,
+        &Grid::<f64, 2>::on_ranks([faces[1].clone().radial(), faces[2].clone()], &ranks)?,
+    )?;
+    write_graded(&folder, &Grid::<f32, 3>::on_ranks(faces, &ranks)?)?;
     write_run(&folder, plane)
 }
 
@@ -48,8 +56,9 @@ fn write_run(folder: &Path, grid: Grid<f64, 2>) -> Result<()> {
     let problem = Problem::builder(grid).build()?;
     let state = State::builder(&problem).temperature(|[x, y]| y + 0.1 * x).build()?;
     let mut simulation = Simulation::new(problem, state, SchemeKind::III, FixedStep::new(0.01))?;
-    let history = History::new(folder.join("history.csv"))
-        .column(AWKWARD, |simulation| Ok(simulation.state().temperature()[[4, 1]]));
+    let history = History::new(folder.join("history.csv")).column(AWKWARD, |simulation| {
+        Ok(simulation.ranks().sum(simulation.state().temperature().get([4, 1]).unwrap_or(0.0)))
+    });
     let mut observers = Observers::new();
     observers
         .add(Schedule::every_steps(1), history.overwrite())
@@ -81,11 +90,12 @@ fn write<T: Real, const D: usize>(folder: &Path, grid: &Grid<T, D>) -> Result<()
             .vector("velocity", &velocity)
     };
     at(0.1).write_npz(folder.join(format!("{D}d.npz")))?;
-    let mut index = SeriesIndex::create(folder.join(format!("{D}d.pvd")))?;
+    let mut index =
+        grid.ranks().on_first(|| SeriesIndex::create(folder.join(format!("{D}d.pvd"))))?;
     for (number, time) in [0.0, 0.1, 0.1 + 0.2].into_iter().enumerate() {
         let file = format!("{D}d é, 'a' & {number}.vti");
         at(time).write_vtk(folder.join(&file))?;
-        index.push(time, file)?;
+        grid.ranks().agree(index.iter_mut().try_for_each(|index| index.push(time, &file)))?;
     }
     Ok(())
 }
@@ -108,6 +118,6 @@ fn check<T: Real, const D: usize>(folder: &Path, grid: &Grid<T, D>) -> Result<()
         count += 1;
     }
     assert!(count > 0, "run .ci/read_files.py first");
-    println!("{D}D: loaded {count} files saved by NumPy");
+    launch::say(format_args!("{D}D: loaded {count} files saved by NumPy"));
     Ok(())
 }

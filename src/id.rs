@@ -12,3 +12,11 @@ impl Id {
         Self(NEXT.fetch_add(1, Ordering::Relaxed))
     }
 }
+
+/// Takes more into a hash. The standard hasher may change between releases of Rust.
+pub(crate) fn hash(start: u64, values: impl IntoIterator<Item = u64>) -> u64 {
+    values.into_iter().fold(start, |hash, bits| {
+        let product = (hash ^ bits).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        product ^ product >> 29
+    })
+}

@@ -43,6 +43,7 @@
 //! | `io` | history, snapshots and checkpoints | yes |
 //! | `pictures` | PNG pictures, animations and SVG plots | yes |
 //! | `progress` | a progress bar | yes |
+//! | `mpi` | one run across many machines: see [`ranks`] | no |
 //! | `proptest` | the `strategies` module | no |
 //!
 //! The manual is in the package's `docs` folder.
@@ -62,6 +63,7 @@ pub mod io {
 pub mod model;
 pub mod operators;
 mod precompiled;
+pub mod ranks;
 mod real;
 pub mod schemes;
 pub mod simulation;
@@ -80,6 +82,7 @@ pub mod prelude {
         Diagnostics, Fluid, Interface, Material, Mixture, Problem, Profile, Property, State, Wall,
         shapes,
     };
+    pub use crate::ranks::Ranks;
     pub use crate::schemes::{OnePass, Scheme, SchemeI, SchemeII, SchemeIII, SchemeKind};
     pub use crate::simulation::{
         Accounting, Ending, EntropyRateStep, ErrorControlledStep, FixedStep, Next, Observer,
@@ -101,6 +104,7 @@ mod manual {
     pages! {
         readme = "../README.md";
         architecture = "../docs/architecture.md";
+        clusters = "../docs/clusters.md";
         departures = "../docs/departures.md";
         discretisation = "../docs/discretisation.md";
         extending = "../docs/extending.md";

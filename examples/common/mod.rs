@@ -3,11 +3,14 @@
 #![allow(dead_code, reason = "each example uses a part")]
 
 pub mod drops;
+mod launch;
 pub mod pictures;
 mod summary;
 
+#[allow(unused_imports, reason = "each example uses a part")]
+pub use launch::{exit, grid, say, world};
+
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -50,17 +53,6 @@ pub struct Flags<const N: usize, const END: u32> {
 /// clap's own `default_value_t` keeps one text for all values of a const parameter.
 fn default(value: impl ToString) -> &'static str {
     value.to_string().leak()
-}
-
-/// Prints an error as a message for people.
-pub fn exit(result: Result<()>) -> ExitCode {
-    result.map_or_else(
-        |error| {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
 }
 
 /// The paper's Rayleigh–Bénard cell: T = 1 on the floor and 0 on the ceiling.
@@ -128,9 +120,13 @@ impl<const D: usize> Job<D> {
         let volume = simulation.state().phase().integral();
         if self.resume && checkpoint.exists() {
             simulation.load_checkpoint(&checkpoint)?;
-            println!("Resuming from t = {}, step {}", simulation.time(), simulation.steps());
+            say(format_args!(
+                "Resuming from t = {}, step {}",
+                simulation.time(),
+                simulation.steps()
+            ));
         } else if self.resume {
-            println!("There is no {} yet: starting from t = 0", checkpoint.display());
+            say(format_args!("There is no {} yet: starting from t = 0", checkpoint.display()));
         }
 
         let mut history = self
@@ -154,16 +150,16 @@ impl<const D: usize> Job<D> {
 
         let start = Instant::now();
         if simulation.run(self.end, &mut self.observers)? == Ending::Stopped {
-            println!("Stopped. Go on with --resume.");
+            say("Stopped. Go on with --resume.");
         }
-        println!("Scheme {} reached t = {}", simulation.scheme_name(), simulation.time());
-        summary::print(&log, volume, start.elapsed())?;
-        println!("The results are in {}", self.out.display());
+        say(format_args!("Scheme {} reached t = {}", simulation.scheme_name(), simulation.time()));
+        simulation.ranks().on_first(|| summary::print(&log, volume, start.elapsed()))?;
+        say(format_args!("The results are in {}", self.out.display()));
         Ok(())
     }
 }
 
-/// The first Ctrl-C stops the run after its step. The second ends the program at once.
+/// The first Ctrl-C, or SIGTERM, stops the run after its step. The second ends the program at once.
 fn stop_on_ctrl_c<const D: usize>(observers: &mut Observers<f64, D>) -> Result<()> {
     static PRESSED: AtomicBool = AtomicBool::new(false);
     let on_press = || {

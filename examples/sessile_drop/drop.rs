@@ -8,11 +8,12 @@ pub const END: f64 = 20.0;
 
 /// A half disc on the floor of a 2×1 box with `cells` up its height.
 pub fn simulation(
+    ranks: &Ranks,
     angle: f64,
     cells: usize,
     scheme: SchemeKind,
 ) -> thermophase::Result<Simulation<f64, 2>> {
-    let grid = Grid::new([Axis::walled(2 * cells, 2.0), Axis::walled(cells, 1.0)])?;
+    let grid = Grid::on_ranks([Axis::walled(2 * cells, 2.0), Axis::walled(cells, 1.0)], ranks)?;
     let interface = Interface::new(0.2, 2.2 / cells as f64);
     let problem = Problem::builder(grid)
         .isothermal(1.0)

@@ -1,12 +1,15 @@
 //! A drop on a wall settles at its contact angle. Draws one picture for each of three angles.
 
 mod drop;
+#[path = "../common/launch.rs"]
+#[allow(dead_code, reason = "the drop makes its own grid")]
+mod launch;
 
 use std::{path::PathBuf, process::ExitCode};
 
 use clap::Parser;
 use thermophase::io::{ColourMap, Picture};
-use thermophase::prelude::*;
+use thermophase::{Error, prelude::*};
 
 /// A drop on a wall settles at 60°, 90° and 135°.
 #[derive(Parser)]
@@ -25,38 +28,40 @@ struct Flags {
     overwrite: bool,
 }
 
-fn run(flags: &Flags) -> Result<(), Box<dyn std::error::Error>> {
+fn run(flags: &Flags) -> thermophase::Result<()> {
     let cases = [60.0, 90.0, 135.0]
         .map(|degrees: f64| (degrees, flags.out.join(format!("angle_{degrees}.png"))));
     if let Some((_, taken)) = cases.iter().find(|(_, path)| path.exists() && !flags.overwrite) {
-        return Err(format!("{} exists; pass --overwrite or another --out", taken.display()).into());
+        return Err(Error::other(format!(
+            "{} exists; pass --overwrite or another --out",
+            taken.display()
+        )));
     }
     for (degrees, path) in cases {
-        let mut simulation = drop::simulation(degrees.to_radians(), flags.n, flags.scheme)?;
+        let mut simulation =
+            drop::simulation(&launch::world()?, degrees.to_radians(), flags.n, flags.scheme)?;
         let volume = simulation.state().phase().integral();
         simulation.run_until(drop::END)?;
 
+        // The fit is small work, so each rank does it on a whole copy.
         let phase = simulation.state().phase();
+        let phase = &phase.resampled(&Grid::new(phase.grid().axes().clone())?);
         let (measured, drift) =
             (drop::contact_angle(phase).to_degrees(), phase.integral() - volume);
-        println!("asked for {degrees}°, measured {measured:.2}°, volume changed by {drift:.1e}");
+        launch::say(format_args!(
+            "asked for {degrees}°, measured {measured:.2}°, volume changed by {drift:.1e}"
+        ));
         std::fs::create_dir_all(&flags.out)?;
-        Picture::new(phase)
+        let picture = Picture::new(phase)
             .title(format!("θ = {degrees}°, measured {measured:.1}°"))
             .label("φ")
             .colour_map(ColourMap::Blues)
-            .contour(phase, 0.5)
-            .write_png(path)?;
+            .contour(phase, 0.5);
+        simulation.ranks().on_first(|| picture.write_png(path))?;
     }
     Ok(())
 }
 
 fn main() -> ExitCode {
-    match run(&Flags::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    launch::exit(run(&Flags::parse()))
 }

@@ -3,6 +3,9 @@
 //! `cargo run --release --example validation -- --help` lists the options, and
 //! `docs/validation.md` describes the cases.
 
+#[path = "../common/launch.rs"]
+#[allow(dead_code, reason = "each case makes its own grids")]
+mod launch;
 mod suite;
 
 use std::{error::Error, fs, path::PathBuf, process::ExitCode, time::Instant};
@@ -44,13 +47,18 @@ fn report(case: &Case, options: &Options) -> Result<bool, Box<dyn Error>> {
 }
 
 fn main() -> ExitCode {
-    let options = Options::parse();
+    launch::exit(run(Options::parse()))
+}
+
+/// Under `mpirun`, each rank takes some of the cases.
+fn run(options: Options) -> thermophase::Result<()> {
+    let ranks = launch::world()?;
     let is_chosen =
         |case: &&Case| options.cases.is_empty() || options.cases.iter().any(|it| it == case.name);
 
-    println!("{TABLE_HEAD}");
+    launch::say(TABLE_HEAD);
     let mut missed = Vec::new();
-    for case in CASES.iter().filter(is_chosen) {
+    for case in CASES.iter().filter(is_chosen).skip(ranks.rank()).step_by(ranks.count()) {
         let start = Instant::now();
         let outcome = report(case, &options);
         match &outcome {
@@ -61,9 +69,6 @@ fn main() -> ExitCode {
             missed.push(case.name);
         }
     }
-    if missed.is_empty() {
-        return ExitCode::SUCCESS;
-    }
-    eprintln!("missed: {}", missed.join(", "));
-    ExitCode::FAILURE
+    let miss = || thermophase::Error::other(format!("missed: {}", missed.join(", ")));
+    ranks.agree(if missed.is_empty() { Ok(()) } else { Err(miss()) })
 }

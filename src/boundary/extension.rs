@@ -4,7 +4,8 @@ use super::{Boundary, Closure, WallLaw};
 use crate::grid::{Array, Border, End};
 use crate::real::Real;
 
-/// The public operators read neighbours through this, so they never depend on stale ghosts.
+/// The public operators read neighbours through this, so they never depend on stale ghosts. On
+/// several ranks, the array must be one [with its neighbours](Array::with_neighbours).
 pub(crate) struct Extension<'a, T: Real, const D: usize> {
     pub array: &'a Array<T, D>,
     pub boundary: &'a Boundary<D>,
@@ -22,7 +23,7 @@ impl<T: Real, const D: usize> Extension<'_, T, D> {
     }
 
     pub fn at(&self, index: [usize; D]) -> T {
-        self.prescribed(index).unwrap_or(self.array[index])
+        self.prescribed(index).unwrap_or(self.array.near(index))
     }
 
     /// The next value from `index` toward `border`, as `read` gives it inside the box.

@@ -1,7 +1,7 @@
 //! Filling the ghost layer that the fused kernels read.
 
 use super::WallLaw;
-use crate::grid::{Array, Border, VectorField, WallPoint};
+use crate::grid::{Array, Border, End, VectorField, WallPoint};
 use crate::real::Real;
 
 impl<T: Real, const D: usize> Array<T, D> {
@@ -33,12 +33,14 @@ impl<T: Real, const D: usize> Array<T, D> {
         move |point| (data[point.ghost].as_f64() - data[point.inner].as_f64()) * inverse_depth
     }
 
-    /// Copies periodic images into the ghosts, those of wall ghosts included.
+    /// Copies periodic images and other ranks' slabs into the ghosts, those of wall ghosts included.
     #[inline(never)]
     pub(crate) fn wrap(&mut self) {
         let layout = self.layout();
         for axis in 0..D {
-            if self.grid().is_periodic(axis) {
+            if axis == D - 1 && self.grid().ranks().are_many() {
+                self.trade_slabs();
+            } else if self.grid().is_periodic(axis) {
                 let (step, data) = (layout.strides[axis], self.data_mut());
                 let period = layout.cells[axis] * step;
                 layout.layer(axis, 0, 1, |first| {
@@ -73,8 +75,11 @@ impl<T: Real, const D: usize> Array<T, D> {
         for axis in 0..D {
             if self.touches_walls(axis) {
                 let data = self.data_mut();
-                for index in [0, layout.cells[axis]] {
-                    layout.layer(axis, index, 1, |offset| data[offset] = T::zero());
+                for end in End::BOTH.into_iter().filter(|&end| layout.reaches(Border { axis, end }))
+                {
+                    layout.layer(axis, end.of(layout.cells[axis] + 1), 1, |offset| {
+                        data[offset] = T::zero()
+                    });
                 }
             }
         }

@@ -1,10 +1,10 @@
 //! The storage behind every field, with its location known only at run time so that the crate's
 //! formulas can loop over axes.
 
-use std::{array::from_fn, fmt, ops};
+use std::{array::from_fn, fmt, ops, ops::Range};
 
-use super::layout::{Layout, indices};
-use super::{Border, Grid, memory};
+use super::layout::Layout;
+use super::{Border, End, Grid, memory};
 use crate::error::{Allowed, Error, Result};
 use crate::real::Real;
 
@@ -19,7 +19,7 @@ pub(crate) struct Array<T: Real, const D: usize> {
 
 impl<T: Real, const D: usize> Array<T, D> {
     pub fn zeros(grid: &Grid<T, D>, staggered: [bool; D]) -> Self {
-        let layout = Layout::new::<T>(grid.cells());
+        let layout = grid.layout();
         let (buffer, skip) = memory::zeroed(layout.len());
         Self { grid: grid.clone(), layout, staggered, buffer, skip }
     }
@@ -53,8 +53,33 @@ impl<T: Real, const D: usize> Array<T, D> {
         self.staggered[axis] && !self.grid.is_periodic(axis)
     }
 
+    /// The number of points along each axis, on all ranks.
     pub fn shape(&self) -> [usize; D] {
-        from_fn(|axis| self.layout.cells[axis] + usize::from(self.touches_walls(axis)))
+        from_fn(|axis| self.grid.axes()[axis].cells() + usize::from(self.touches_walls(axis)))
+    }
+
+    /// The same on this rank.
+    pub fn extent(&self) -> [usize; D] {
+        let has_wall = |axis| {
+            self.touches_walls(axis) && self.layout.reaches(Border { axis, end: End::Upper })
+        };
+        from_fn(|axis| self.layout.cells[axis] + usize::from(has_wall(axis)))
+    }
+
+    /// The last indices of this rank's points.
+    pub fn slabs(&self) -> Range<usize> {
+        self.layout.first..self.layout.first + self.extent()[D - 1]
+    }
+
+    /// The indices of this rank's points, x fastest.
+    pub fn points(&self) -> impl Iterator<Item = [usize; D]> + use<T, D> {
+        self.layout.indices(self.extent())
+    }
+
+    /// The value at a point of the grid, if this rank holds it.
+    #[inline]
+    pub fn get(&self, index: [usize; D]) -> Option<T> {
+        (!self.grid.ranks().are_many() || self.slabs().contains(&index[D - 1])).then(|| self[index])
     }
 
     /// All storage, ghosts and padding included.
@@ -81,28 +106,37 @@ impl<T: Real, const D: usize> Array<T, D> {
 
     /// The indices of the first or last layer of points across an axis.
     pub fn end_points(&self, border: Border) -> impl Iterator<Item = [usize; D]> + use<T, D> {
-        let mut layer = self.shape();
-        let position = border.end.of(std::mem::replace(&mut layer[border.axis], 1));
-        indices(layer).map(move |mut index| {
-            index[border.axis] = position;
+        self.layer(border.axis, border.end.of(self.shape()[border.axis]))
+    }
+
+    /// This rank's points that have the index `position` along an axis.
+    pub fn layer(
+        &self,
+        axis: usize,
+        position: usize,
+    ) -> impl Iterator<Item = [usize; D]> + use<T, D> {
+        let mut extent = self.extent();
+        extent[axis] = usize::from(axis < D - 1 || self.slabs().contains(&position));
+        self.layout.indices(extent).map(move |mut index| {
+            index[axis] = position;
             index
         })
     }
 
     fn row_starts(&self) -> impl Iterator<Item = usize> + use<T, D> {
-        let (shape, origin) = (self.shape(), self.layout.origin);
+        let (shape, origin) = (self.extent(), self.layout.origin);
         self.layout.rows(shape, shape[D - 1]).map(move |row| origin + row)
     }
 
     /// The values, x fastest.
     pub fn values(&self) -> impl Iterator<Item = T> {
-        let width = self.shape()[0];
+        let width = self.extent()[0];
         self.row_starts().flat_map(move |start| self.data()[start..][..width].iter().copied())
     }
 
     /// Overwrites the values, x fastest.
     pub fn set_values(&mut self, mut values: impl Iterator<Item = T>) {
-        let width = self.shape()[0];
+        let width = self.extent()[0];
         for start in self.row_starts() {
             for (slot, value) in self.data_mut()[start..][..width].iter_mut().zip(&mut values) {
                 *slot = value;
@@ -110,8 +144,15 @@ impl<T: Real, const D: usize> Array<T, D> {
         }
     }
 
+    /// Takes this rank's values from those of all the points.
+    pub fn set_from_all(&mut self, values: impl Iterator<Item = T>) {
+        self.set_values(
+            values.skip(self.layout.first * self.shape()[..D - 1].iter().product::<usize>()),
+        );
+    }
+
     pub fn fill_with(&mut self, mut value: impl FnMut([f64; D]) -> T) {
-        for index in indices(self.shape()) {
+        for index in self.points() {
             self[index] = value(self.position(index));
         }
     }
@@ -133,8 +174,8 @@ impl<T: Real, const D: usize> Array<T, D> {
 
     /// Names the first value outside `allowed`, if there is one.
     pub fn check(&self, name: &'static str, allowed: Allowed) -> Result<()> {
-        let mut points = indices(self.shape()).zip(self.values());
-        match points.find(|(_, value)| !allowed.contains(value.as_f64())) {
+        let mut points = self.points().zip(self.values());
+        self.grid.ranks().agree(match points.find(|(_, value)| !allowed.contains(value.as_f64())) {
             None => Ok(()),
             Some((index, value)) => Err(Error::FieldValue {
                 name,
@@ -142,33 +183,7 @@ impl<T: Real, const D: usize> Array<T, D> {
                 value: value.as_f64(),
                 requirement: allowed.text(),
             }),
-        }
-    }
-
-    /// The two points along an axis to interpolate between, and the share of the second. Between a
-    /// wall and the nearest point, that lies outside [0, 1].
-    pub fn bracket(&self, a: usize, coordinate: f64) -> ([usize; 2], f64) {
-        let (axis, count) = (&self.grid.axes()[a], self.shape()[a]);
-        let along = axis.index_at(self.staggered[a], coordinate);
-        if axis.is_periodic() {
-            let along = along.rem_euclid(count as f64);
-            let below = (along as usize).min(count - 1);
-            ([below, (below + 1) % count], along - below as f64)
-        } else {
-            let below = (along as usize).min(count - 2);
-            ([below, below + 1], along - below as f64)
-        }
-    }
-
-    /// Interpolates multilinearly.
-    pub fn sample(&self, position: [f64; D]) -> T {
-        let brackets: [_; D] = from_fn(|a| self.bracket(a, position[a]));
-        let weighted = indices([2; D]).map(|corner| {
-            let weight = |a: usize| [1.0 - brackets[a].1, brackets[a].1][corner[a]];
-            let value = self[from_fn(|a| brackets[a].0[corner[a]])];
-            (0..D).map(weight).product::<f64>() * value.as_f64()
-        });
-        T::of(weighted.sum())
+        })
     }
 }
 

@@ -106,6 +106,12 @@ impl Axis {
         self.faces.is_some()
     }
 
+    /// The same span in so many equal cells.
+    #[cfg(feature = "pictures")]
+    pub(crate) fn evenly_in(&self, cells: usize) -> Self {
+        Self { cells, faces: None, ..*self }
+    }
+
     /// Whether every cell has the same measure.
     pub(crate) fn is_uniform(&self) -> bool {
         !self.radial && self.faces.is_none()

@@ -3,8 +3,9 @@
 use std::{f64::consts::TAU, fmt, sync::Arc};
 
 use super::layout::LINE;
-use super::{Axis, Border, End, Layout, Side, metric::Metric};
+use super::{Axis, Border, End, Layout, Side, metric::Metric, split::Split};
 use crate::error::{Error, Result, check_memory};
+use crate::ranks::Ranks;
 use crate::real::Real;
 
 /// A box of cells in `D` = 2 or 3 dimensions, for fields of precision `T`. Cheap to clone.
@@ -21,6 +22,7 @@ use crate::real::Real;
 pub struct Grid<T, const D: usize> {
     axes: [Axis; D],
     metric: Arc<Metric<T, D>>,
+    pub(super) split: Split,
 }
 
 impl<T: Real, const D: usize> Grid<T, D> {
@@ -31,6 +33,10 @@ impl<T: Real, const D: usize> Grid<T, D> {
     /// or an origin is too extreme for `T`, or if a field would pass 2⁴⁶ bytes or the machine's memory.
     /// If faces do not rise, a radius is negative, or a radial axis is not the first of two.
     pub fn new(axes: [Axis; D]) -> Result<Self> {
+        Self::on_ranks(axes, &Ranks::default())
+    }
+
+    pub(super) fn with_split(axes: [Axis; D], split: Split) -> Result<Self> {
         const { assert!(D == 2 || D == 3, "a grid has 2 or 3 dimensions") };
         for (rank, (axis, name)) in axes.iter().zip(['x', 'y', 'z']).enumerate() {
             axis.check(name)?;
@@ -43,11 +49,11 @@ impl<T: Real, const D: usize> Grid<T, D> {
         let tables =
             cells.iter().map(|it| (*it as f64 + cells[0] as f64) * Metric::<T, D>::BYTES as f64);
         let what = || format!("room for 1 field(s) on the grid {}", describe(&axes));
-        check_memory(what, field_bytes::<T>(&cells) + tables.sum::<f64>())?;
+        check_memory(what, field_bytes::<T, D>(cells, &split) + tables.sum::<f64>())?;
         axes.iter()
             .zip(['x', 'y', 'z'])
             .try_for_each(|(axis, name)| check_precision::<T>(axis, name))?;
-        Ok(Self { metric: Metric::new(&axes).into(), axes })
+        Ok(Self { metric: Metric::new(&axes).into(), axes, split })
     }
 
     /// The axes, in the order x, y, z.
@@ -60,7 +66,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
         self.axes.each_ref().map(Axis::cells)
     }
 
-    /// The number of cells in the box.
+    /// The number of cells in the whole box.
     pub fn cell_count(&self) -> usize {
         self.cells().iter().product()
     }
@@ -104,7 +110,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
     pub(crate) fn turned(&self, axis: usize) -> Self {
         let mut axes = self.axes.clone();
         axes.swap(axis, D - 1);
-        Self { metric: Metric::new(&axes).into(), axes }
+        Self { metric: Metric::new(&axes).into(), split: Split::whole(axes[D - 1].cells()), axes }
     }
 
     /// The walls, and the axis of a cylinder.
@@ -124,18 +130,18 @@ impl<T: Real, const D: usize> Grid<T, D> {
     }
 
     pub(crate) fn layout(&self) -> Layout<D> {
-        Layout::new::<T>(self.cells())
+        Layout::new::<T>(self.cells(), self.slabs())
     }
 
-    /// The memory that so many fields take.
+    /// The memory that so many fields take on this rank.
     pub(crate) fn bytes(&self, fields: usize) -> f64 {
-        fields as f64 * field_bytes::<T>(&self.cells())
+        fields as f64 * field_bytes::<T, D>(self.cells(), &self.split)
     }
 
     /// Checks that `fields` fields on this grid can be allocated.
     pub(crate) fn check_memory(&self, fields: usize) -> Result<()> {
         let what = || format!("room for {fields} field(s) on the grid {self}");
-        check_memory(what, self.bytes(fields))
+        self.ranks().agree(check_memory(what, self.bytes(fields)))
     }
 
     pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
@@ -146,7 +152,8 @@ impl<T: Real, const D: usize> Grid<T, D> {
     }
 }
 
-fn field_bytes<T>(cells: &[usize]) -> f64 {
+fn field_bytes<T, const D: usize>(mut cells: [usize; D], split: &Split) -> f64 {
+    cells[D - 1] = split.held().len();
     let row = ((cells[0] as f64 + 2.0) * size_of::<T>() as f64 / LINE as f64).ceil();
     let rows = cells[1..].iter().map(|cells| *cells as f64 + 2.0).product::<f64>();
     (row * (rows + 1.0) + 66.0) * LINE as f64
@@ -175,7 +182,8 @@ fn describe(axes: &[Axis]) -> String {
 
 impl<T, const D: usize> PartialEq for Grid<T, D> {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.metric, &other.metric) || self.axes == other.axes
+        Arc::ptr_eq(&self.metric, &other.metric)
+            || (self.axes == other.axes && self.split == other.split)
     }
 }
 
@@ -187,6 +195,6 @@ impl<T, const D: usize> fmt::Debug for Grid<T, D> {
 
 impl<T, const D: usize> fmt::Display for Grid<T, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&describe(&self.axes))
+        write!(f, "{}{}", describe(&self.axes), self.split)
     }
 }

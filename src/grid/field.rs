@@ -5,7 +5,7 @@ use std::{any::type_name, fmt, marker::PhantomData, ops};
 use nalgebra::DMatrix;
 
 use super::location::staggering;
-use super::{Array, Cell, Grid, Location, indices};
+use super::{Array, Cell, Grid, Location};
 use crate::error::{Error, Result};
 use crate::real::Real;
 
@@ -17,6 +17,9 @@ use crate::real::Real;
 /// `+`, `-`, `*` and `/` act point by point, with a field or a number on either side. Like indexing
 /// out of range, they panic on fields from different grids; [`zip_map`](Self::zip_map) and
 /// [`get`](Self::get) are the checked forms.
+///
+/// On a grid of several [ranks](crate::ranks), points, slices and matrices are this rank's own, while
+/// indices and the shape are the whole grid's. Reductions and sampling are collective.
 ///
 /// ```
 /// use approx::assert_abs_diff_eq;
@@ -96,12 +99,12 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
 
     /// The number of points.
     pub fn point_count(&self) -> usize {
-        self.shape().iter().product()
+        self.array.extent().iter().product()
     }
 
     /// The index of every point, x fastest.
     pub fn indices(&self) -> impl Iterator<Item = [usize; D]> + use<T, D, L> {
-        indices(self.shape())
+        self.array.points()
     }
 
     /// The coordinates of a point.
@@ -112,6 +115,11 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
     /// The value at a point, or `None` if there is no such point.
     pub fn get(&self, index: [usize; D]) -> Option<T> {
         self.contains(index).then(|| self.array[index])
+    }
+
+    /// The same, to change.
+    pub fn get_mut(&mut self, index: [usize; D]) -> Option<&mut T> {
+        self.contains(index).then(|| &mut self.array[index])
     }
 
     /// Every value, x fastest.
@@ -143,7 +151,7 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
     /// If there is not exactly one for each point.
     pub fn copy_from_slice(&mut self, values: &[T]) -> Result<()> {
         if values.len() != self.point_count() {
-            return Err(Error::shape(self.shape().to_vec(), vec![values.len()]));
+            return Err(Error::shape(self.array.extent().to_vec(), vec![values.len()]));
         }
         self.array.set_values(values.iter().copied());
         Ok(())
@@ -184,8 +192,23 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
     /// Periodic axes wrap. Between a wall and the nearest point the field is extrapolated linearly,
     /// and a position beyond a wall is moved onto it. A coordinate that is NaN, or infinite along a
     /// periodic axis, gives NaN. A field knows no wall conditions, but `Diagnostics::probe` does.
+    /// Ranks that ask about different positions get NaN too.
     pub fn sample(&self, position: [T; D]) -> T {
         self.array.sample(position.map(T::as_f64))
+    }
+
+    /// The field [sampled](Self::sample) at the points of another grid, on any ranks.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// let on = |cells| Grid::<f64, 2>::new([Axis::walled(cells, 1.0), Axis::walled(cells, 1.0)]);
+    /// let slope: Field<f64, 2> = Field::from_fn(&on(4)?, |[x, _]| x);
+    /// assert!((slope.resampled(&on(10)?)[[0, 0]] - 0.05).abs() < 1e-15);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    #[must_use]
+    pub fn resampled(&self, grid: &Grid<T, D>) -> Self {
+        Self::from_array(self.array.resampled(grid))
     }
 
     /// The integral over the box. Points on a wall count half.
@@ -220,15 +243,21 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
 
     fn contains(&self, index: [usize; D]) -> bool {
         index.into_iter().zip(self.shape()).all(|(index, count)| index < count)
+            && self.array.get(index).is_some()
     }
 
     #[track_caller]
     fn assert_contains(&self, index: [usize; D]) {
-        assert!(self.contains(index), "index {index:?} is outside the shape {:?}", self.shape());
+        assert!(
+            self.contains(index),
+            "index {index:?} is outside the shape {:?}, or the slabs {:?} that are held here",
+            self.shape(),
+            self.array.slabs()
+        );
     }
 
     fn matrix_shape(&self) -> (usize, usize) {
-        (self.shape()[0], self.shape()[1..].iter().product())
+        (self.shape()[0], self.array.extent()[1..].iter().product())
     }
 }
 

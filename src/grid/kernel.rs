@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
+use super::Array;
 use super::dispatch::{self, Kernel};
 use super::layout::Runs;
 use super::lazy::{Formula, Lazy, constant, lazy};
 use super::parallel::Division;
-use super::{Array, indices};
 use crate::real::Real;
 
 /// Points in a block. A dozen arrays' blocks fit in a core's own cache.
@@ -92,7 +92,7 @@ fn in_blocks<T: Real, const D: usize>(
     let is_varying = dispatch::is_varying(uniform > 0);
     let piece = |slabs: Range<usize>, target: &mut [T]| {
         let (mut first, mut extent) = ([0; D], extent);
-        (first[D - 1], extent[D - 1]) = (slabs.start, slabs.len());
+        (first[D - 1], extent[D - 1]) = (layout.first + slabs.start, slabs.len());
         let runs = &layout.runs(first, extent, if is_varying { 1 } else { uniform });
         let values = &mut target[..layout.runs(first, extent, D).len];
         work(&mut Block { values, runs, is_varying });
@@ -126,7 +126,7 @@ impl<T: Real, const D: usize> Array<T, D> {
 /// Kernels over all of an array's points, wall faces included.
 impl<T: Real, const D: usize> Array<T, D> {
     pub fn update_all(&mut self, formula: lazy!(T), combine: impl Fn(T, T) -> T + Copy + Sync) {
-        in_blocks(self, self.shape(), &|block| block.update(formula, combine));
+        in_blocks(self, self.extent(), &|block| block.update(formula, combine));
     }
 
     pub fn assign_all(&mut self, formula: lazy!(T)) {
@@ -136,7 +136,7 @@ impl<T: Real, const D: usize> Array<T, D> {
     /// For what is seldom run: it compiles to one plain loop, and not to one for each processor.
     pub fn assign_slowly(&mut self, formula: lazy!(T)) {
         let layout = self.layout();
-        for index in indices(layout.cells) {
+        for index in layout.indices(layout.cells) {
             self[index] = formula.at(layout.spot(index));
         }
     }

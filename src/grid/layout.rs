@@ -2,6 +2,7 @@
 //!
 //! Every location on a grid shares one layout, so a neighbour is the same offset away in every
 //! array. Each axis has one ghost slot at either end. The upper one doubles as the upper wall face.
+//! A rank lays out its own slabs, but indices are those of the whole grid.
 
 use std::ops::Range;
 
@@ -12,9 +13,13 @@ pub(super) const LINE: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Layout<const D: usize> {
+    /// Those that this rank holds.
     pub cells: [usize; D],
+    /// The index of its first slab, and the number of all slabs.
+    pub first: usize,
+    slabs: usize,
     pub strides: [usize; D],
-    /// The offset of index zero.
+    /// The offset of its first point.
     pub origin: usize,
 }
 
@@ -38,7 +43,7 @@ impl Runs {
 /// One cell's face on a wall.
 #[derive(Clone, Copy)]
 pub(crate) struct WallPoint {
-    /// Its rank among the wall's faces.
+    /// Its place among the wall's faces that are held here.
     pub rank: usize,
     /// The offset of the cell.
     pub inner: usize,
@@ -47,14 +52,15 @@ pub(crate) struct WallPoint {
 }
 
 impl<const D: usize> Layout<D> {
-    pub fn new<T>(cells: [usize; D]) -> Self {
+    pub fn new<T>(mut cells: [usize; D], held: Range<usize>) -> Self {
+        let (first, slabs) = (held.start, std::mem::replace(&mut cells[D - 1], held.len()));
         let line = LINE / size_of::<T>();
         let mut strides = [1; D];
         strides[1] = (cells[0] + 2).next_multiple_of(line);
         for axis in 2..D {
             strides[axis] = strides[axis - 1] * (cells[axis - 1] + 2);
         }
-        Self { cells, strides, origin: line + strides[1..].iter().sum::<usize>() }
+        Self { cells, first, slabs, strides, origin: line + strides[1..].iter().sum::<usize>() }
     }
 
     /// The distance between slabs, which are the layers across the last axis.
@@ -69,6 +75,31 @@ impl<const D: usize> Layout<D> {
     #[inline(always)]
     pub fn offset(&self, index: [usize; D]) -> usize {
         (0..D).fold(self.origin, |sum, axis| sum + index[axis] * self.strides[axis])
+            - self.first * self.slab()
+    }
+
+    /// The index of the first point.
+    pub fn start(&self) -> [usize; D] {
+        std::array::from_fn(|axis| if axis == D - 1 { self.first } else { 0 })
+    }
+
+    /// Whether the cells here reach a side of the box.
+    #[inline(always)]
+    pub fn reaches(&self, Border { axis, end }: Border) -> bool {
+        match end {
+            _ if axis < D - 1 => true,
+            End::Lower => self.first == 0,
+            End::Upper => self.first + self.cells[axis] == self.slabs,
+        }
+    }
+
+    /// Every index of a box from the first point, x fastest.
+    pub fn indices(&self, extent: [usize; D]) -> impl Iterator<Item = [usize; D]> + use<D> {
+        let first = self.first;
+        indices(extent).map(move |mut index| {
+            index[D - 1] += first;
+            index
+        })
     }
 
     pub fn spot(&self, index: [usize; D]) -> Spot {
@@ -110,7 +141,7 @@ impl<const D: usize> Layout<D> {
         }
     }
 
-    /// Visits the offsets of the layer `index` across `axis`, the lowest other axis fastest.
+    /// Visits the offsets of the layer so far from the first across `axis`, the lowest other axis fastest.
     /// `margin` is 0 to span the cells of the other axes, and 1 to span their ghosts too.
     #[inline(always)]
     pub fn layer(&self, axis: usize, index: usize, margin: usize, mut visit: impl FnMut(usize)) {
@@ -133,7 +164,14 @@ impl<const D: usize> Layout<D> {
 
     /// Visits the cells along a wall, the lowest other axis fastest.
     #[inline(always)]
-    pub fn along_wall(&self, Border { axis, end }: Border, mut visit: impl FnMut(WallPoint)) {
+    pub fn along_wall(
+        &self,
+        wall @ Border { axis, end }: Border,
+        mut visit: impl FnMut(WallPoint),
+    ) {
+        if !self.reaches(wall) {
+            return;
+        }
         let mut rank = 0;
         self.layer(axis, end.of(self.cells[axis]), 0, |inner| {
             let step = self.strides[axis];

@@ -129,14 +129,17 @@ impl<T: Real, const D: usize> Grid<T, D> {
 
     /// The index of the cell that has this rank along a wall.
     pub(crate) fn cell_on(&self, wall: Border, mut rank: usize) -> [usize; D] {
-        let cells = self.cells();
-        from_fn(|a| match a == wall.axis {
-            true => wall.end.of(cells[a]),
-            false => {
-                let index = rank % cells[a];
-                rank /= cells[a];
-                index
-            }
+        let (cells, first) = (self.layout().cells, self.layout().start());
+        from_fn(|a| {
+            first[a]
+                + match a == wall.axis {
+                    true => wall.end.of(cells[a]),
+                    false => {
+                        let index = rank % cells[a];
+                        rank /= cells[a];
+                        index
+                    }
+                }
         })
     }
 }

@@ -22,6 +22,7 @@
 //! # Ok::<(), thermophase::Error>(())
 //! ```
 
+mod abroad;
 mod arithmetic;
 mod array;
 mod axis;
@@ -38,7 +39,9 @@ mod metric;
 pub(crate) mod parallel;
 mod reduce;
 mod remap;
+mod sampling;
 mod side;
+mod split;
 mod vector;
 pub(crate) mod weights;
 

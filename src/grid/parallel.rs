@@ -15,6 +15,8 @@ const THREADED_CELLS: usize = 1 << 16;
 pub(crate) struct Threads(usize);
 
 impl Threads {
+    pub const ONE: Self = Self(1);
+
     pub fn for_cells(cells: usize) -> Self {
         Self(if cells < THREADED_CELLS { 1 } else { pool_size() })
     }

@@ -6,8 +6,9 @@ use super::dispatch::{self, Kernel};
 use super::layout::Runs;
 use super::lazy::{Formula, Lazy, lazy};
 use super::parallel::Division;
-use super::{Array, Border, Grid, WallPoint, indices};
+use super::{Array, Border, End, Grid, WallPoint};
 use crate::error::{Allowed, Result};
+use crate::ranks::Ranks;
 use crate::real::Real;
 
 /// Points in one piece of a reduction.
@@ -67,6 +68,7 @@ trait Reduction: Sized {
     const EMPTY: f64;
     fn merge(a: f64, b: f64) -> f64;
     fn weigh(value: f64, measure: f64) -> f64;
+    fn across(ranks: &Ranks, own: f64) -> f64;
 
     fn over<T: Real, const D: usize>(
         grid: &Grid<T, D>,
@@ -102,7 +104,10 @@ trait Reduction: Sized {
             })
         };
         let division = Division::new(layout, extent, PIECE, 0, Self::merge);
-        Self::weigh(division.run(0..extent[D - 1], &mut [], &piece), metric.unit)
+        Self::weigh(
+            Self::across(grid.ranks(), division.run(0..extent[D - 1], &mut [], &piece)),
+            metric.unit,
+        )
     }
 }
 
@@ -121,6 +126,11 @@ impl Reduction for Total {
     fn weigh(value: f64, measure: f64) -> f64 {
         value * measure
     }
+
+    #[inline]
+    fn across(ranks: &Ranks, own: f64) -> f64 {
+        ranks.sum(own)
+    }
 }
 
 impl Reduction for Largest {
@@ -135,11 +145,17 @@ impl Reduction for Largest {
     fn weigh(value: f64, _: f64) -> f64 {
         value
     }
+
+    #[inline]
+    fn across(ranks: &Ranks, own: f64) -> f64 {
+        ranks.largest(own)
+    }
 }
 
 impl<T: Real, const D: usize> Grid<T, D> {
     fn all_cells(&self) -> Region<D> {
-        Region { staggered: [false; D], first: [0; D], extent: self.cells() }
+        let layout = self.layout();
+        Region { staggered: [false; D], first: layout.start(), extent: layout.cells }
     }
 
     /// Integrates over the cells.
@@ -149,15 +165,19 @@ impl<T: Real, const D: usize> Grid<T, D> {
 
     /// Integrates over the faces normal to `axis` that have a cell on either side.
     pub(crate) fn integrate_between_cells(&self, axis: usize, formula: lazy!(T)) -> f64 {
-        let (mut region, skipped) = (self.all_cells(), usize::from(!self.is_periodic(axis)));
-        (region.staggered[axis], region.first[axis]) = (true, skipped);
-        region.extent[axis] -= skipped;
+        let mut region = self.all_cells();
+        region.staggered[axis] = true;
+        if !self.is_periodic(axis) && self.layout().reaches(Border { axis, end: End::Lower }) {
+            (region.first[axis], region.extent[axis]) = (1, region.extent[axis] - 1);
+        }
         Total::over(self, region, formula)
     }
 
     /// Integrates a function of the cell's index, for what no formula can say.
     pub(crate) fn integrate_slowly(&self, value: impl Fn([usize; D]) -> f64) -> f64 {
-        indices(self.cells()).map(|it| value(it) * self.metric().volume([false; D], it)).sum()
+        let terms =
+            self.cells_held(None).map(|it| value(it) * self.metric().volume([false; D], it));
+        self.ranks().sum(terms.sum())
     }
 
     pub(crate) fn integrate_wall(&self, wall: Border, value: impl Fn(WallPoint) -> f64) -> f64 {
@@ -175,7 +195,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
         self.layout().along_wall(wall, |point| {
             sum += value(point) * self.metric().volume(staggered, self.cell_on(wall, point.rank));
         });
-        sum * self.exposure(wall)
+        self.ranks().sum(sum) * self.exposure(wall)
     }
 
     /// Over the cells. For faces that is the lower face of each.
@@ -187,7 +207,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
 /// Reductions over all of an array's points, wall faces included.
 impl<T: Real, const D: usize> Array<T, D> {
     fn all_points(&self) -> Region<D> {
-        Region { staggered: self.staggered(), first: [0; D], extent: self.shape() }
+        Region { staggered: self.staggered(), first: self.layout().start(), extent: self.extent() }
     }
 
     /// Integrates a formula that sits where this array does. A point on a wall counts half.

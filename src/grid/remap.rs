@@ -3,7 +3,7 @@
 //! Along each axis in turn, each cell holds the parabola of Colella and Woodward (1984), in a
 //! coordinate that measures volume. It adds no new extreme away from the walls.
 
-use super::{Array, Axis, Grid, indices};
+use super::{Array, Axis, Grid};
 use crate::error::Result;
 use crate::real::Real;
 
@@ -12,25 +12,39 @@ impl<T: Real, const D: usize> Array<T, D> {
     #[inline(never)]
     pub fn remapped(&self, grid: &Grid<T, D>) -> Result<Self> {
         let mut values = self.clone();
-        for a in (0..D).filter(|&a| self.grid().axes()[a] != grid.axes()[a]) {
+        for a in (0..D - 1).filter(|&a| self.grid().axes()[a] != grid.axes()[a]) {
             let mut axes = values.grid().axes().clone();
-            let from = std::mem::replace(&mut axes[a], grid.axes()[a].clone());
-            let (mut next, mut lines) = (Self::at_cells(&Grid::new(axes)?), values.shape());
-            let ([old, mut new], is_periodic) =
-                ([&from, &grid.axes()[a]].map(faces), from.is_periodic());
-            (new[0], new[grid.cells()[a]]) = (old[0], old[from.cells()]);
-            lines[a] = 1;
-            for line in indices(lines) {
-                let at = |i: usize| std::array::from_fn(|b| if b == a { i } else { line[b] });
-                let means = (0..from.cells()).map(|i| values[at(i)].as_f64()).collect();
-                let line = Line { faces: &old, means, is_periodic };
-                line.means_between(&new)
-                    .enumerate()
-                    .for_each(|(i, mean)| next[at(i)] = T::of(mean));
-            }
-            values = next;
+            axes[a] = grid.axes()[a].clone();
+            let between = Grid::with_slabs(axes, self.grid().ranks(), self.slabs().len())?;
+            values = values.remapped_along(a, &between);
         }
-        Ok(values)
+        Ok(if values.grid() == grid { values } else { values.remapped_along(D - 1, grid) })
+    }
+
+    fn remapped_along(&self, a: usize, grid: &Grid<T, D>) -> Self {
+        let (from, mut out) = (&self.grid().axes()[a], Self::at_cells(grid));
+        let [old, mut new] = [from, &grid.axes()[a]].map(faces);
+        (new[0], new[grid.cells()[a]]) = (old[0], old[from.cells()]);
+        let cells = if a == D - 1 { grid.slabs() } else { 0..grid.cells()[a] };
+        let new = &new[cells.start..=cells.end];
+        // The cells under those, and the ones that shape their parabolas.
+        let [lowest, highest] =
+            [new[0], new[cells.len()]].map(|it| old.partition_point(|face| *face <= it) as isize);
+        let read = lowest - 5..highest + 4;
+        let window = self.window(if a == D - 1 { read.clone() } else { 0..0 });
+        let mut line =
+            Line { faces: &old, means: vec![0.0; from.cells()], is_periodic: from.is_periodic() };
+        for start in out.layer(a, cells.start) {
+            let at = |i: usize| std::array::from_fn(|b| if b == a { i } else { start[b] });
+            for i in read.clone().map(|i| i.rem_euclid(from.cells() as isize) as usize) {
+                line.means[i] = window.at(at(i)).as_f64();
+            }
+            cells
+                .clone()
+                .zip(line.means_between(new))
+                .for_each(|(i, mean)| out[at(i)] = T::of(mean));
+        }
+        out
     }
 }
 

@@ -87,7 +87,7 @@ impl<T: Real, const D: usize> VectorField<T, D> {
 
     /// The number of faces.
     pub fn point_count(&self) -> usize {
-        self.arrays().map(|array| array.shape().iter().product::<usize>()).sum()
+        self.arrays().map(|array| array.extent().iter().product::<usize>()).sum()
     }
 
     /// Every value: the components one after another, each x fastest.
@@ -119,12 +119,12 @@ impl<T: Real, const D: usize> VectorField<T, D> {
     /// The components averaged to the cell centres.
     pub fn at_cells(&self) -> [Field<T, D>; D] {
         from_fn(|axis| {
-            let faces = self.at(axis);
+            let faces = self.at(axis).with_neighbours();
             let mut centres = Field::zeros(faces.grid());
             for index in centres.indices() {
                 let mut above = index;
                 above[axis] = (index[axis] + 1) % faces.shape()[axis];
-                centres.array[index] = (faces[index] + faces[above]) * T::of(0.5);
+                centres.array[index] = (faces[index] + faces.near(above)) * T::of(0.5);
             }
             centres
         })

@@ -78,8 +78,23 @@ impl Frames {
         Ok(frames.chain([self.path(now)]).chain(self.gatherings.iter().cloned()).collect())
     }
 
-    pub fn reserve<T: Real, const D: usize>(&mut self, run: &Simulation<T, D>) -> Result<Right> {
+    /// Has the first rank do some work on the files.
+    fn on_first<T: Real, const D: usize, V>(
+        &mut self,
+        run: &Simulation<T, D>,
+        work: impl FnOnce(&mut Self) -> Result<V>,
+    ) -> Result<()> {
+        // All the ranks take part in naming the run.
+        run.birth();
         self.is_graded = run.problem().grid().is_graded();
+        run.ranks().on_first(|| work(self)).map(drop)
+    }
+
+    pub fn reserve<T: Real, const D: usize>(&mut self, run: &Simulation<T, D>) -> Result<()> {
+        self.on_first(run, |frames| frames.right(run))
+    }
+
+    fn right<T: Real, const D: usize>(&mut self, run: &Simulation<T, D>) -> Result<Right> {
         let steps = self.steps()?;
         let right = self.claim.reserve(&run.life, &self.files(&steps, run.steps())?)?;
         match (right, steps.last()) {
@@ -110,11 +125,13 @@ impl Frames {
 
     /// Takes the files, and removes the frames ahead of the run.
     pub fn begin<T: Real, const D: usize>(&mut self, run: &Simulation<T, D>) -> Result<()> {
-        let (right, steps) = (self.reserve(run)?, self.steps()?);
-        self.claim.take(&run.life, &self.files(&steps, run.steps())?, right)?;
-        self.first = steps.first().copied().unwrap_or(0);
-        let ahead = steps.into_iter().filter(|step| *step > run.steps());
-        ahead.rev().try_for_each(|step| remove(&self.path(step)))
+        self.on_first(run, |frames| {
+            let (right, steps) = (frames.right(run)?, frames.steps()?);
+            frames.claim.take(&run.life, &frames.files(&steps, run.steps())?, right)?;
+            frames.first = steps.first().copied().unwrap_or(0);
+            let ahead = steps.into_iter().filter(|step| *step > run.steps());
+            ahead.rev().try_for_each(|step| remove(&frames.path(step)))
+        })
     }
 
     /// Has `write` make the frame of this step, given its path and its stamp.
@@ -123,13 +140,15 @@ impl Frames {
         run: &Simulation<T, D>,
         write: impl FnOnce(&Path, String) -> Result<()>,
     ) -> Result<()> {
-        if !self.path(self.first).exists() {
-            self.first = self.steps()?.first().copied().unwrap_or(run.steps());
-        }
-        let first = self.path(self.first);
-        self.claim.hold(&run.life, &first)?;
+        let hold = |frames: &mut Self| {
+            if !frames.path(frames.first).exists() {
+                frames.first = frames.steps()?.first().copied().unwrap_or(run.steps());
+            }
+            frames.claim.hold(&run.life, &frames.path(frames.first))
+        };
+        self.on_first(run, hold)?;
         write(&self.path(run.steps()), stamp(run))?;
-        self.claim.hold(&run.life, &first)
+        self.on_first(run, hold)
     }
 }
 

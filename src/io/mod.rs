@@ -19,6 +19,8 @@
 //! told to `overwrite` them. On a simulation that has loaded a checkpoint they check that the files
 //! are of that run, drop what was written after that checkpoint, and go on. No two live runs share
 //! a file.
+//!
+//! On several [ranks](crate::ranks) there is still one set of files, which the first rank writes.
 
 mod archive;
 mod atomic;
@@ -36,6 +38,7 @@ mod progress;
 mod series;
 mod snapshot;
 mod snapshot_series;
+mod together;
 mod vtk;
 
 pub use checkpoint::Checkpoints;

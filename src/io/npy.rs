@@ -4,6 +4,7 @@
 //! declares, and pass it to a recursive parser of Python literals.
 
 use std::io::{self, Read, Write};
+use std::ops::Range;
 
 use crate::real::Real;
 
@@ -12,7 +13,7 @@ pub(super) const MAGIC: &[u8; 6] = b"\x93NUMPY";
 /// NumPy's own limit on a header.
 const LONGEST_HEADER: usize = 10_000;
 
-type FromBits = fn(u64) -> f64;
+pub(super) type FromBits = fn(u64) -> f64;
 
 /// What an array holds, and in which order.
 #[derive(Clone, Debug)]
@@ -119,16 +120,18 @@ impl Header {
         })
     }
 
-    /// Hands each element of `size` bytes to `store`, with its place when the first index is fastest.
+    /// Hands a span of the elements, of `size` bytes each, to `store`, with their places when the first
+    /// index is fastest. The input must be at the first.
     pub fn read_elements(
         &self,
         input: &mut dyn Read,
         size: usize,
+        span: Range<usize>,
         store: &mut dyn FnMut(usize, u64),
     ) -> io::Result<()> {
         let big_endian = self.dtype.starts_with('>');
         let mut buffer = [0; 1 << 14];
-        let (mut done, count) = (0, self.count());
+        let (mut done, count) = (span.start, span.end);
         while done < count {
             let batch = (count - done).min(buffer.len() / size);
             let bytes = &mut buffer[..batch * size];

@@ -1,6 +1,6 @@
 //! A progress bar.
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use crate::error::{Error, Result};
 use crate::real::Real;
@@ -10,6 +10,7 @@ use crate::simulation::{Next, Observer, Simulation};
 const TICKS: u64 = 1_000_000;
 
 /// Shows on standard error how far a run has come and how long it has left, if that is a terminal.
+/// On several ranks the first shows it, if `mpirun` writes to a terminal.
 ///
 /// ```
 /// use thermophase::{io::Progress, prelude::*};
@@ -35,10 +36,27 @@ impl Progress {
     }
 }
 
+/// `mpirun` gives a rank a pipe for its errors and a terminal for its output, wherever those lead.
+fn is_launched_from_terminal() -> bool {
+    #[cfg(target_os = "linux")]
+    return std::fs::read_link(format!("/proc/{}/fd/1", std::os::unix::process::parent_id()))
+        .is_ok_and(|it| it.starts_with("/dev/pts"));
+    #[cfg(not(target_os = "linux"))]
+    false
+}
+
 impl<T: Real, const D: usize> Observer<T, D> for Progress {
     fn begin(&mut self, simulation: &Simulation<T, D>, end: f64) -> Result<()> {
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
-        let bar = ProgressBar::new(TICKS).with_style(style.map_err(Error::other)?);
+        let target = match simulation.ranks() {
+            ranks if !ranks.is_first() => ProgressDrawTarget::hidden(),
+            ranks if ranks.are_many() && is_launched_from_terminal() => {
+                ProgressDrawTarget::stdout()
+            }
+            _ => ProgressDrawTarget::stderr(),
+        };
+        let bar = ProgressBar::with_draw_target(Some(TICKS), target)
+            .with_style(style.map_err(Error::other)?);
         self.running = Some((bar.with_finish(ProgressFinish::AndClear), [simulation.time(), end]));
         Ok(())
     }

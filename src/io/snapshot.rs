@@ -4,7 +4,7 @@ use std::{borrow::Cow, collections::HashSet, path::Path};
 
 use super::archive::{CENTRES, FACES, RADIAL, component_name, write_archive};
 use super::vtk::{self, CellArray};
-use super::{atomic::write_atomically, file_error};
+use super::{file_error, together::write_together};
 use crate::error::{Allowed, Result};
 use crate::grid::{Axis, Field, Grid, VectorField};
 use crate::real::Real;
@@ -100,9 +100,9 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
             components: 3,
             values: Box::new(centred_triples(vector)),
         });
-        let arrays = fields.chain(vectors).collect();
+        let (mut arrays, ranks) = (Vec::from_iter(fields.chain(vectors)), self.grid.ranks());
         let head = vtk::Head { axes: self.grid.axes(), time: self.time, comment: &self.stamp };
-        write_atomically(path, |out| vtk::write_image(out, head, arrays))
+        write_together(ranks, path, &mut |out| vtk::write_image(out, (ranks, &head), &mut arrays))
     }
 
     /// Writes an archive for `numpy.load`, which [`NumpyFile`](super::NumpyFile) loads back exactly.
@@ -123,7 +123,7 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
     pub fn write_npz(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         self.check(path)?;
-        write_archive(path, &|out| {
+        write_archive(self.grid.ranks(), path, &|out| {
             out.comment(&self.stamp)?;
             out.reals("time", &[], [self.time])?;
             for (index, axis) in self.grid.axes().iter().enumerate() {

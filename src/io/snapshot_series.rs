@@ -74,6 +74,26 @@ impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
         self
     }
 
+    fn rewind_index(&mut self, time: f64) -> Result<()> {
+        let [path, hidden @ ..] = &self.frames.gatherings[..] else { return Ok(()) };
+        self.index = self.find_index(path)?;
+        self.index.iter_mut().try_for_each(|index| index.trim_to(time))?;
+        // Version 0.1.0 left a hidden index for such a prefix, which would go stale.
+        hidden.iter().try_for_each(|path| remove(path))
+    }
+
+    fn extend_index(&mut self, step: u64, time: f64) -> Result<()> {
+        let Some(index_path) = self.frames.gatherings.first() else { return Ok(()) };
+        let index = match &mut self.index {
+            Some(index) => index,
+            none => none.insert(SeriesIndex::create(index_path)?),
+        };
+        if index.entries().next_back().is_none_or(|(last, _)| last != time) {
+            index.push(time, self.frames.path(step).file_name().unwrap_or_default())?;
+        }
+        Ok(())
+    }
+
     /// The index as it is on disk, or else as the frames give it.
     fn find_index(&self, path: &Path) -> Result<Option<SeriesIndex>> {
         if path.exists() {
@@ -93,39 +113,27 @@ impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
 
 impl<T: Real, const D: usize> Observer<T, D> for SnapshotSeries<'_, T, D> {
     fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
-        self.frames.reserve(simulation).map(drop)
+        self.frames.reserve(simulation)
     }
 
     #[inline(never)]
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
         self.frames.begin(simulation)?;
-        let [path, hidden @ ..] = &self.frames.gatherings[..] else { return Ok(()) };
-        self.index = self.find_index(path)?;
-        self.index.iter_mut().try_for_each(|index| index.trim_to(simulation.time()))?;
-        // Version 0.1.0 left a hidden index for such a prefix, which would go stale.
-        hidden.iter().try_for_each(|path| remove(path))
+        simulation.ranks().on_first(|| self.rewind_index(simulation.time())).map(drop)
     }
 
     #[inline(never)]
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
         let mut snapshot = simulation.snapshot()?;
         for (name, field) in &mut self.fields {
-            snapshot = snapshot.owned_field(name, field(simulation)?);
+            snapshot = snapshot.owned_field(name, simulation.ranks().agree(field(simulation))?);
         }
-        let (path, time) = (self.frames.path(simulation.steps()), simulation.time());
         let is_vtk = !self.frames.gatherings.is_empty();
         self.frames.write(simulation, |path, stamp| {
             let snapshot = snapshot.stamped(stamp);
             if is_vtk { snapshot.write_vtk(path) } else { snapshot.write_npz(path) }
         })?;
-        let Some(index_path) = self.frames.gatherings.first() else { return Ok(Next::Continue) };
-        let index = match &mut self.index {
-            Some(index) => index,
-            none => none.insert(SeriesIndex::create(index_path)?),
-        };
-        if index.entries().next_back().is_none_or(|(last, _)| last != time) {
-            index.push(time, path.file_name().unwrap_or_default())?;
-        }
+        simulation.ranks().on_first(|| self.extend_index(simulation.steps(), simulation.time()))?;
         Ok(Next::Continue)
     }
 }

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::npy::write_reals;
+use super::{npy::write_reals, together::write_in_turn};
 use crate::grid::Axis;
+use crate::ranks::Ranks;
 use crate::real::Real;
 
 /// Values at cell centres: components fastest, then x.
@@ -35,15 +36,15 @@ pub(super) const TIME: &str = r#"Name="TimeValue""#;
 
 pub(super) fn write_image<T: Real>(
     out: &mut dyn Write,
-    head: Head<'_>,
-    arrays: Vec<CellArray<T>>,
+    (ranks, head): (&Ranks, &Head<'_>),
+    arrays: &mut [CellArray<T>],
 ) -> io::Result<()> {
     let layout: Vec<_> = arrays.iter().map(|array| (array.name, array.components)).collect();
     let graded = if head.is_graded() { head.axes } else { &[][..] };
-    let bytes = write_head(out, &head, &layout, size_of::<T>())?;
-    for mut array in arrays {
+    let bytes = write_head(out, head, &layout, size_of::<T>())?;
+    for array in arrays {
         out.write_all(&(bytes * array.components as u64).to_le_bytes())?;
-        write_reals(out, &mut array.values)?;
+        write_in_turn(ranks, out, &mut array.values)?;
     }
     for axis in (0..3).filter(|_| !graded.is_empty()) {
         let faces = faces(graded, axis);

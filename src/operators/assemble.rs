@@ -5,7 +5,7 @@ use num_traits::{One, Zero};
 
 use super::space::Vector;
 use crate::error::{Result, check_memory};
-use crate::grid::{Field, Location, VectorField};
+use crate::grid::{Array, Field, Location, VectorField, indices};
 use crate::real::Real;
 
 /// A [`Field`] or a [`VectorField`]: what operators act on.
@@ -21,6 +21,12 @@ mod sealed {
     }
 }
 
+/// The values on all ranks.
+fn whole<T: Real, const D: usize>(array: &Array<T, D>) -> impl Iterator<Item = T> {
+    let window = array.window(0..array.shape()[D - 1] as isize);
+    indices(array.shape()).map(move |index| window.at(index))
+}
+
 macro_rules! discrete {
     ([$($generics:tt)*] $field:ty) => {
         impl<$($generics)*> Discrete for $field {
@@ -29,12 +35,16 @@ macro_rules! discrete {
 
         impl<$($generics)*> sealed::Values<T> for $field {
             fn flatten(&self) -> Vec<T> {
-                self.to_vec()
+                self.arrays().flat_map(whole).collect()
             }
 
             fn unflatten(&mut self, values: &[T]) {
-                let mut values = values.iter().copied();
-                self.arrays_mut().for_each(|array| array.set_values(&mut values));
+                let mut rest = values;
+                for array in self.arrays_mut() {
+                    let own;
+                    (own, rest) = rest.split_at(array.shape().iter().product());
+                    array.set_from_all(own.iter().copied());
+                }
             }
         }
     };
@@ -46,6 +56,7 @@ discrete!([T: Real, const D: usize] VectorField<T, D>);
 /// The matrix of `operator` on fields shaped like `like`, in the order of their `to_vec`.
 ///
 /// Boundary values other than zero make an operator affine. The matrix is then its linear part.
+/// On several ranks, each gets the whole matrix.
 ///
 /// ```
 /// # use thermophase::{boundary::*, grid::*, operators::*};

@@ -63,12 +63,14 @@ pub fn divergence_into<T: Real, const D: usize>(
 ) -> Result<()> {
     vector.check_on(out.grid())?;
     let (grid, out) = (vector.grid(), &mut out.array);
-    out.assign(grid.stencils().div(|axis| vector.at(axis).lazy()));
+    let last = vector.at(D - 1).with_neighbours();
+    let component = |axis| if axis == D - 1 { &last } else { vector.at(axis) };
+    out.assign(grid.stencils().div(|axis| component(axis).lazy()));
     let along = |index: [usize; D], axis: usize| {
-        let (faces, mut above) = (vector.at(axis), index);
+        let (faces, mut above) = (component(axis), index);
         above[axis] = (index[axis] + 1) % faces.shape()[axis];
         let weights = grid.metric().operators[axis].outflow[0].at(index[axis]);
-        outflow((faces[index], faces[above]), weights, true)
+        outflow((faces[index], faces.near(above)), weights, true)
     };
     for seam in (0..D).filter(|&axis| grid.is_periodic(axis)) {
         for index in out.end_points(Border { axis: seam, end: End::Upper }) {
@@ -103,7 +105,7 @@ pub fn laplacian_into<T: Real, const D: usize, L: Location>(
     boundary: &Boundary<D>,
     out: &mut Field<T, D, L>,
 ) -> Result<()> {
-    let (grid, array, out) = (field.grid(), &field.array, &mut out.array);
+    let (grid, array, out) = (field.grid(), &*field.array.with_neighbours(), &mut out.array);
     grid.check_same(out.grid())?;
     boundary.check(grid)?;
     out.assign(grid.stencils().laplacian(array));
@@ -122,13 +124,12 @@ pub fn laplacian_into<T: Real, const D: usize, L: Location>(
         };
         (0..D).map(along).sum()
     };
-    for border @ Border { axis, end } in Border::all::<D>() {
-        for mut index in array.end_points(border) {
+    for Border { axis, end } in Border::all::<D>() {
+        let outer = end.of(array.shape()[axis]);
+        let inner =
+            array.touches_walls(axis).then(|| if end == End::Lower { 1 } else { outer - 1 });
+        for index in inner.into_iter().chain([outer]).flat_map(|it| array.layer(axis, it)) {
             out[index] = near_boundary(index);
-            if array.touches_walls(axis) {
-                index[axis] = if end == End::Lower { 1 } else { index[axis] - 1 };
-                out[index] = near_boundary(index);
-            }
         }
     }
     Ok(())

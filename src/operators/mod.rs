@@ -8,7 +8,8 @@
 //! | centres to faces | [`A_x`], [`A_y`], [`A_z`] | [`D_x`], [`D_y`], [`D_z`], [`gradient`] |
 //! | faces to centres | [`a_x`], [`a_y`], [`a_z`] | [`d_x`], [`d_y`], [`d_z`], [`divergence`] |
 //!
-//! Each has a form ending in `_into` that writes to a field of yours and allocates nothing.
+//! Each has a form ending in `_into` that writes to a field of yours and allocates nothing. On
+//! several [ranks](crate::ranks) each is collective, and makes a copy of this rank's part of its input.
 //!
 //! ```
 //! use thermophase::boundary::{Boundary, Condition};

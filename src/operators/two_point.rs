@@ -36,7 +36,8 @@ pub(super) fn to_faces<T: Real, const D: usize>(
     kind: Kind,
     faces: &mut Array<T, D>,
 ) -> Result<()> {
-    let (array, grid) = (centres.array, centres.array.grid());
+    let (array, grid) = (&*centres.array.with_neighbours(), centres.array.grid());
+    let centres = Extension { array, ..centres };
     grid.check_same(faces.grid())?;
     centres.boundary.check(grid)?;
     match kind {
@@ -44,7 +45,7 @@ pub(super) fn to_faces<T: Real, const D: usize>(
         Kind::Difference => faces.assign_all(grid.stencils().D(axis, array.lazy())),
     }
     let [lower, upper] = End::BOTH.map(|end| Border { axis, end });
-    let beyond = |index, border| centres.neighbour(index, border, |inner| array[inner]);
+    let beyond = |index, border| centres.neighbour(index, border, |inner| array.near(inner));
     for index in array.end_points(lower) {
         faces[index] = kind.across(grid, lower, beyond(index, lower), array[index]);
     }
@@ -63,16 +64,16 @@ fn to_centres<T: Real, const D: usize>(
     kind: Kind,
     centres: &mut Array<T, D>,
 ) {
-    let grid = faces.grid();
+    let (faces, grid) = (&*faces.with_neighbours(), faces.grid());
     match kind {
         Kind::Average => centres.assign_all(grid.stencils().a(axis, faces.lazy())),
         Kind::Difference => centres.assign_all(grid.stencils().d(axis, faces.lazy())),
     }
     if grid.is_periodic(axis) {
-        let [lower, upper] = End::BOTH.map(|end| Border { axis, end });
-        let points = faces.end_points(upper).zip(faces.end_points(lower));
-        for (last, first) in points {
-            centres[last] = kind.across(grid, upper, faces[last], faces[first]);
+        let upper = Border { axis, end: End::Upper };
+        for last in faces.end_points(upper) {
+            let first = std::array::from_fn(|a| if a == axis { 0 } else { last[a] });
+            centres[last] = kind.across(grid, upper, faces[last], faces.near(first));
         }
     }
 }

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::Simulation;
 use crate::grid::Array;
+use crate::id::hash;
 use crate::real::Real;
 
 /// What a checkpoint keeps of where a run came from. Nothing in it is random, so a run that is made
@@ -62,14 +63,6 @@ impl Drop for Running {
     }
 }
 
-/// Takes more into a hash. The standard hasher may change between releases of Rust.
-pub(crate) fn hash(start: u64, values: impl IntoIterator<Item = u64>) -> u64 {
-    values.into_iter().fold(start, |hash, bits| {
-        let product = (hash ^ bits).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        product ^ product >> 29
-    })
-}
-
 impl<T: Real, const D: usize> Simulation<T, D> {
     #[inline(never)]
     pub(crate) fn birth(&self) -> u64 {
@@ -90,7 +83,15 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             let scalars = scalars.into_iter().flatten().chain([&state.phase, &state.temperature]);
             let vectors = problem.body_force.field.iter().chain([&state.velocity]);
             let arrays = scalars.map(|it| &it.array).chain(vectors.flat_map(|it| it.arrays()));
-            hash(sum, arrays.flat_map(Array::values).map(|value| value.as_f64().to_bits()))
+            hash(sum, arrays.map(digest))
         })
     }
+}
+
+/// A hash that is the same on any ranks.
+fn digest<T: Real, const D: usize>(array: &Array<T, D>) -> u64 {
+    let of_point =
+        |(index, value): ([usize; D], T)| hash(value.as_f64().to_bits(), index.map(|i| i as u64));
+    let own = array.points().zip(array.values()).map(of_point).fold(0, u64::wrapping_add);
+    array.grid().ranks().sum_bits(own)
 }

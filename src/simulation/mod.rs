@@ -33,6 +33,7 @@ use crate::error::{Allowed, Result};
 use crate::id::Id;
 use crate::model::equations::{roughness::is_rough, scales::Extents};
 use crate::model::{Diagnostics, Problem, State};
+use crate::ranks::Ranks;
 use crate::real::Real;
 use crate::schemes::{Scheme, Stepper};
 use lineage::{Life, Lineage};
@@ -138,6 +139,11 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// The problem.
     pub fn problem(&self) -> &Problem<T, D> {
         &self.problem
+    }
+
+    /// The processes that share the run.
+    pub fn ranks(&self) -> &Ranks {
+        self.problem.grid().ranks()
     }
 
     /// The state after the last good step.

@@ -1,6 +1,6 @@
 //! Watching a run: callbacks, writers and stop conditions.
 
-use std::{fmt, time::Instant};
+use std::{fmt, time::Duration, time::Instant};
 
 use super::clock::coincide;
 use super::planning::Goal;
@@ -32,7 +32,7 @@ pub enum Ending {
 /// Something that looks at a run on a [`Schedule`]. For a closure, use [`Observers::call`].
 ///
 /// An error from any method ends the run with the state intact. Add `&mut observer` to read it
-/// after the run.
+/// after the run. On several ranks it runs on each, and an error or a stop on one holds for all.
 ///
 /// ```
 /// use thermophase::{Result, prelude::*};
@@ -200,13 +200,16 @@ impl<'a, T: Real, const D: usize> Observers<'a, T, D> {
     /// Runs those that are due and have not yet seen this step.
     fn notify(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
         let (step, mut next) = (simulation.steps(), Next::Continue);
+        let ranks = simulation.ranks();
         // A checkpoint of the start may have been saved before any observer ran.
         let was_seen =
             step > 0 && simulation.life.restored.as_ref().is_some_and(|it| it.step == step);
         for entry in &mut self.0 {
             let is_new = entry.seen != Some((simulation.id, step)) && !was_seen;
-            if is_new && entry.schedule.is_due(step, simulation.time(), || entry.since.elapsed()) {
-                if entry.observer.observe(simulation)? == Next::Stop {
+            let waited =
+                || Duration::from_secs_f64(ranks.largest(entry.since.elapsed().as_secs_f64()));
+            if is_new && entry.schedule.is_due(step, simulation.time(), waited) {
+                if ranks.any(ranks.agree(entry.observer.observe(simulation))? == Next::Stop) {
                     next = Next::Stop;
                 }
                 entry.since = Instant::now();
@@ -243,9 +246,12 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             .0
             .iter()
             .try_for_each(|entry| entry.schedule.check(end.abs().max(self.time().abs())))?;
-        let _running = self.life.run();
-        observers.0.iter_mut().try_for_each(|entry| entry.observer.reserve(self))?;
-        observers.0.iter_mut().try_for_each(|entry| entry.observer.begin(self, end))?;
+        let (_running, ranks) = (self.life.run(), self.ranks().clone());
+        observers.0.iter_mut().try_for_each(|entry| ranks.agree(entry.observer.reserve(self)))?;
+        observers
+            .0
+            .iter_mut()
+            .try_for_each(|entry| ranks.agree(entry.observer.begin(self, end)))?;
         let ending = loop {
             let next = observers.notify(self)?;
             if coincide(self.time(), end) {
@@ -259,7 +265,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             let target = if coincide(target, end) { end } else { target };
             self.step_toward(Goal { target, end })?;
         };
-        observers.0.iter_mut().try_for_each(|entry| entry.observer.finish(self))?;
+        observers.0.iter_mut().try_for_each(|entry| ranks.agree(entry.observer.finish(self)))?;
         Ok(ending)
     }
 }

@@ -73,7 +73,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         if cfg!(feature = "io") {
             self.birth();
         }
-        let threads = Threads::for_cells(self.problem.grid().cell_count());
+        let grid = self.problem.grid();
+        let threads = if grid.ranks().allow_any_thread() { grid.threads() } else { Threads::ONE };
         threads.enter(|| {
             let (time, mut plan) = (self.time(), self.plan(goal)?);
             for rejections in 0.. {
@@ -208,7 +209,7 @@ fn advance<T: Real, const D: usize>(
     out: &mut State<T, D>,
 ) -> Result<Effort> {
     out.time = time;
-    let effort = stepper.advance(step, out)?;
+    let effort = step.problem.grid().ranks().agree(stepper.advance(step, out))?;
     // A stepper may have overwritten the whole state, its time included.
     out.time = time;
     Ok(effort)

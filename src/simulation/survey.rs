@@ -8,9 +8,16 @@ use crate::real::Real;
 /// among the points.
 const TIMES: usize = 1 << 16;
 
-/// Evenly spread numbers between 0 and 1, which no period can hide from.
-fn scattered() -> impl Iterator<Item = f64> {
-    std::iter::successors(Some(0.5), |last: &f64| Some((last + 0.618_033_988_749_895).fract()))
+/// Evenly spread numbers between 0 and 1, which no period can hide from. Each point of a forcing
+/// takes so many, and the same ones on any ranks.
+fn scattered<T: Real, const D: usize>(
+    forcing: &Forcing<'_, T, D>,
+    each: usize,
+) -> impl Iterator<Item = f64> + use<T, D> {
+    /// The golden ratio's fraction, in units of 2⁻⁶⁴.
+    const STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
+    let first = each * forcing.slabs().iter().product::<usize>();
+    (first as u64..).map(|i| (i.wrapping_mul(STRIDE) ^ 1 << 63) as f64 / 2f64.powi(64))
 }
 
 /// The largest difference of a component. What is not finite is left for the step to report.
@@ -66,7 +73,14 @@ impl Survey {
             findings.error = findings.error.max(error);
             findings.effects[field] += swing * forcing.gain(self.span[1] - self.span[0]);
         });
-        findings
+        // A closure need not be the same function on every rank.
+        let ranks = problem.grid().ranks();
+        let jump = -ranks.largest(-findings.jump.unwrap_or(f64::INFINITY));
+        Findings {
+            error: ranks.largest(findings.error),
+            jump: jump.is_finite().then_some(jump),
+            effects: findings.effects.map(|it| ranks.largest(it)),
+        }
     }
 
     /// Where a forcing is least straight, and where it changes most, unless it does not change.
@@ -74,15 +88,17 @@ impl Survey {
         &self,
         forcing: &Forcing<'_, T, D>,
     ) -> Option<[Sighting<D>; 2]> {
-        let ([from, to], mut shares) = (self.span, scattered());
+        let [from, to] = self.span;
         let share = (to - from) / (self.context[1] - self.context[0]);
-        let times = ((TIMES as f64 * share) as usize).clamp(64, TIMES / 4);
+        let times =
+            ((TIMES as f64 * share) as usize).clamp(64, TIMES / 4).div_ceil(forcing.point_count());
+        let mut shares = scattered(forcing, times);
         let mut found = [Sighting { size: 0.0, position: [0.0; D], time: from }; 2];
-        for position in forcing.positions().take_while(|_| !forcing.is_constant) {
+        for position in forcing.positions() {
             let [first, last] = self.span.map(|time| forcing.at(position, time));
             let rise = distance(first, last);
             let round_off = 16.0 * f64::EPSILON * distance(first, [0.0; D]).max(rise);
-            let inside = shares.by_ref().take(times.div_ceil(forcing.point_count()));
+            let inside = shares.by_ref().take(times);
             for share in inside.chain((rise > 0.0).then_some(0.5)) {
                 let time = from + share * (to - from);
                 let line = std::array::from_fn(|i| first[i] + share * (last[i] - first[i]));
@@ -93,6 +109,12 @@ impl Survey {
                     }
                 }
             }
+        }
+        for Sighting { size, position, time } in found.iter_mut().filter(|_| !forcing.is_constant) {
+            let ranks = forcing.grid.ranks();
+            ranks.take_largest(*size, position);
+            ranks.take_largest(*size, std::slice::from_mut(time));
+            *size = ranks.largest(*size);
         }
         Some(found).filter(|[_, lively]| lively.size > 0.0)
     }
@@ -128,11 +150,12 @@ pub(super) fn rate_to_come<T: Real, const D: usize>(
     let (mut rate, left) = (0f64, end - now);
     let nearest = left.min(elapsed / 100.0);
     problem.for_each_forcing(&mut |forcing| {
-        let mut shares = scattered();
-        for position in forcing.positions().take_while(|_| !forcing.is_constant) {
+        let times = (TIMES / 16).div_ceil(forcing.point_count());
+        let mut shares = scattered(forcing, times);
+        for position in forcing.positions() {
             // The end may be only a bound, so the near future is looked at closely too.
             let spread = |share: f64| [share * left, nearest * (left / nearest).powf(share)];
-            let shares = shares.by_ref().take((TIMES / 16).div_ceil(forcing.point_count()));
+            let shares = shares.by_ref().take(times);
             let present = forcing.at(position, now);
             for ahead in shares.flat_map(spread).chain([0.999 * left]) {
                 let change = distance(forcing.at(position, now + ahead), present);
@@ -140,5 +163,5 @@ pub(super) fn rate_to_come<T: Real, const D: usize>(
             }
         }
     });
-    rate
+    problem.grid().ranks().largest(rate)
 }

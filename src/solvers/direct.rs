@@ -105,7 +105,7 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
         // Each value depends on every mode, so an overflow shows in any one point of each slab.
         let (shape, last) = (array.shape(), D - 1);
         let point = |slab| std::array::from_fn(|a| if a == last { slab } else { shape[a] / 2 });
-        if (0..shape[last]).all(|slab| array[point(slab)].is_finite()) {
+        if !self.grid.ranks().any(array.slabs().any(|slab| !array[point(slab)].is_finite())) {
             return Ok(());
         }
         array.check("the solution, which overflows the precision,", Allowed::Finite)
@@ -131,7 +131,8 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
         let is_negligible = |size: f64| mean.abs() <= epsilon * size / 4.0;
         // One row usually shows that, and saves a pass over the data.
         let row = data.values().take(self.grid.cells()[0]);
-        if is_negligible(row.fold(size, |size, value| value.abs().as_f64().max(size))) {
+        let in_row = row.fold(size, |size, value| value.abs().as_f64().max(size));
+        if self.grid.ranks().any(is_negligible(in_row)) {
             return Ok(0.0);
         }
         size += data.max_abs();

@@ -34,7 +34,7 @@ impl<T: Real, const D: usize> Lift<T, D> {
         let extension = Extension { array: &zero.array, boundary };
         let values = zero.indices().filter_map(|index| Some((index, extension.prescribed(index)?)));
         let prescribed: Vec<_> = values.filter(|(_, value)| !value.is_zero()).collect();
-        if once.max_abs() == 0.0 && prescribed.is_empty() {
+        if once.max_abs() == 0.0 && !zero.grid().ranks().any(!prescribed.is_empty()) {
             return Ok(None);
         }
         let twice = laplacian(&once, &boundary.homogeneous())?;

@@ -17,6 +17,14 @@ pub(super) struct Line<'a> {
     pub ends: Option<[Closure; 2]>,
 }
 
+/// One point of a [`Chain`].
+#[derive(Clone, Copy)]
+pub(super) struct Spring {
+    pub mass: f64,
+    pub link: f64,
+    pub grip: f64,
+}
+
 impl<'a> Line<'a> {
     pub fn new(axis: &'a Axis, staggered: bool, mut ends: [Closure; 2]) -> Self {
         if axis.reaches_axis() {
@@ -93,6 +101,13 @@ impl<'a> Line<'a> {
             it => axis.radius_at(end) * it.0,
         };
         (axis.tether(self.on_walls, point) + ends.map(by_wall).sum::<f64>()) / axis.spacing()
+    }
+
+    /// Of any point. A prescribed one stands alone, and the last of a periodic line links to the first.
+    pub fn spring(self, point: usize) -> Spring {
+        let link = self.link(if self.ends.is_none() { 0 } else { point });
+        let grip = if self.unknowns().contains(&point) { self.grip(point) } else { 1.0 };
+        Spring { mass: self.weight(point), link, grip }
     }
 
     /// Of a walled line.

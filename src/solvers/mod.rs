@@ -22,6 +22,7 @@ mod lift;
 mod line;
 mod plan;
 mod projection;
+mod shared;
 mod slab;
 mod space;
 mod spectral;

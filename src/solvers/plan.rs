@@ -8,6 +8,7 @@ use super::Equation;
 use super::banded::{Bands, Systems, strip};
 use super::last_axis::{LastAxis, Route};
 use super::line::Line;
+use super::shared::{Room, SharedAxis, Slabs};
 use super::slab::{BLOCK, Direction, Scratch, SlabTransform};
 use super::spectral::Spectral;
 use super::transform::Transform;
@@ -22,6 +23,8 @@ use crate::real::Real;
 pub(crate) struct Plan<T, const D: usize> {
     slab: SlabTransform<T>,
     last: LastAxis<T>,
+    /// It takes the place of `last` on several ranks.
+    shared: Option<SharedAxis>,
     /// The slabs that hold unknowns, and the number of all slabs.
     unknowns: Range<usize>,
     slabs: usize,
@@ -34,7 +37,10 @@ pub(crate) struct Plan<T, const D: usize> {
 /// Scratch for the plans of one grid.
 #[derive(Clone)]
 pub(crate) struct Workspace<T: Real, const D: usize> {
-    upper: [Array<T, D>; 2],
+    grid: Grid<T, D>,
+    /// Two arrays for the banded solves, or on several ranks the room for theirs.
+    upper: Vec<Array<T, D>>,
+    room: Room,
     /// The axis that is exchanged with the last, and room for the data so turned.
     turned: Option<(usize, Array<T, D>)>,
     /// One for each thread.
@@ -48,8 +54,12 @@ impl<T: Real, const D: usize> Workspace<T, D> {
         let turned = axis_to_turn(grid).map(|axis| (axis, Array::at_cells(&grid.turned(axis))));
         let grid = turned.as_ref().map_or(grid, |(_, array)| array.grid());
         Self {
-            upper: from_fn(|_| Array::at_cells(grid)),
-            scratch: vec![Scratch::new(); Threads::for_cells(grid.cell_count()).count()],
+            grid: grid.clone(),
+            upper: (0..if grid.ranks().are_many() { 0 } else { 2 })
+                .map(|_| Array::at_cells(grid))
+                .collect(),
+            room: Room::default(),
+            scratch: vec![Scratch::new(); grid.threads().count()],
             line: Vec::new(),
             turned,
         }
@@ -64,7 +74,10 @@ impl<T: Real, const D: usize> Workspace<T, D> {
         let what =
             || format!("a solver on the grid {grid} with Robin walls or grading off its last axis");
         grid.check_memory(fields)?;
-        check_memory(what, grid.bytes(fields) + entries * (8 + 2 * size_of::<T>()) as f64)
+        grid.ranks().agree(check_memory(
+            what,
+            grid.bytes(fields) + entries * (8 + 2 * size_of::<T>()) as f64,
+        ))
     }
 
     /// Plans a solve, and makes room for it.
@@ -74,7 +87,7 @@ impl<T: Real, const D: usize> Workspace<T, D> {
             staggered.swap(axis, D - 1);
             ends.swap(axis, D - 1);
         }
-        let (grid, layout) = (self.upper[0].grid(), self.upper[0].layout());
+        let (grid, layout) = (&self.grid, self.grid.layout());
         let lines: [Line<'_>; D] = from_fn(|a| Line::new(&grid.axes()[a], staggered[a], ends[a]));
         let mut planner = FftPlanner::new();
         let mut slab = SlabTransform {
@@ -99,13 +112,25 @@ impl<T: Real, const D: usize> Workspace<T, D> {
         }
         let eigenvalues = slab.eigenvalues();
         let singular = lines.iter().all(|line| line.is_singular());
+        let constant_mode = eigenvalues.iter().position(|&lambda| singular && lambda == 0.0);
+        let shared = grid.ranks().are_many().then(|| {
+            let (line, held) = (lines[D - 1], grid.slabs());
+            let end = if held.end == line.cells { line.points() } else { held.end };
+            SharedAxis::new(
+                grid.ranks(),
+                (line, held.start..end),
+                (&eigenvalues, constant_mode),
+                &mut self.room,
+            )
+        });
         Plan {
             slab,
             last,
+            shared,
             unknowns: lines[D - 1].unknowns(),
             slabs: lines[D - 1].points(),
             zeros: vec![T::zero(); eigenvalues.len()],
-            constant_mode: eigenvalues.iter().position(|&lambda| singular && lambda == 0.0),
+            constant_mode,
             eigenvalues: eigenvalues.into_iter().map(T::of).collect(),
         }
     }
@@ -146,6 +171,9 @@ impl<T: Real, const D: usize> Plan<T, D> {
         array: &mut Array<T, D>,
         workspace: &mut Workspace<T, D>,
     ) {
+        if let Some(shared) = self.shared.as_ref().filter(|_| array.grid().ranks().are_many()) {
+            return self.solve_on_ranks(shared, equation, array, workspace);
+        }
         let Some((axis, mut turned)) = workspace.turned.take() else {
             return self.solve_as_stored(equation, array, workspace);
         };
@@ -157,6 +185,33 @@ impl<T: Real, const D: usize> Plan<T, D> {
         workspace.turned = Some((axis, turned));
     }
 
+    fn solve_on_ranks(
+        &self,
+        shared: &SharedAxis,
+        equation: Equation,
+        array: &mut Array<T, D>,
+        Workspace { scratch, room, .. }: &mut Workspace<T, D>,
+    ) {
+        let (origin, stride, held, threads) =
+            (array.layout().origin, self.slab.stride, array.slabs(), array.grid().threads());
+        let (parts, data) = (
+            threads.count().min(scratch.len()),
+            &mut array.data_mut()[origin..][..held.len() * stride],
+        );
+        let clear_prescribed = |data: &mut [T]| {
+            let slabs = held.clone().zip(data.chunks_mut(stride));
+            slabs
+                .filter(|(slab, _)| !self.unknowns.contains(slab))
+                .for_each(|(_, it)| it.fill(T::zero()));
+        };
+        let transform = &mut |direction, data: &mut [T]| {
+            threads.enter(|| self.transform(direction, data, &mut scratch[..parts], threads));
+        };
+        clear_prescribed(data);
+        shared.solve(equation, Slabs { data, stride, threads, transform }, room);
+        clear_prescribed(data);
+    }
+
     fn solve_as_stored(
         &self,
         equation: Equation,
@@ -164,7 +219,7 @@ impl<T: Real, const D: usize> Plan<T, D> {
         workspace: &mut Workspace<T, D>,
     ) {
         let (origin, stride) = (array.layout().origin, self.slab.stride);
-        let threads = Threads::for_cells(array.grid().cell_count());
+        let threads = array.grid().threads();
         let parts = threads.count().min(workspace.scratch.len());
         let scratch = &mut workspace.scratch[..parts];
 
@@ -208,7 +263,7 @@ impl<T: Real, const D: usize> Plan<T, D> {
         bands: &Bands,
         equation: Equation,
         data: &mut [T],
-        upper: &mut [Array<T, D>; 2],
+        upper: &mut [Array<T, D>],
         scratch: &mut Scratch<T>,
     ) {
         let (count, stride) = (self.unknowns.len(), self.slab.stride);
@@ -237,18 +292,18 @@ impl<T: Real, const D: usize> Plan<T, D> {
         bands: &'a Bands,
         equation: Equation,
         data: &'a mut [T],
-        upper: &'a mut [Array<T, D>; 2],
+        upper: &'a mut [Array<T, D>],
     ) -> Systems<'a, T> {
         let (modes, shape) = (self.eigenvalues.len(), [self.unknowns.len(), self.slab.stride]);
         let origin = upper[0].layout().origin;
+        let (first, second) = upper.split_at_mut(1);
         Systems {
             bands,
             equation,
             eigenvalues: &self.eigenvalues,
             singular: self.constant_mode.filter(|_| self.is_singular(equation)),
             values: strip(data, modes, shape),
-            upper: upper
-                .each_mut()
+            upper: [&mut first[0], &mut second[0]]
                 .map(|array| strip(&mut array.data_mut()[origin..], modes, shape)),
             zeros: &self.zeros,
         }

@@ -10,7 +10,12 @@ const SHORT: usize = 48;
 /// The axis to exchange, if that pays.
 pub(super) fn axis_to_turn<T: Real, const D: usize>(grid: &Grid<T, D>) -> Option<usize> {
     let mut irregular = (0..D).filter(|&a| !grid.axes()[a].is_uniform());
-    irregular.next().filter(|&a| irregular.next().is_none() && a < D - 1 && grid.cells()[a] > SHORT)
+    irregular.next().filter(|&a| {
+        irregular.next().is_none()
+            && !grid.ranks().are_many()
+            && a < D - 1
+            && grid.cells()[a] > SHORT
+    })
 }
 
 /// Copies a box of this `shape`, with `axis` and the last exchanged.
@@ -20,8 +25,7 @@ pub(super) fn exchange<T: Real, const D: usize>(
     axis: usize,
     to: &mut Array<T, D>,
 ) {
-    let ([source, target], threads) =
-        ([from.layout(), to.layout()], Threads::for_cells(from.grid().cell_count()));
+    let ([source, target], threads) = ([from.layout(), to.layout()], from.grid().threads());
     let (values, slabs) = (&from.data()[source.origin..], shape[D - 1]);
     let fill = |first: usize, out: &mut [T]| {
         let (values, count) = (&values[first * source.strides[axis]..], out.len() / target.slab());

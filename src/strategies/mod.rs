@@ -295,7 +295,7 @@ fn arrays<T: Real, const D: usize>(
     ByHalves { points, simplest: 0f64.clamp(*values.start(), *values.end()) }
         .prop_map(move |values| {
             let mut array = like.clone();
-            array.set_values(values.into_iter().map(T::of));
+            array.set_from_all(values.into_iter().map(T::of));
             array
         })
         .boxed()

@@ -63,7 +63,9 @@ mod sessile;
 #[test]
 fn a_sessile_drop_takes_its_contact_angle() {
     for degrees in [60.0, 90.0, 135.0] {
-        let mut simulation = sessile::simulation(degrees * PI / 180.0, 48, SchemeKind::II).unwrap();
+        let mut simulation =
+            sessile::simulation(&Ranks::default(), degrees * PI / 180.0, 48, SchemeKind::II)
+                .unwrap();
         let volume = simulation.state().phase().integral();
         simulation.run_until(sessile::END).unwrap();
         let measured = sessile::contact_angle(simulation.state().phase()).to_degrees();

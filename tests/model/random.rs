@@ -27,6 +27,8 @@ pub fn for_seeds(cases: u32, check: impl Fn(u64)) {
 pub struct Draw {
     seed: u64,
     count: f64,
+    /// Grids are shared among these, unevenly.
+    pub ranks: Ranks,
     /// What a test must know of the last problem to work out its entropy.
     pub recipe: Recipe,
 }
@@ -54,7 +56,7 @@ pub fn normal<const D: usize>(side: Side) -> usize {
 
 impl Draw {
     pub fn new(seed: u64) -> Self {
-        Self { seed, count: 0.0, recipe: Recipe::default() }
+        Self { seed, count: 0.0, ranks: Ranks::default(), recipe: Recipe::default() }
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
@@ -117,7 +119,17 @@ impl Draw {
                 axis
             }
         });
-        Grid::new(axes).unwrap()
+        self.share(axes)
+    }
+
+    /// Gives each rank a slab, and the rest at random, mostly to the same few.
+    pub fn share<T: Real, const D: usize>(&self, axes: [Axis; D]) -> Grid<T, D> {
+        let (count, mut lots) = (self.ranks.count(), Self::new(!self.seed));
+        let favourite = lots.choice(count);
+        let takers =
+            (count..axes[D - 1].cells()).map(|_| [favourite, lots.choice(count)][lots.choice(2)]);
+        let own = 1 + takers.filter(|&rank| rank == self.ranks.rank()).count();
+        Grid::with_slabs(axes, &self.ranks, own).unwrap()
     }
 
     fn fluids<T: Real, const D: usize>(&mut self, grid: Grid<T, D>) -> ProblemBuilder<T, D> {

@@ -29,7 +29,7 @@ const SPEEDS: [(f64, f64); 9] = [
     (3.0, 0.1938),
 ];
 
-/// The bubble at each of those times, up to t = 3.
+/// The bubble at each of those times, up to t = 3. A quick run in space stops at 1.
 struct Rise<const D: usize>(Vec<Region<D>>);
 
 impl<const D: usize> Rise<D> {
@@ -59,7 +59,7 @@ impl<const D: usize> Rise<D> {
         let problem = walled.isothermal(1.0).gravity(up(-0.98)).build()?;
         let state = State::builder(&problem).phase(shapes::drop(up(0.5), 0.25, width)).build()?;
         let mut run = start(level, (problem, state), ErrorControlledStep::new(1e-3))?;
-        let regions = (1..=3 * RATE).map(|i| {
+        let regions = (1..=if D == 3 && level != Level::Full { RATE } else { 3 * RATE }).map(|i| {
             run.run_until(i as f64 / RATE as f64)?;
             Ok(run.diagnostics()?.region(Fluid::A))
         });
@@ -127,15 +127,15 @@ pub fn in_the_plane(level: Level) -> Result<Findings> {
 }
 
 pub fn in_space(level: Level) -> Result<Findings> {
-    let (ladder, mut findings) = (level.ladder(&[12, 16, 32]), Findings::default());
-    let rises = ladder.climb(|widths| Rise::<3>::of(FIRST, level, widths))?;
+    // At the widest of these, the bubble dissolves before the end.
+    let ladder = level.ladder(if level == Level::Full { &[16, 24, 32] } else { &[12, 16, 32] });
+    let (rises, limit) =
+        (ladder.climb(|widths| Rise::<3>::of(FIRST, level, widths))?, ladder.limit(0.02, 2));
+    let mut findings = Findings::default();
     findings.title(format!("Bubble in 3D, 1/w = {:?}", ladder.rungs));
-    findings.approach("peak speed", &each(&rises, Rise::peak_speed), 0.3587, ladder.limit(0.02, 2));
-    findings.approach(
-        "final height",
-        &each(&rises, |it| it.height(3.0)),
-        1.468,
-        ladder.limit(0.02, 2),
-    );
+    findings.approach("peak speed", &each(&rises, Rise::peak_speed), 0.3587, limit);
+    if level == Level::Full {
+        findings.approach("final height", &each(&rises, |it| it.height(3.0)), 1.468, limit);
+    }
     Ok(findings)
 }

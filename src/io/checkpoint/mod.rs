@@ -41,7 +41,8 @@ fn watch<'a>(onset: &'a mut Onset, audit: &'a mut Audit) -> impl Iterator<Item =
 impl<T: Real, const D: usize> Simulation<T, D> {
     /// Replaces `path`, or the target of a link there, with an `.npz` file of all that the run needs to go on, bit for bit.
     ///
-    /// The file holds no closures, so it is loaded into a simulation that is built like this one.
+    /// The file holds no closures, so it is loaded into a simulation that is built like this one,
+    /// on any number of ranks.
     ///
     /// ```
     /// # use thermophase::prelude::*;
@@ -131,12 +132,14 @@ impl Checkpoints {
 
 impl<T: Real, const D: usize> Observer<T, D> for Checkpoints {
     fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
-        self.right(simulation).map(drop)
+        simulation.ranks().on_first(|| self.right(simulation)).map(drop)
     }
 
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
-        let right = self.right(simulation)?;
-        self.claim.take(&simulation.life, std::slice::from_ref(&self.path), right)?;
+        simulation.ranks().on_first(|| {
+            let right = self.right(simulation)?;
+            self.claim.take(&simulation.life, std::slice::from_ref(&self.path), right)
+        })?;
         // With this, a run that has written any result can be resumed.
         if simulation.steps() == 0 { self.finish(simulation) } else { Ok(()) }
     }
@@ -146,9 +149,11 @@ impl<T: Real, const D: usize> Observer<T, D> for Checkpoints {
     }
 
     fn finish(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
-        self.claim.hold(&simulation.life, &self.path)?;
+        let mut hold =
+            || simulation.ranks().on_first(|| self.claim.hold(&simulation.life, &self.path));
+        hold()?;
         simulation.save_checkpoint(&self.path)?;
-        self.claim.hold(&simulation.life, &self.path)
+        hold().map(drop)
     }
 
     fn runs_last(&self) -> bool {

@@ -6,16 +6,18 @@ use super::identity::{Identity, integer, mismatch, number};
 use super::settings::{agree, fingerprint, looks_stale};
 use super::{FINGERPRINT, PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES, WATCH, descent, watch};
 use crate::error::{Allowed, Error, Result};
+use crate::id::hash;
 use crate::io::{NumpyFile, archive::Archive, claim::real_folder, file_error};
 use crate::model::equations::scales::Extents;
-use crate::model::{Flow, State, quadratisation};
+use crate::model::{Flow, State, quadratisation, wetting};
 use crate::real::Real;
-use crate::simulation::lineage::{Life, Restored, hash};
+use crate::simulation::lineage::{Life, Restored};
 use crate::simulation::{Audit, Clock, Onset, Simulation, StepControl, started_afresh};
 
 #[inline(never)]
 pub(super) fn load<T: Real, const D: usize>(run: &mut Simulation<T, D>, path: &Path) -> Result<()> {
-    restore(run, &mut NumpyFile::open(path)?.ignore_coordinates()).map_err(|error| match error {
+    let mut file = NumpyFile::by_index(Archive::open_on(run.ranks(), path)?);
+    restore(run, &mut file).map_err(|error| match error {
         Error::File { .. } | Error::Io { .. } | Error::TooLarge { .. } | Error::Other(_) => error,
         _ => file_error(path, format!("the checkpoint is unusable ({error})"), "use another"),
     })
@@ -132,7 +134,12 @@ fn state<T: Real, const D: usize>(
     state.velocity = file.vector(&key("velocity"), grid)?;
     state.pressure = file.field(&key("reduced_pressure"), grid)?;
     let on_walls = &mut state.wall_phase;
-    on_walls.values = file.archive().reals(&key("wall_phase"), &[on_walls.values.len()])?;
+    let count = wetting::shares(&run.problem).map(|(_, [_, all])| all).sum();
+    let mut saved = &file.archive().reals(&key("wall_phase"), &[count])?[..];
+    for (own, [start, all]) in wetting::shares(&run.problem) {
+        on_walls.values[own.clone()].copy_from_slice(&saved[start..][..own.len()]);
+        saved = &saved[all..];
+    }
     on_walls.adopt(&run.problem, &state.phase.array);
     if let Some(q) = &mut state.quadratised {
         q.offset = checked(file.archive(), &key("q_offset"), Allowed::Positive)?;

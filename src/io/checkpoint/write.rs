@@ -9,23 +9,23 @@ use super::{
 };
 use crate::error::Result;
 use crate::io::archive::{ArchiveWriter, write_archive};
-use crate::model::State;
+use crate::model::{Problem, State, wetting};
 use crate::real::Real;
 use crate::simulation::Simulation;
 
 #[inline(never)]
 pub(super) fn save<T: Real, const D: usize>(run: &Simulation<T, D>, path: &Path) -> Result<()> {
     let (problem, clock, memory) = (run.problem(), run.clock, run.control.memory());
-    write_archive(path, &|out| {
+    write_archive(run.ranks(), path, &|out| {
         Identity::of(run).write(out)?;
         out.integers("steps", &[clock.steps])?;
         out.reals("time_carry", &[], [clock.carry])?;
         out.reals("planned_step", &[], [clock.planned])?;
         out.reals("history_span", &[], [clock.history.unwrap_or(0.0)])?;
         out.reals("control_memory", &[memory.len()], memory.iter().copied())?;
-        state(out, "", &run.current)?;
+        state(out, "", problem, &run.current)?;
         if clock.history.is_some() {
-            state(out, PREVIOUS, &run.previous)?;
+            state(out, PREVIOUS, problem, &run.previous)?;
         }
 
         let fingerprint = fingerprint(problem, run.time());
@@ -54,6 +54,7 @@ pub(super) fn save<T: Real, const D: usize>(run: &Simulation<T, D>, path: &Path)
 fn state<T: Real, const D: usize>(
     out: &mut ArchiveWriter,
     prefix: &str,
+    problem: &Problem<T, D>,
     state: &State<T, D>,
 ) -> io::Result<()> {
     let key = |name: &str| format!("{prefix}{name}");
@@ -62,8 +63,13 @@ fn state<T: Real, const D: usize>(
     out.field(&key("temperature"), &state.temperature)?;
     out.vector(&key("velocity"), &state.velocity)?;
     out.field(&key("reduced_pressure"), &state.pressure)?;
-    let on_walls = &state.wall_phase.values;
-    out.reals(&key("wall_phase"), &[on_walls.len()], on_walls.iter().copied())?;
+    let walls =
+        wetting::shares(problem).map(|(own, _)| state.wall_phase.values[own].iter().copied());
+    out.shared(
+        &key("wall_phase"),
+        &[wetting::shares(problem).map(|(_, [_, all])| all).sum()],
+        walls,
+    )?;
     if let Some(q) = &state.quadratised {
         out.reals(&key("q_offset"), &[], [q.offset])?;
         out.field(&key("q_excess"), &q.excess)?;

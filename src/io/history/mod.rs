@@ -13,14 +13,14 @@ pub use table::HistoryTable;
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::{fmt, io};
+use std::{fmt, io, sync::Arc};
 
 use super::claim::{Claim, Right};
 use super::{Probe, atomic::write_atomically, file_error, io_error, vtk::is_printable};
 use crate::error::Result;
 use crate::model::Flow;
 use crate::real::Real;
-use crate::simulation::{Next, Observer, Simulation};
+use crate::simulation::{Next, Observer, Report, Simulation, lineage::Life};
 use columns::{COLUMNS, Column, RESERVED, RUN, run_id};
 use resume::{Standing, Survey, Tail, length_of};
 
@@ -125,7 +125,8 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
         }
     }
 
-    fn survey(&self, run: &Simulation<T, D>) -> Result<Survey> {
+    /// All the ranks find this. The first alone does what follows, with the file.
+    fn standing<'r>(&self, run: &'r Simulation<T, D>) -> Standing<'r> {
         let (state, mut witnesses) = (run.state(), Vec::new());
         if run.lineage.edited != Some(run.steps()) {
             witnesses.push(("volume", state.phase().integral(), 1e-4 * state.grid().volume()));
@@ -133,34 +134,66 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
             witnesses.extend(kinetic.map(|it| ("kinetic_energy", it, 1e-4 * it)));
         }
         let id = self.built_in().any(|it| it.0 == RUN).then(|| run_id(run.birth()));
-        let standing =
-            Standing { life: &run.life, step: run.steps(), time: run.time(), run: id, witnesses };
-        resume::survey(&self.path, &self.names(), &standing)
+        Standing { life: &run.life, step: run.steps(), time: run.time(), run: id, witnesses }
     }
 
-    fn inspect(&mut self, run: &Simulation<T, D>) -> Result<(Right, Option<Survey>)> {
+    fn survey(&self, run: &Standing<'_>) -> Result<Survey> {
+        resume::survey(&self.path, &self.names(), run)
+    }
+
+    fn inspect(&mut self, run: &Standing<'_>) -> Result<(Right, Option<Survey>)> {
         self.check_names()?;
-        let (right, length) =
-            (self.claim.reserve(&run.life, &self.files())?, length_of(&self.path));
+        let (right, length) = (self.claim.reserve(run.life, &self.files())?, length_of(&self.path));
         let is_as_left = right == Right::Keep && self.tail.is_some_and(|it| it.length == length);
         let is_to_read = right != Right::Clear && length > 0 && !is_as_left;
         Ok((right, is_to_read.then(|| self.survey(run)).transpose()?))
     }
 
-    /// Makes the file ready for a row, also if another program has saved it meanwhile.
-    fn prepare(&mut self, run: &Simulation<T, D>) -> Result<Tail> {
-        self.claim.hold(&run.life, &self.path)?;
-        let tail = match self.tail {
-            Some(tail) if tail.length == length_of(&self.path) => return Ok(tail),
-            Some(_) => self.survey(run)?.cut(&self.path, &self.names())?,
-            None => {
+    fn take_up(&mut self, run: &Standing<'_>) -> Result<()> {
+        let (right, survey) = self.reserved.take().map_or_else(|| self.inspect(run), Ok)?;
+        self.claim.take(run.life, &self.files(), right)?;
+        self.tail = match survey {
+            Some(survey) => Some(survey.cut(&self.path, &self.names())?),
+            None => self.tail.filter(|_| length_of(&self.path) > 0),
+        };
+        self.claim.hold(run.life, &self.path)
+    }
+
+    /// Makes the file ready for a row. If another program has saved it meanwhile, that takes a standing.
+    fn prepare(&mut self, life: &Arc<Life>, resaved: Option<Standing<'_>>) -> Result<Tail> {
+        self.claim.hold(life, &self.path)?;
+        let tail = match (resaved, self.tail) {
+            (Some(run), _) => self.survey(&run)?.cut(&self.path, &self.names())?,
+            (None, Some(tail)) => return Ok(tail),
+            (None, None) => {
                 let header = text::header(&self.names());
                 write_atomically(&self.path, |out| out.write_all(header.as_bytes()))?;
                 Tail { step: 0, length: header.len() as u64, extras: 0 }
             }
         };
         self.tail = Some(tail);
-        self.claim.hold(&run.life, &self.path).map(|()| tail)
+        self.claim.hold(life, &self.path).map(|()| tail)
+    }
+
+    fn add_row(&mut self, tail: Tail, step: u64, cells: &[String]) -> Result<()> {
+        let line = cells.join(",") + &",".repeat(tail.extras) + "\n";
+        append(&self.path, tail, &line).map_err(|source| io_error(&self.path, source))?;
+        self.tail = Some(Tail { step, length: tail.length + line.len() as u64, ..tail });
+        Ok(())
+    }
+
+    #[cfg(feature = "pictures")]
+    fn write_plots(&self) -> Result<()> {
+        use super::{Curve, Plot};
+        if self.plots.is_empty() || self.tail.is_none() {
+            return Ok(());
+        }
+        let table = HistoryTable::read(&self.path)?;
+        self.plots.iter().try_for_each(|(column, path)| {
+            let points = table.column("time")?.iter().zip(table.column(column)?);
+            let curve = Curve::new("", points.map(|(&time, &value)| (time, value)));
+            Plot::new().axis_labels("time", column).curve(curve).write_svg(path)
+        })
     }
 }
 
@@ -176,50 +209,38 @@ impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
     #[inline(never)]
     fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
         self.reserved = None;
-        self.inspect(simulation).map(|found| self.reserved = Some(found))
+        let standing = self.standing(simulation);
+        simulation.ranks().on_first(|| self.inspect(&standing)).map(|found| self.reserved = found)
     }
 
     #[inline(never)]
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
-        let (right, survey) = self.reserved.take().map_or_else(|| self.inspect(simulation), Ok)?;
-        self.claim.take(&simulation.life, &self.files(), right)?;
-        self.tail = match survey {
-            Some(survey) => Some(survey.cut(&self.path, &self.names())?),
-            None => self.tail.filter(|_| length_of(&self.path) > 0),
-        };
-        self.claim.hold(&simulation.life, &self.path)
+        let standing = self.standing(simulation);
+        simulation.ranks().on_first(|| self.take_up(&standing)).map(drop)
     }
 
     #[inline(never)]
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
-        let tail = self.prepare(simulation)?;
-        if let Some(report) = simulation.report().filter(|it| it.step() > tail.step) {
+        let ranks = simulation.ranks();
+        let is_resaved = ranks.any(self.tail.is_some_and(|it| it.length != length_of(&self.path)));
+        let standing = is_resaved.then(|| self.standing(simulation));
+        let tail = ranks.on_first(|| self.prepare(&simulation.life, standing))?;
+        let is_new = |report: &&Report| ranks.any(tail.is_some_and(|it| report.step() > it.step));
+        if let Some(report) = simulation.report().filter(is_new) {
             let built_in = self.built_in().map(|(_, column)| column.cell(report, simulation));
             let mut cells: Vec<_> = built_in.collect();
             for (_, value) in &mut self.columns {
-                cells.push(columns::cell(value(simulation)?));
+                cells.push(columns::cell(ranks.agree(value(simulation))?));
             }
-            let line = cells.join(",") + &",".repeat(tail.extras) + "\n";
-            append(&self.path, tail, &line).map_err(|source| io_error(&self.path, source))?;
-            let length = tail.length + line.len() as u64;
-            self.tail = Some(Tail { step: report.step(), length, ..tail });
+            ranks.agree(tail.map_or(Ok(()), |tail| self.add_row(tail, report.step(), &cells)))?;
         }
         Ok(Next::Continue)
     }
 
     #[cfg(feature = "pictures")]
     #[inline(never)]
-    fn finish(&mut self, _: &Simulation<T, D>) -> Result<()> {
-        use super::{Curve, Plot};
-        if self.plots.is_empty() || self.tail.is_none() {
-            return Ok(());
-        }
-        let table = HistoryTable::read(&self.path)?;
-        self.plots.iter().try_for_each(|(column, path)| {
-            let points = table.column("time")?.iter().zip(table.column(column)?);
-            let curve = Curve::new("", points.map(|(&time, &value)| (time, value)));
-            Plot::new().axis_labels("time", column).curve(curve).write_svg(path)
-        })
+    fn finish(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+        simulation.ranks().on_first(|| self.write_plots()).map(drop)
     }
 }
 

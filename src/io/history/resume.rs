@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
 use super::columns::{COLUMNS, Column, RESERVED, RUN, cell};
 use super::number::Number;
@@ -15,7 +15,7 @@ use crate::simulation::lineage::Life;
 
 /// What a history of this run must agree with.
 pub(super) struct Standing<'a> {
-    pub life: &'a Life,
+    pub life: &'a Arc<Life>,
     pub step: u64,
     pub time: f64,
     /// `None` if a user's column has taken its name.

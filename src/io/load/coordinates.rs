@@ -1,6 +1,6 @@
 //! Holding a file's coordinates against a grid.
 
-use std::array::from_fn;
+use std::{array::from_fn, ops::Range};
 
 use crate::error::{Error, Result};
 use crate::grid::Axis;
@@ -40,14 +40,20 @@ fn line(
     if !is_line || header.number_format().is_none() || !(2..=most).contains(&header.count()) {
         return Ok(None);
     }
-    let all: Vec<f64> = archive.real_values(name, most)?;
-    let stride = |dimension: usize| shape[..dimension].iter().product::<usize>();
-    let Some(dimension) = (0..shape.len()).find(|&it| all[stride(it)] != all[0]) else {
-        return Ok(None);
-    };
-    let (stride, count) = (stride(dimension), shape[dimension]);
-    let mut values: Vec<f64> = all.iter().step_by(stride).take(count).copied().collect();
-    let is_straight = all.iter().enumerate().all(|(i, x)| *x == values[i / stride % count]);
+    // A mesh is as large as a field, so only its edges from the first corner are kept.
+    let strides = Vec::from_iter((0..shape.len()).map(|it| shape[..it].iter().product::<usize>()));
+    let mut edges = Vec::from_iter(shape.iter().map(|&count| vec![0.0; count]));
+    archive.stream(name, 0..usize::MAX, &mut |place, value| {
+        for (edge, stride) in edges.iter_mut().zip(&strides).filter(|(_, it)| place % **it == 0) {
+            edge.get_mut(place / stride).into_iter().for_each(|it| *it = value);
+        }
+    })?;
+    let Some(dimension) = edges.iter().position(|edge| edge[1] != edge[0]) else { return Ok(None) };
+    let (mut values, count, mut is_straight) =
+        (edges.swap_remove(dimension), shape[dimension], true);
+    archive.stream(name, 0..usize::MAX, &mut |place, value| {
+        is_straight &= value == values[place / strides[dimension] % count];
+    })?;
     let falls = values[1] < values[0];
     if falls {
         values.reverse();
@@ -194,20 +200,38 @@ impl<const D: usize> Arrangement<D> {
         Ok(this)
     }
 
-    /// Where each index of a field lies among the values of the array, if the shapes agree.
-    pub fn places(
-        &self,
-        found: &[usize],
-        expected: [usize; D],
-    ) -> Option<impl Fn([usize; D]) -> usize> {
-        let fits = |order: &[usize; D]| found.len() == D && order.map(|it| found[it]) == expected;
+    /// How the values of the array fill a field, if the shapes agree.
+    pub fn placing(&self, found: &[usize], shape: [usize; D]) -> Option<Placing<D>> {
+        let fits = |order: &[usize; D]| found.len() == D && order.map(|it| found[it]) == shape;
         let order = [self.dimensions, Self::plain().dimensions].into_iter().find(fits)?;
-        let (strides, falls) = (order.map(|it| found[..it].iter().product::<usize>()), self.falls);
-        Some(move |index: [usize; D]| {
-            (0..D)
-                .map(|a| strides[a] * if falls[a] { expected[a] - 1 - index[a] } else { index[a] })
-                .sum()
+        Some(Placing {
+            shape,
+            strides: order.map(|it| found[..it].iter().product()),
+            falls: self.falls,
         })
+    }
+}
+
+pub(super) struct Placing<const D: usize> {
+    shape: [usize; D],
+    strides: [usize; D],
+    falls: [bool; D],
+}
+
+impl<const D: usize> Placing<D> {
+    /// The index that the value at a place belongs to.
+    pub fn index(&self, place: usize) -> [usize; D] {
+        from_fn(|a| {
+            let along = place / self.strides[a] % self.shape[a];
+            if self.falls[a] { self.shape[a] - 1 - along } else { along }
+        })
+    }
+
+    /// Places among which are all those of some slabs.
+    pub fn span(&self, slabs: Range<usize>) -> Range<usize> {
+        let (slab, count) = (self.strides[D - 1], self.shape.iter().product());
+        let is_plain = slab * self.shape[D - 1] == count && !self.falls[D - 1];
+        if is_plain { slabs.start * slab..slabs.end * slab } else { 0..count }
     }
 }
 

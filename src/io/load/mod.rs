@@ -8,7 +8,7 @@ use std::{array::from_fn, path::Path};
 use super::archive::{Archive, component_name};
 use super::file_error;
 use crate::error::{RESIZE, Result};
-use crate::grid::{Array, Field, Grid, Location, VectorField, indices};
+use crate::grid::{Array, Field, Grid, Location, VectorField};
 use crate::model::{Problem, State, StateBuilder};
 use crate::real::Real;
 use coordinates::Arrangement;
@@ -23,6 +23,8 @@ use names::Catalogue;
 ///
 /// Coordinates in the file, such as `x`, `x_faces` or a mesh `X`, must be those of the grid. Arrays
 /// are turned to fit coordinates that fall, and meshes that show another order of the axes.
+///
+/// On several ranks, each opens the file and keeps only its own points.
 ///
 /// ```
 /// use thermophase::grid::{Axis, Field, Grid};
@@ -59,6 +61,10 @@ impl NumpyFile {
     #[must_use]
     pub fn ignore_coordinates(self) -> Self {
         Self { reads_coordinates: false, ..self }
+    }
+
+    pub(super) fn by_index(archive: Archive) -> Self {
+        Self { archive, reads_coordinates: false }
     }
 
     pub(super) fn archive(&mut self) -> &mut Archive {
@@ -181,6 +187,15 @@ impl NumpyFile {
     }
 
     fn fill<T: Real, const D: usize>(&mut self, name: &str, array: &mut Array<T, D>) -> Result<()> {
+        let outcome = self.fill_own(name, array);
+        array.grid().ranks().agree(outcome)
+    }
+
+    fn fill_own<T: Real, const D: usize>(
+        &mut self,
+        name: &str,
+        array: &mut Array<T, D>,
+    ) -> Result<()> {
         let (header, expected) = (self.archive.header(name)?, array.shape());
         let found = header.squeezed();
         let arrangement = match self.reads_coordinates && sorted(&found) == sorted(&expected) {
@@ -189,13 +204,17 @@ impl NumpyFile {
             }
             false => Arrangement::plain(),
         };
-        let Some(place) = arrangement.places(&found, expected) else {
+        let Some(placing) = arrangement.placing(&found, expected) else {
             let remedy = likely_cause(&found, &expected, &array.grid().cells());
             return Err(self.archive.misshapen(name, [&expected, &header.shape], remedy));
         };
-        let values: Vec<T> = self.archive.real_values(name, header.count())?;
-        array.set_values(indices(expected).map(|index| values[place(index)]));
-        Ok(())
+        let held = array.slabs();
+        self.archive.stream(name, placing.span(held.clone()), &mut |place, value| {
+            let index = placing.index(place);
+            if held.contains(&index[D - 1]) {
+                array[index] = T::of(value);
+            }
+        })
     }
 
     fn require_names(&self, what: &str) -> Result<()> {

@@ -8,7 +8,7 @@ use super::overlay::{Flow, draw_contour};
 use super::ticks::{brief, brief_pair, check_range, extent};
 use super::{ColourMap, one_line};
 use crate::error::{Allowed, Error, Result};
-use crate::grid::{Axis, Field, Grid, VectorField};
+use crate::grid::{Array, Axis, Field, Grid, VectorField};
 use crate::io::atomic::write_atomically;
 use crate::real::Real;
 
@@ -16,7 +16,8 @@ use crate::real::Real;
 ///
 /// It keeps copies of its fields. Values are interpolated bilinearly, and those that are not finite
 /// are grey. A line at the foot gives the field's extremes and the top speed. For a 3D field, draw
-/// a [`Plane`](super::Plane) of it.
+/// a [`Plane`](super::Plane) of it. On several ranks all of them make the picture, and one
+/// should write it.
 ///
 /// ```
 /// use thermophase::grid::{Axis, Field, Grid, VectorField};
@@ -67,10 +68,29 @@ fn in_grid<T: Real>(grid: &Grid<T, 2>, [x, y]: [f64; 2]) -> ([f64; 2], f64) {
     if grid.is_radial() { ([x.abs(), y], x.signum()) } else { ([x, y], 1.0) }
 }
 
+/// Each rank gets all of a shared field, thinned to what a picture can show.
+fn copy_to_draw<T: Real>(array: &Array<T, 2>) -> Array<T, 2> {
+    const MOST_CELLS: usize = 2048;
+    let thinned = |axis: &Axis| match axis.cells() {
+        ..=MOST_CELLS => axis.clone(),
+        _ => axis.evenly_in(MOST_CELLS),
+    };
+    let whole = array
+        .grid()
+        .ranks()
+        .are_many()
+        .then(|| Grid::new(array.grid().axes().each_ref().map(thinned)));
+    let Some(whole) = whole else { return array.clone() };
+    let mut copy =
+        Array::zeros(&whole.expect("it is no finer than a grid that is valid"), array.staggered());
+    array.sample_plane(&mut copy, |position| position);
+    copy
+}
+
 impl Layer<f64> {
     fn scalar<T: Real>(field: &Field<T, 2>) -> Self {
-        let (axes, extent) = (field.grid().axes().clone(), extent(field.values().map(T::as_f64)));
-        let array = field.array.clone();
+        let array = copy_to_draw(&field.array);
+        let (axes, extent) = (field.grid().axes().clone(), extent(array.values().map(T::as_f64)));
         // Round-off in the interpolation would speckle a constant field's contour.
         let constant = extent.filter(|[low, high]| low == high).map(|[value, _]| value);
         let sample = move |position| {
@@ -83,15 +103,16 @@ impl Layer<f64> {
 
 impl Layer<[f64; 2]> {
     fn vector<T: Real>(vector: &VectorField<T, 2>) -> Self {
-        let arrays = [0, 1].map(|axis| vector.at(axis).clone());
+        let arrays = [0, 1].map(|axis| copy_to_draw(vector.at(axis)));
+        let drawn = arrays[0].grid().axes().clone();
         let sample = move |position| {
             let (position, sign) = in_grid(arrays[0].grid(), position);
             let [u, v] = arrays.each_ref().map(|array| array.sample(position).as_f64());
             [sign * u, v]
         };
         let axes = vector.grid().axes().clone();
-        let centres = crate::grid::indices(vector.grid().cells())
-            .map(|[i, j]| sample([axes[0].centre(i), axes[1].centre(j)]));
+        let centres = crate::grid::indices(drawn.each_ref().map(Axis::cells))
+            .map(|[i, j]| sample([drawn[0].centre(i), drawn[1].centre(j)]));
         let extent = extent(centres.map(|[u, v]| u.hypot(v)));
         Self { axes, extent, sample: Arc::new(sample) }
     }

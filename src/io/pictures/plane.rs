@@ -7,6 +7,7 @@ use crate::real::Real;
 /// A plane through a 3D box, on which one coordinate has the given value.
 ///
 /// A slice keeps the other two axes in their order, so z stays up. It is interpolated linearly.
+/// On several ranks slicing is collective, and gives each the whole slice.
 ///
 /// ```
 /// use thermophase::grid::{Axis, Field, Grid, VectorField};
@@ -79,10 +80,10 @@ impl Plane {
 
     fn fill<T: Real>(self, slice: &mut Array<T, 2>, source: &Array<T, 3>) {
         let (_, coordinate, kept) = self.parts();
-        slice.fill_with(|in_plane| {
+        source.sample_plane(slice, |in_plane| {
             let mut position = [coordinate; 3];
             (position[kept[0]], position[kept[1]]) = (in_plane[0], in_plane[1]);
-            source.sample(position)
+            position
         });
     }
 }

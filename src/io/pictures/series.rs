@@ -57,7 +57,7 @@ impl<'a, T: Real, const D: usize> PictureSeries<'a, T, D> {
 
 impl<T: Real, const D: usize> Observer<T, D> for PictureSeries<'_, T, D> {
     fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
-        self.frames.reserve(simulation).map(drop)
+        self.frames.reserve(simulation)
     }
 
     #[inline(never)]
@@ -67,16 +67,22 @@ impl<T: Real, const D: usize> Observer<T, D> for PictureSeries<'_, T, D> {
 
     #[inline(never)]
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
-        let picture = (self.draw)(simulation)?;
-        self.frames.write(simulation, |path, stamp| picture.write_stamped(path, Some(stamp)))?;
+        let ranks = simulation.ranks();
+        let picture = ranks.agree((self.draw)(simulation))?;
+        self.frames.write(simulation, |path, stamp| {
+            ranks.on_first(|| picture.write_stamped(path, Some(stamp))).map(drop)
+        })?;
         Ok(Next::Continue)
     }
 
     #[inline(never)]
-    fn finish(&mut self, _: &Simulation<T, D>) -> Result<()> {
-        let (steps, mut animation) = (self.frames.steps()?, Animation::new());
-        steps.iter().for_each(|&step| animation.push_png(self.frames.path(step)));
-        if steps.is_empty() { Ok(()) } else { animation.write_png(&self.frames.gatherings[0]) }
+    fn finish(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
+        let animate = || {
+            let (steps, mut animation) = (self.frames.steps()?, Animation::new());
+            steps.iter().for_each(|&step| animation.push_png(self.frames.path(step)));
+            if steps.is_empty() { Ok(()) } else { animation.write_png(&self.frames.gatherings[0]) }
+        };
+        simulation.ranks().on_first(animate).map(drop)
     }
 }
 

@@ -229,11 +229,12 @@ impl<T: Real, const D: usize> State<T, D> {
         }
         // After an edit by hand, the ghosts are stale.
         let squares = self.velocity.arrays().enumerate().map(|(a, component)| {
+            let component = component.with_neighbours();
             let (count, law) = (component.shape()[a], self.density.formula::<T>());
             self.grid().integrate_slowly(|index| {
                 let mut above = index;
                 above[a] = (index[a] + 1) % count;
-                let faces = (component[index].powi(2), component[above].powi(2));
+                let faces = (component[index].powi(2), component.near(above).powi(2));
                 (law(self.phase.array[index]) * self.grid().stencils().a_at(a, index[a], faces))
                     .as_f64()
             })
@@ -305,7 +306,10 @@ impl<T: Real, const D: usize> State<T, D> {
             Err(Error::setting(cause, "leave that field as the builder makes it"))
         };
         match problem.thermal {
-            Thermal::Isothermal(fixed) if self.temperature.values().any(|t| t != T::of(fixed)) => {
+            Thermal::Isothermal(fixed)
+                if [self.temperature.min(), self.temperature.max()]
+                    != [T::of(fixed).as_f64(); 2] =>
+            {
                 return ignored("temperature", "isothermal");
             }
             _ if !problem.two_fluids && self.phase.max_abs() != 0.0 => {

@@ -57,7 +57,7 @@ impl<T: Real, const D: usize> State<T, D> {
         if problem.has_flow() {
             let mut velocity = VectorField::zeros(to);
             let pairs = velocity.arrays_mut().zip(self.velocity.arrays());
-            pairs.for_each(|(new, old)| new.fill_with(|position| old.sample(position)));
+            pairs.for_each(|(new, old)| *new = old.resampled(to));
             state = state.velocity_field(velocity);
         }
         state.build()

@@ -29,7 +29,7 @@ impl Wetting {
     fn all<T: Real, const D: usize>(problem: &Problem<T, D>) -> impl Iterator<Item = Self> {
         let (grid, mut taken) = (problem.grid(), 0);
         problem.walls().filter(|(_, wall)| wall.is_wetting()).map(move |(border, wall)| {
-            let count = grid.cell_count() / grid.cells()[border.axis];
+            let count = grid.extent_along(Some(border)).iter().product::<usize>();
             taken += count;
             Self {
                 border,
@@ -63,8 +63,11 @@ impl Wetting {
     }
 }
 
-fn check_solved<T: Real>(wall_phase: &[T]) -> Result<()> {
-    match wall_phase.iter().position(|value| !value.is_finite()) {
+fn check_solved<T: Real, const D: usize>(problem: &Problem<T, D>, wall_phase: &[T]) -> Result<()> {
+    if Wetting::all(problem).next().is_none() {
+        return Ok(());
+    }
+    problem.grid().ranks().agree(match wall_phase.iter().position(|value| !value.is_finite()) {
         None => Ok(()),
         Some(rank) => Err(Error::FieldValue {
             name: names::WALL_PHASE,
@@ -72,12 +75,25 @@ fn check_solved<T: Real>(wall_phase: &[T]) -> Result<()> {
             value: wall_phase[rank].as_f64(),
             requirement: "able to meet the contact angle; refine the grid or widen the interface",
         }),
-    }
+    })
 }
 
-/// The number of wall values that a state of this problem holds.
+/// The number of wall values that a state of this problem holds on this rank.
 pub(crate) fn value_count<T: Real, const D: usize>(problem: &Problem<T, D>) -> usize {
     Wetting::all(problem).map(|wall| wall.count).sum()
+}
+
+/// For each wall: this rank's values, where they start among the whole wall's, and how many that has.
+#[cfg(feature = "io")]
+pub(crate) fn shares<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+) -> impl Iterator<Item = (std::ops::Range<usize>, [usize; 2])> {
+    let grid = problem.grid();
+    Wetting::all(problem).map(|Wetting { border, first, count, .. }| {
+        let start =
+            if border.axis == D - 1 { 0 } else { count / grid.slabs().len() * grid.slabs().start };
+        (first..first + count, [start, grid.cell_count() / grid.cells()[border.axis]])
+    })
 }
 
 /// Fills the ghosts of φ.
@@ -134,7 +150,7 @@ impl<T: Real> WallPhase<T> {
         phase.layout().along_wall(wall.border, |at| {
             drift = drift.max((phase.data()[at.inner] - self.beside[wall.first + at.rank]).abs());
         });
-        drift.as_f64()
+        phase.grid().ranks().largest(drift.as_f64())
     }
 
     /// Writes the values that suit a problem and a φ. Where either has changed, a static wall is
@@ -164,7 +180,7 @@ impl<T: Real> WallPhase<T> {
                 };
             });
         }
-        check_solved(out)
+        check_solved(problem, out)
     }
 
     /// [Fits](Self::fit) the values, which allocates only if they do not suit already.
@@ -190,10 +206,10 @@ impl<T: Real> WallPhase<T> {
 
     /// The largest difference from other values for the same φ, over the largest φ_w − φ₁ of those.
     #[cfg(feature = "io")]
-    pub fn departure_from(&self, other: &Self) -> f64 {
+    pub fn departure_from(&self, other: &Self, ranks: &crate::ranks::Ranks) -> f64 {
         let largest_gap = |values: &[T]| {
             let gaps = values.iter().zip(&other.values).map(|(&a, &b)| (a - b).abs().as_f64());
-            gaps.fold(0.0, f64::max)
+            ranks.largest(gaps.fold(0.0, f64::max))
         };
         largest_gap(&self.values) / largest_gap(&other.beside).max(T::epsilon().as_f64().sqrt())
     }
@@ -270,7 +286,7 @@ pub(crate) fn advance<T: Real, const D: usize>(
         });
     }
     next.wall_phase.adopt(problem, &next.phase.array);
-    check_solved(&next.wall_phase.values)
+    check_solved(problem, &next.wall_phase.values)
 }
 
 /// ∫f_w over the walls.

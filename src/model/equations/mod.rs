@@ -3,6 +3,7 @@
 pub mod diagnostics;
 mod energy;
 pub mod entropy;
+mod lattice;
 mod ledger;
 pub mod probe;
 pub mod quadratisation;

@@ -23,16 +23,26 @@ pub struct Probe<const D: usize> {
 
 impl<const D: usize> Probe<D> {
     pub(super) fn of<T: Real>(parts: &Parts<T, D>, position: [f64; D]) -> Self {
+        let read = |array: &Array<T, D>| {
+            array
+                .grid()
+                .sum_at(position, interpolate(array, position, |it| array.get(it).is_some()))
+        };
         Self {
-            phase: interpolate(&parts.phase.values, position),
-            temperature: interpolate(&parts.heat.temperature, position),
-            velocity: from_fn(|a| interpolate(parts.motion.velocity.at(a), position)),
+            phase: read(&parts.phase.values),
+            temperature: read(&parts.heat.temperature),
+            velocity: from_fn(|a| read(parts.motion.velocity.at(a))),
         }
     }
 }
 
-/// Interpolates between an array's points and its values on the walls, which its ghosts give.
-pub(super) fn interpolate<T: Real, const D: usize>(array: &Array<T, D>, position: [f64; D]) -> f64 {
+/// Interpolates between an array's points and its values on the walls, which its ghosts give. Only
+/// the points that `counts` are read, and they must be near.
+pub(super) fn interpolate<T: Real, const D: usize>(
+    array: &Array<T, D>,
+    position: [f64; D],
+    counts: impl Fn([usize; D]) -> bool,
+) -> f64 {
     // Each node is a point, or its foot on a wall.
     let nodes: [[(usize, Option<End>, f64); 2]; D] = from_fn(|a| {
         let ([below, above], share) = array.bracket(a, position[a]);
@@ -52,7 +62,8 @@ pub(super) fn interpolate<T: Real, const D: usize>(array: &Array<T, D>, position
     let (layout, at) = (array.layout(), |offset: usize| array.data()[offset].as_f64());
     let weighted = indices([2; D]).map(|corner| {
         let node: [_; D] = from_fn(|a| nodes[a][corner[a]]);
-        let inner = layout.offset(node.map(|(index, ..)| index));
+        let index = node.map(|(index, ..)| index);
+        let Some(inner) = counts(index).then(|| array.offset_near(index)) else { return 0.0 };
         let ghosts = node.iter().zip(layout.strides).filter_map(|(&(_, wall, _), step)| {
             Some(if wall? == End::Lower { inner - step } else { inner + step })
         });

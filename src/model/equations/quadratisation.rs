@@ -49,7 +49,9 @@ impl<'a, T: Real, const D: usize> Quadratisation<'a, T, D> {
     /// If the state does not fit the problem, or a fixed C₀ is too small for it.
     pub fn new(problem: &'a Problem<T, D>, state: &State<T, D>) -> Result<Self> {
         let mut state = state.closed_copy(problem)?;
-        let carried = state.quadratised.take().filter(|q| q.parameters == parameters(problem));
+        let is_stale =
+            |q: &Quadratised<T, D>| problem.grid().ranks().any(q.parameters != parameters(problem));
+        let carried = state.quadratised.take().filter(|q| !is_stale(q));
         let carried = carried.map_or_else(|| define(problem, &state), Ok)?;
         Ok(Self { problem, state, carried })
     }

@@ -57,7 +57,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
     fn check(&self, problem: &Problem<T, D>, state: &State<T, D>) -> Result<()> {
         self.phase.grid().check_same(problem.grid())?;
         let [count, expected] = [state, &self.work].map(|it| it.wall_phase.values.len());
-        if problem.id != self.problem || count != expected {
+        if problem.id != self.problem || problem.grid().ranks().any(count != expected) {
             return Err(Error::setting(
                 "the rates, the state and the problem were not made for each other",
                 "build the state and the rates from this problem",

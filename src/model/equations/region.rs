@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Vector3;
 
-use super::{probe::interpolate, stage::Parts};
+use super::{lattice::Lattice, stage::Parts};
 use crate::grid::indices;
 use crate::real::Real;
 
@@ -124,46 +124,31 @@ impl<const D: usize> Region<D> {
         depth: &dyn Fn(f64) -> f64,
         near: [f64; D],
     ) -> Self {
-        let (phase, grid) = (&parts.phase.values, parts.phase.values.grid());
-        let lines: [Vec<f64>; D] = from_fn(|a| {
-            let (axis, cells) = (&grid.axes()[a], grid.cells()[a]);
-            if axis.is_periodic() {
-                let first = (axis.index_at(false, near[a]) - cells as f64 / 2.0).round();
-                let start =
-                    axis.centre(0) + if first.is_finite() { first * axis.spacing() } else { 0.0 };
-                return (0..=cells).map(|i| start + i as f64 * axis.spacing()).collect();
-            }
-            [axis.face(0)]
-                .into_iter()
-                .chain((0..cells).map(|i| axis.centre(i)))
-                .chain([axis.face(cells)])
-                .collect()
-        });
-        let (shape, position) = (lines.each_ref().map(Vec::len), |node: [usize; D]| {
-            from_fn::<_, D, _>(|a| lines[a][node[a]])
-        });
-        let depths: Vec<f64> =
-            indices(shape).map(|it| depth(interpolate(phase, position(it)))).collect();
-        let depth_at =
-            |node: [usize; D]| depths[(0..D).rev().fold(0, |rank, a| rank * shape[a] + node[a])];
-
+        let (lattice, grid) = (Lattice::new(parts, depth), parts.phase.values.grid());
         let mut sums = Sums { is_radial: grid.is_radial(), ..Sums::default() };
-        for first in indices(shape.map(|count| count - 1)) {
+        for first in lattice.boxes() {
             let corners = || indices([2; D]).map(|corner| from_fn(|a| first[a] + corner[a]));
-            if corners().any(|it| depth_at(it) > 0.0) {
-                let node = |it| {
-                    let velocity: [f64; D] =
-                        from_fn(|a| interpolate(parts.motion.velocity.at(a), position(it)));
-                    Node {
-                        depth: depth_at(it),
-                        position: padded(&position(it)),
-                        velocity: padded(&velocity),
-                    }
+            if corners().any(|it| lattice.depth(it) > 0.0) {
+                let [lower, upper] = [first, first.map(|it| it + 1)].map(|it| lattice.position(it));
+                let turns =
+                    |a: usize| match ((lower[a] - near[a]) / grid.axes()[a].length()).round() {
+                        turns if grid.is_periodic(a) && turns.is_finite() => turns,
+                        _ => 0.0,
+                    };
+                let shift = padded(&from_fn::<_, D, _>(|a| turns(a) * grid.axes()[a].length()));
+                let node = |it| Node {
+                    depth: lattice.depth(it),
+                    position: padded(&lattice.position(it)) - shift,
+                    velocity: padded(&lattice.velocity(it)),
                 };
-                let measure = (0..D).map(|a| lines[a][first[a] + 1] - lines[a][first[a]]).product();
+                let measure = (0..D).map(|a| upper[a] - lower[a]).product();
                 sums.add_box(&Vec::from_iter(corners().map(node)), measure);
             }
         }
+        let vectors = sums.position.iter_mut().chain(sums.velocity.iter_mut());
+        vectors
+            .chain([&mut sums.volume, &mut sums.surface])
+            .for_each(|it| *it = grid.ranks().sum(*it));
         let Sums { volume, surface, .. } = sums;
         let mean = |sum: Vector3<f64>, a: usize| if grid.axes()[a].is_radial() { 0.0 } else { sum[a] } / volume;
         let within = |a: usize, x: f64| match &grid.axes()[a] {

@@ -19,9 +19,7 @@ pub(crate) fn is_rough<T: Real, const D: usize>(
         return Ok(true);
     }
     let mut walls = Walls::default();
-    for wall in problem.grid().borders() {
-        walls.0[wall.axis][wall.end as usize].update(problem, wall, state.time)?;
-    }
+    walls.update(problem, state.time)?;
     let (mut temperature, mut velocity) = (state.temperature.array.clone(), state.velocity.clone());
     let conductivity = Coefficient::Uniform(problem.conductivity.largest());
     walls.close_temperature((problem, &conductivity), &mut temperature);

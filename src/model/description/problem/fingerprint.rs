@@ -1,12 +1,26 @@
 //! Telling whether two problems are alike, though their closures cannot be compared.
 
-use super::{Problem, TransferKind};
+use super::{Forcing, Problem, TransferKind};
 use crate::model::{Well, with_well};
 use crate::real::Real;
 
-/// A sum in which the order of the values counts.
-fn digest(values: impl Iterator<Item = f64>) -> f64 {
-    values.enumerate().map(|(i, value)| value * (1.0 + (i as f64 * 0.618_034).fract())).sum()
+/// A sum in which the order of the values counts. They are numbered from `first`.
+fn digest(first: usize, values: impl Iterator<Item = f64>) -> f64 {
+    values.zip(first..).map(|(value, i)| value * (1.0 + (i as f64 * 0.618_034).fract())).sum()
+}
+
+/// It is summed slab by slab, so that it is the same on any ranks.
+fn digest_of<T: Real, const D: usize>(forcing: &Forcing<'_, T, D>, time: f64) -> f64 {
+    if forcing.is_constant {
+        return digest(0, forcing.at([0.0; D], time).into_iter());
+    }
+    let ([points, first], mut sums) = (forcing.slabs(), vec![0.0; forcing.grid.cells()[D - 1]]);
+    let mut values = forcing.positions().flat_map(|position| forcing.at(position, time));
+    for (slab, sum) in sums.iter_mut().enumerate().skip(first) {
+        *sum = digest(slab * points * D, values.by_ref().take(points * D));
+    }
+    forcing.grid.ranks().sum_each(&mut sums);
+    sums.iter().sum()
 }
 
 impl<T: Real, const D: usize> Problem<T, D> {
@@ -22,9 +36,9 @@ impl<T: Real, const D: usize> Problem<T, D> {
             emit([expansion.rates, self.density.0, self.capacity.0].as_flattened());
         }
         let properties = [&self.viscosity, &self.conductivity, &self.mobility];
-        emit(&properties.map(|property| digest(property.samples())));
+        emit(&properties.map(|property| digest(0, property.samples())));
         let phases = (0..=16).map(|i| bulk.wells[0] + bulk.gap() * f64::from(i) / 16.0);
-        emit(&[digest(phases.map(|phase| with_well!(bulk, f64, |well| well.value(phase))))]);
+        emit(&[digest(0, phases.map(|phase| with_well!(bulk, f64, |well| well.value(phase))))]);
         for (_, wall) in self.walls() {
             emit(&[wall.slip_length, wall.velocity.is_some().into()]);
             emit(&[&wall.heat, &wall.reservoir].map(|it| match it.as_ref().map(|it| it.kind) {
@@ -34,8 +48,7 @@ impl<T: Real, const D: usize> Problem<T, D> {
             }));
         }
         self.for_each_forcing(&mut |forcing| {
-            let points = forcing.positions().take(if forcing.is_constant { 1 } else { usize::MAX });
-            emit(&[forcing.field as f64, digest(points.flat_map(|x| forcing.at(x, time)))]);
+            emit(&[forcing.field as f64, digest_of(forcing, time)]);
         });
     }
 }

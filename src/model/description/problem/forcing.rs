@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::{Problem, Profile, TransferKind};
-use crate::grid::{Border, Grid, indices};
+use crate::grid::{Border, Grid};
 use crate::real::Real;
 
 /// A wall's value, a source or a prescribed velocity.
@@ -16,7 +16,7 @@ pub(crate) struct Forcing<'a, T: Real, const D: usize> {
     /// A unit of it changes that field this fast, and by this much at most.
     rate: f64,
     most: f64,
-    grid: &'a Grid<T, D>,
+    pub grid: &'a Grid<T, D>,
     wall: Option<Border>,
 }
 
@@ -38,10 +38,16 @@ impl<T: Real, const D: usize> Forcing<'_, T, D> {
         self.shape().iter().product()
     }
 
-    /// The centres of the cells, or of their faces on the wall.
+    /// The points in a slab, and the first slab that this rank holds.
+    pub fn slabs(&self) -> [usize; 2] {
+        let shape = self.shape();
+        [shape[..D - 1].iter().product(), self.grid.slabs().start.min(shape[D - 1] - 1)]
+    }
+
+    /// The centres of this rank's cells, or of their faces on the wall. A constant needs none.
     pub fn positions(&self) -> impl Iterator<Item = [f64; D]> {
         let axes = self.grid.axes();
-        indices(self.shape()).map(move |index| {
+        self.grid.cells_held(self.wall).take_while(|_| !self.is_constant).map(move |index| {
             from_fn(|a| match self.wall {
                 Some(wall) if wall.axis == a => axes[a].face(wall.end.of(axes[a].cells() + 1)),
                 _ => axes[a].centre(index[a]),

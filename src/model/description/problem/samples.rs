@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::wall::TransferKind;
 use super::{Problem, Profile, Thermal};
 use crate::error::{Allowed, Error, Result};
-use crate::grid::{Border, indices};
+use crate::grid::Border;
 use crate::real::Real;
 
 /// One value for each cell along a wall, by its rank. Empty if unused.
@@ -26,10 +26,8 @@ impl WallSamples {
         time: f64,
     ) -> Result<()> {
         let (wall, axes, side) = (problem.wall(border), problem.grid.axes(), border.side::<D>());
-        let mut layer = problem.grid.cells();
-        layer[axis] = 1;
         let positions = |on_faces_of: usize| {
-            indices(layer).map(move |index| {
+            problem.grid.cells_held(Some(border)).map(move |index| {
                 from_fn(|a| match a {
                     _ if a == axis => axes[a].face(end.of(axes[a].cells() + 1)),
                     _ if a == on_faces_of => axes[a].face(index[a]),

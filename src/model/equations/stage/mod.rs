@@ -124,9 +124,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
     #[inline(never)]
     pub fn set_time(&mut self, problem: &Problem<T, D>, time: f64) -> Result<()> {
         let Parts { phase, heat, motion, walls } = &mut self.parts;
-        for wall in problem.grid().borders() {
-            walls.0[wall.axis][wall.end as usize].update(problem, wall, time)?;
-        }
+        walls.update(problem, time)?;
         if problem.walls().any(|(_, wall)| !wall.is_steady()) {
             walls.close_affinity((problem, &phase.mobility), &mut phase.affinity);
             walls.close_temperature((problem, &heat.conductivity), &mut heat.temperature);

@@ -4,6 +4,7 @@ use super::carried::Carried;
 use super::coefficient::{Coefficient, Material};
 use super::{Forms, Held, Level, Mean};
 use crate::boundary::Closure;
+use crate::error::Result;
 use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, Border, VectorField, WallPoint};
 use crate::model::description::problem::{TransferKind, WallSamples};
@@ -184,6 +185,17 @@ fn sample(values: &[f64], point: WallPoint) -> f64 {
 }
 
 impl Walls {
+    /// Samples the walls' closures.
+    pub fn update<T: Real, const D: usize>(
+        &mut self,
+        problem: &Problem<T, D>,
+        time: f64,
+    ) -> Result<()> {
+        let mut sample =
+            |wall: Border| self.0[wall.axis][wall.end as usize].update(problem, wall, time);
+        problem.grid().borders().try_for_each(|wall| problem.grid().ranks().agree(sample(wall)))
+    }
+
     #[inline(never)]
     pub fn close_temperature<T: Real, const D: usize>(
         &self,

@@ -1,0 +1,193 @@
+//! Solves along a last axis that ranks share, after Diez, Peeters and Costa (arXiv:2502.06296).
+//!
+//! Each rank eliminates all its points but the last, which leaves five numbers for each mode. One
+//! exchange shares those out by mode, and a second brings back two. The elimination is that of a
+//! [chain](super::chain), so one way serves periodic, weak and strong ends, and any stiffness.
+
+mod front;
+mod number;
+mod stretch;
+
+use std::ops::Range;
+
+use rustfft::num_complex::Complex;
+
+use super::banded::strip;
+use super::line::{Line, Spring};
+use super::{Equation, slab::Direction};
+use crate::grid::parallel::Threads;
+use crate::ranks::Ranks;
+use crate::real::Real;
+use front::{FRONT, Ring};
+use number::{LANES, Lanes};
+use stretch::{MARK, RUN, Stretch, Task};
+
+/// This rank's part of the last axis.
+#[derive(Clone)]
+pub(super) struct SharedAxis {
+    ranks: Ranks,
+    entry: f64,
+    springs: Vec<Spring>,
+    /// Of the whole line.
+    mass: f64,
+    modes: usize,
+    eigenvalues: Vec<Lanes>,
+    constant_mode: Option<usize>,
+}
+
+/// Scratch for the shared axes of one grid.
+#[derive(Clone, Default)]
+pub(super) struct Room {
+    marks: Vec<Lanes>,
+    /// By mode on this rank's points, and by rank for this rank's modes.
+    by_mode: Vec<Lanes>,
+    by_rank: [Vec<Lanes>; 2],
+}
+
+/// (`stiffness`·(−Δ) + `shift`)·u = `gain`·f. A complex shift stands for its conjugate too.
+#[derive(Clone, Copy)]
+struct Factor {
+    stiffness: f64,
+    shift: Complex<f64>,
+    gain: f64,
+}
+
+impl Factor {
+    fn of(equation: Equation) -> (Self, Option<Self>) {
+        let (scale, [first, second]) = equation.factors();
+        let factor = Self {
+            stiffness: first.is_some().into(),
+            shift: first.unwrap_or(1.0.into()),
+            gain: scale.recip(),
+        };
+        (factor, second.filter(|it| it.im == 0.0).map(|shift| Self { shift, gain: 1.0, ..factor }))
+    }
+}
+
+/// Transforms some slabs of the data, on all the threads.
+type Transform<'a, T> = &'a mut dyn FnMut(Direction, &mut [T]);
+
+/// The slabs of a solve, and how they are worked through.
+pub(super) struct Slabs<'a, T> {
+    pub data: &'a mut [T],
+    pub stride: usize,
+    pub threads: Threads,
+    pub transform: Transform<'a, T>,
+}
+
+impl SharedAxis {
+    pub fn new(
+        ranks: &Ranks,
+        (line, held): (Line<'_>, Range<usize>),
+        (eigenvalues, constant_mode): (&[f64], Option<usize>),
+        room: &mut Room,
+    ) -> Self {
+        let lanes = |group: &[f64]| std::array::from_fn(|i| group.get(i).copied().unwrap_or(1.0));
+        let (modes, eigenvalues) =
+            (eigenvalues.len(), Vec::from_iter(eigenvalues.chunks(LANES).map(lanes)));
+        let fronts =
+            room.by_mode.len().max(eigenvalues.len().next_multiple_of(ranks.count()) * FRONT * 2);
+        for lanes in room.by_rank.iter_mut().chain([&mut room.by_mode]) {
+            *lanes = vec![[0.0; LANES]; fronts];
+        }
+        let marks = eigenvalues.len() * held.len().div_ceil(RUN) * MARK * 2;
+        room.marks = vec![[0.0; LANES]; room.marks.len().max(marks)];
+        Self {
+            ranks: ranks.clone(),
+            entry: line.spring((held.start + line.points() - 1) % line.points()).link,
+            springs: held.map(|point| line.spring(point)).collect(),
+            mass: (0..line.points()).map(|point| line.weight(point)).sum(),
+            modes,
+            eigenvalues,
+            constant_mode,
+        }
+    }
+
+    pub fn solve<T: Real>(&self, equation: Equation, mut slabs: Slabs<'_, T>, room: &mut Room) {
+        use Direction::{Backward, Forward};
+        match Factor::of(equation) {
+            (pair, _) if pair.shift.im != 0.0 => {
+                self.pass::<T, 2>(pair, &[Forward, Backward], &mut slabs, room)
+            }
+            (only, None) => self.pass::<T, 1>(only, &[Forward, Backward], &mut slabs, room),
+            (first, Some(second)) => {
+                self.pass::<T, 1>(first, &[Forward], &mut slabs, room);
+                self.pass::<T, 1>(second, &[Backward], &mut slabs, room);
+            }
+        }
+    }
+
+    /// Inverts one factor, with the transforms that go before it and after it.
+    fn pass<T: Real, const PARTS: usize>(
+        &self,
+        factor: Factor,
+        transforms: &[Direction],
+        slabs: &mut Slabs<'_, T>,
+        room: &mut Room,
+    ) {
+        let Slabs { data, stride, threads, transform } = slabs;
+        let (count, stride, threads) = (self.springs.len(), *stride, *threads);
+        // On one thread, a run stays in cache between its transform and its elimination.
+        let runs = count.div_ceil(RUN);
+        let batch = if threads.count() == 1 { 1 } else { runs };
+        let batches = || (0..runs).step_by(batch).map(|first| first..first + batch);
+        let mut transform = |direction, data: &mut [T], runs: &Range<usize>| {
+            if transforms.contains(&direction) {
+                transform(
+                    direction,
+                    &mut data[runs.start * RUN * stride..count.min(runs.end * RUN) * stride],
+                );
+            }
+        };
+        for runs in batches() {
+            transform(Direction::Forward, data, &runs);
+            let stretch = self.stretch::<T, PARTS>(factor, (data, stride), room, FRONT);
+            threads.enter(|| stretch.share(threads, threads.count(), &Task::Up(runs)));
+        }
+        self.join::<PARTS>(room);
+        if let Some(mode) = self.constant_mode.filter(|_| factor.shift == 0.0.into()) {
+            // Its solution moves with its ends, so this gives it the mean zero.
+            let mut stretch = self.stretch::<T, PARTS>(factor, (data, stride), room, 2);
+            let mean = self.ranks.sum(stretch.run(Task::Weigh(mode))) / self.mass;
+            stretch.state[mode / LANES * 2..][..2]
+                .iter_mut()
+                .for_each(|end| end[mode % LANES] -= mean);
+        }
+        for runs in batches().rev() {
+            let stretch = self.stretch::<T, PARTS>(factor, (data, stride), room, 2);
+            threads.enter(|| stretch.share(threads, threads.count(), &Task::Down(runs.clone())));
+            transform(Direction::Backward, data, &runs);
+        }
+    }
+
+    /// Turns each mode's front into the values at the ends of this rank's stretch.
+    #[inline(never)]
+    fn join<const PARTS: usize>(&self, Room { by_mode, by_rank: [fronts, ends], .. }: &mut Room) {
+        let groups = self.eigenvalues.len().next_multiple_of(self.ranks.count());
+        let (fronts, ends) =
+            (&mut fronts[..groups * FRONT * PARTS], &mut ends[..groups * 2 * PARTS]);
+        self.ranks.all_to_all(by_mode[..fronts.len()].as_flattened(), fronts.as_flattened_mut());
+        pulp::Arch::new().dispatch(Ring::<PARTS> { ranks: self.ranks.count(), fronts, ends });
+        self.ranks.all_to_all(ends.as_flattened(), by_mode[..ends.len()].as_flattened_mut());
+    }
+
+    /// `state` is the numbers that each group of modes has.
+    fn stretch<'a, T: Real, const PARTS: usize>(
+        &'a self,
+        factor: Factor,
+        (data, stride): (&'a mut [T], usize),
+        room: &'a mut Room,
+        state: usize,
+    ) -> Stretch<'a, T, PARTS> {
+        let (groups, count) = (self.eigenvalues.len(), self.springs.len());
+        Stretch {
+            factor,
+            entry: self.entry,
+            springs: &self.springs,
+            eigenvalues: &self.eigenvalues,
+            values: strip(data, self.modes, [count, stride]),
+            marks: &mut room.marks[..groups * count.div_ceil(RUN) * MARK * PARTS],
+            state: &mut room.by_mode[..groups * state * PARTS],
+        }
+    }
+}
