@@ -16,7 +16,9 @@ static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
 type Outcome<V = ()> = Result<V, Box<dyn Error>>;
 
 const SCHEMES: [&str; 2] = ["one-pass", "II"];
-const STEPS: u32 = 8;
+const STEPS: u32 = 4;
+/// In place of the slabs: each rank runs half of the cube by itself, and sends nothing.
+const APART: usize = 0;
 
 fn main() -> Outcome {
     if let [_, scheme, across, slabs] = &Vec::from_iter(std::env::args())[..] {
@@ -37,14 +39,27 @@ fn main() -> Outcome {
         );
     }
     println!(
-        "\n| 128³ | one rank | two ranks | gain | peak memory of each | allocated in a step |\n|---|--:|--:|--:|--:|--:|"
+        "\n| 128³ | one rank | two ranks | gain | gain of two halves apart | memory of each | allocated |"
     );
+    println!("|---|--:|--:|--:|--:|--:|--:|");
     for scheme in SCHEMES {
-        let [one, two] = [job(1, scheme, [128; 2])?, job(2, scheme, [128; 2])?];
-        let (gain, memory) = (one[0] / two[0], 100.0 * two[1] / one[1]);
+        // The jobs take turns. Noise only adds, so the best of each counts.
+        let mut best = [[f64::INFINITY; 8]; 3];
+        for _ in 0..4 {
+            let jobs = [
+                job(1, scheme, [128; 2])?,
+                job(2, scheme, [128; 2])?,
+                job(2, scheme, [128, APART])?,
+            ];
+            best.iter_mut()
+                .zip(jobs)
+                .filter(|(best, it)| it[0] < best[0])
+                .for_each(|(best, it)| *best = it);
+        }
+        let [[one, whole, ..], [two, half, allocated, ..], [apart, ..]] = best;
+        let (gain, bound, memory) = (one / two, one / apart, 100.0 * half / whole);
         println!(
-            "| {scheme} | {:.2} s | {:.2} s | {gain:.2}× | {memory:.0}% | {} B |",
-            one[0], two[0], two[2]
+            "| {scheme} | {one:.2} s | {two:.2} s | {gain:.2}× | {bound:.2}× | {memory:.0}% | {allocated} B |"
         );
     }
     Ok(())
@@ -66,9 +81,13 @@ fn job(ranks: usize, scheme: &str, cells: [usize; 2]) -> Outcome<[f64; 8]> {
 /// Prints the time, the memory and the traffic of a mean step, each on the rank that has most.
 fn measure(scheme: SchemeKind, cells: [usize; 3]) -> Outcome {
     let ranks = Ranks::world()?;
-    let grid = Grid::on_ranks(common::grid::<f64, 3>(cells).axes().clone(), &ranks)?;
+    let grid = match cells {
+        [x, y, APART] => common::grid([x, y, y / 2]),
+        _ => Grid::on_ranks(common::grid::<f64, 3>(cells).axes().clone(), &ranks)?,
+    };
     let mut run = common::layers_on::<f64, 3>(grid, scheme, FixedStep::new(0.01))?;
     run.run_until(0.02)?;
+    ranks.agree(Ok(()))?;
     let (before, allocated, start) = (ranks.traffic(), ALLOCATOR.total_allocated(), Instant::now());
     let sweeps = (0..STEPS).map(|_| run.step().map(|it| it.sweeps())).sum::<Result<usize, _>>()?;
     let (seconds, allocated, after) =

@@ -104,6 +104,7 @@ mod manual {
     pages! {
         readme = "../README.md";
         architecture = "../docs/architecture.md";
+        #[cfg(all(feature = "mpi", feature = "io"))]
         clusters = "../docs/clusters.md";
         departures = "../docs/departures.md";
         discretisation = "../docs/discretisation.md";

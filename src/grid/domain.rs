@@ -39,7 +39,6 @@ impl<T: Real, const D: usize> Grid<T, D> {
     pub(super) fn with_split(axes: [Axis; D], split: Split) -> Result<Self> {
         const { assert!(D == 2 || D == 3, "a grid has 2 or 3 dimensions") };
         for (rank, (axis, name)) in axes.iter().zip(['x', 'y', 'z']).enumerate() {
-            axis.check(name)?;
             if axis.is_radial() && (D, rank) != (2, 0) {
                 let cause = format!("the axis {name} of a {D}D grid cannot be radial");
                 return Err(Error::setting(cause, "make a 2D grid of the radius and the height"));

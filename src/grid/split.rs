@@ -59,14 +59,15 @@ impl<T: Real, const D: usize> Grid<T, D> {
                 "give each those of the whole box",
             ));
         }
-        if count > slabs.max(1) {
+        axes.iter().zip(['x', 'y', 'z']).try_for_each(|(axis, name)| axis.check(name))?;
+        if count > slabs {
             let range = format!("at most {slabs}, so that each has one of the last axis's cells");
             return Err(Error::parameter("the number of ranks", count as f64, range));
         }
         let mut shares = vec![0.0; count];
         shares[ranks.rank()] = own as f64;
         ranks.sum_each(&mut shares);
-        if shares.iter().sum::<f64>() != slabs as f64 || (count > 1 && shares.contains(&0.0)) {
+        if shares.iter().sum::<f64>() != slabs as f64 || shares.contains(&0.0) {
             let cause = format!("the ranks take {shares:?} of the {slabs} slabs");
             return Err(Error::setting(cause, "give each at least one, and all to some rank"));
         }

@@ -72,6 +72,7 @@ pub struct Traffic {
 
 /// What the ranks do together. Calls of different kinds never match each other.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(feature = "mpi"), expect(dead_code, reason = "the link makes some"))]
 enum Kind {
     Neighbours,
     Stream,

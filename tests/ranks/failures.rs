@@ -24,6 +24,10 @@ fn assert_all_have(ranks: &Ranks, value: u64) {
 fn a_nan_from_a_closure_on_one_rank_is_every_ranks_error() {
     on_ranks(&[3], |ranks, _| {
         let bad = Profile::new(|[_, y], t| if y > 0.9 && t > 0.02 { f64::NAN } else { 1.0 });
+        assert_fails(
+            cell(ranks).wall(Side::Top, Wall::no_slip().temperature(-1.0)).build(),
+            "Top wall",
+        );
         let problems = |ranks| {
             let wall = |side| cell(ranks).wall(side, Wall::no_slip().temperature(bad.clone()));
             [cell(ranks).heat_source(bad.clone()), wall(Side::Top), wall(Side::Left)]

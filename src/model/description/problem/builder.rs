@@ -309,7 +309,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         }
         check_nothing_is_ignored(&problem)?;
         for (border, _) in problem.walls().filter(|(_, wall)| wall.is_steady()) {
-            WallSamples::default().update(&problem, border, 0.0)?;
+            problem.grid.ranks().agree(WallSamples::default().update(&problem, border, 0.0))?;
         }
         Ok(problem)
     }
