@@ -3,13 +3,11 @@
 #[path = "../examples/validation/suite/mod.rs"]
 mod suite;
 
-use suite::{CASES, Case, Findings, Level, TABLE_HEAD};
+use rayon::prelude::*;
+use suite::{CASES, Findings, Level, TABLE_HEAD};
 
-/// Where the cases are divided between two threads.
-const OF_MIXTURES: usize = 12;
-
-fn assert_all_met(cases: &[Case], level: Level) {
-    let missed = cases.iter().filter_map(|case| match (case.run)(level) {
+fn assert_all_met(level: Level) {
+    let missed = CASES.par_iter().with_max_len(1).filter_map(|case| match (case.run)(level) {
         Ok(findings) if findings.is_met() => None,
         Ok(findings) => Some(format!("{}:\n{TABLE_HEAD}\n{findings}", case.name)),
         Err(error) => Some(format!("{}: {error}\n", case.name)),
@@ -20,24 +18,19 @@ fn assert_all_met(cases: &[Case], level: Level) {
 
 #[test]
 fn coarse_runs_meet_the_published_results() {
-    assert_all_met(&CASES[..OF_MIXTURES], Level::Quick);
-}
-
-#[test]
-fn coarse_runs_of_real_fluids_meet_them_too() {
-    assert_all_met(&CASES[OF_MIXTURES..], Level::Quick);
+    assert_all_met(Level::Quick);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn full_runs_meet_the_published_results() {
-    assert_all_met(&CASES, Level::Full);
+    assert_all_met(Level::Full);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn an_exact_scheme_meets_them_too() {
-    assert_all_met(&CASES, Level::Exact);
+    assert_all_met(Level::Exact);
 }
 
 #[test]

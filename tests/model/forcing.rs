@@ -52,7 +52,17 @@ fn forced(draw: &mut Draw) -> ProblemBuilder<f64, 2> {
 /// `docs/schemes.md` states the multiple.
 #[test]
 fn rough_starts_and_forcing_end_within_ten_tolerances() {
-    for_seeds(48, |seed| {
+    check_rough_starts(12);
+}
+
+#[test]
+#[ignore = "takes half a minute"]
+fn rough_starts_do_so_on_more_problems() {
+    check_rough_starts(48);
+}
+
+fn check_rough_starts(cases: u32) {
+    for_seeds(cases, |seed| {
         let mut draw = Draw::new(seed);
         let problem = forced(&mut draw).build().unwrap();
         let (noise, calm) = (shapes::noise(seed), State::builder(&problem));

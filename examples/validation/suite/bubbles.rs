@@ -29,7 +29,7 @@ const SPEEDS: [(f64, f64); 9] = [
     (3.0, 0.1938),
 ];
 
-/// The bubble at each of those times, up to t = 3. A quick run in space stops at 1.
+/// The bubble at each of those times, up to t = 3. A quick run in space stops after its peak.
 struct Rise<const D: usize>(Vec<Region<D>>);
 
 impl<const D: usize> Rise<D> {
@@ -59,10 +59,11 @@ impl<const D: usize> Rise<D> {
         let problem = walled.isothermal(1.0).gravity(up(-0.98)).build()?;
         let state = State::builder(&problem).phase(shapes::drop(up(0.5), 0.25, width)).build()?;
         let mut run = start(level, (problem, state), ErrorControlledStep::new(1e-3))?;
-        let regions = (1..=if D == 3 && level != Level::Full { RATE } else { 3 * RATE }).map(|i| {
-            run.run_until(i as f64 / RATE as f64)?;
-            Ok(run.diagnostics()?.region(Fluid::A))
-        });
+        let regions = (1..=if D == 3 && level != Level::Full { 5 * RATE / 4 } else { 3 * RATE })
+            .map(|i| {
+                run.run_until(i as f64 / RATE as f64)?;
+                Ok(run.diagnostics()?.region(Fluid::A))
+            });
         regions.collect::<Result<_>>().map(Self)
     }
 
@@ -127,8 +128,7 @@ pub fn in_the_plane(level: Level) -> Result<Findings> {
 }
 
 pub fn in_space(level: Level) -> Result<Findings> {
-    // At the widest of these, the bubble dissolves before the end.
-    let ladder = level.ladder(if level == Level::Full { &[16, 24, 32] } else { &[12, 16, 32] });
+    let ladder = level.ladder(if level == Level::Full { &[16, 24, 32] } else { &[16, 32] });
     let (rises, limit) =
         (ladder.climb(|widths| Rise::<3>::of(FIRST, level, widths))?, ladder.limit(0.02, 2));
     let mut findings = Findings::default();

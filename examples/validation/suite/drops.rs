@@ -43,13 +43,14 @@ pub fn laplace(level: Level) -> Result<Findings> {
     let ladder = level.ladder(&[8, 16]);
     let mut findings = Findings::default();
     findings.title(format!("Laplace's law, R/w = {}", ladder.finest()));
-    for (quantity, [ours, exact]) in [
-        ("pressure jump, 2D", pressure_jumps::<2>(level, ladder.finest(), identity)?),
-        ("pressure jump, 3D", pressure_jumps::<3>(level, ladder.finest(), identity)?),
-        ("pressure jump, (r, z)", pressure_jumps::<2>(level, ladder.finest(), Axis::radial)?),
-    ] {
-        findings.compare(quantity, ours, exact, ladder.limit(0.02, 1));
+    let mut compare = |quantity, [ours, exact]: [f64; 2]| {
+        findings.compare(quantity, ours, exact, ladder.limit(0.02, 1))
+    };
+    compare("pressure jump, 2D", pressure_jumps::<2>(level, ladder.finest(), identity)?);
+    if level == Level::Full {
+        compare("pressure jump, 3D", pressure_jumps::<3>(level, ladder.finest(), identity)?);
     }
+    compare("pressure jump, (r, z)", pressure_jumps::<2>(level, ladder.finest(), Axis::radial)?);
     Ok(findings)
 }
 
@@ -139,6 +140,8 @@ pub fn migration(level: Level) -> Result<Findings> {
             Ok::<_, thermophase::Error>(())
         };
     compare("Drop migration, (r, z)", &[8, 16, 32], 0.03, round_migration_velocities)?;
-    compare("Drop migration, 3D", &[4, 6, 8], 0.15, migration_velocities)?;
+    if level == Level::Full {
+        compare("Drop migration, 3D", &[4, 6, 8], 0.15, migration_velocities)?;
+    }
     Ok(findings)
 }

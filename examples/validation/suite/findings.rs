@@ -54,7 +54,12 @@ impl Findings {
     /// A value on each rung. The last must be within `limit`, and the errors must fall.
     pub fn approach(&mut self, quantity: &str, ours: &[f64], reference: f64, limit: f64) {
         self.compare(quantity, last(ours), reference, limit);
-        self.falling("on each rung", &Vec::from_iter(ours.iter().map(|it| it / reference - 1.0)));
+        if ours.len() > 1 {
+            self.falling(
+                "on each rung",
+                &Vec::from_iter(ours.iter().map(|it| it / reference - 1.0)),
+            );
+        }
     }
 
     /// An observed order of convergence, which may fall short of 2 by `limit`. It may be higher:

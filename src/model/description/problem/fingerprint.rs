@@ -14,13 +14,17 @@ fn digest_of<T: Real, const D: usize>(forcing: &Forcing<'_, T, D>, time: f64) ->
     if forcing.is_constant {
         return digest(0, forcing.at([0.0; D], time).into_iter());
     }
-    let ([points, first], mut sums) = (forcing.slabs(), vec![0.0; forcing.grid.cells()[D - 1]]);
+    let ([points, first], mut total) = (forcing.slabs(), 0.0);
     let mut values = forcing.positions().flat_map(|position| forcing.at(position, time));
-    for (slab, sum) in sums.iter_mut().enumerate().skip(first) {
-        *sum = digest(slab * points * D, values.by_ref().take(points * D));
+    for start in (0..forcing.grid.cells()[D - 1]).step_by(8) {
+        let mut sums: [f64; 8] = std::array::from_fn(|i| {
+            let count = if start + i < first { 0 } else { points * D };
+            digest((start + i) * points * D, values.by_ref().take(count))
+        });
+        forcing.grid.ranks().sum_each(&mut sums);
+        total += sums.iter().sum::<f64>();
     }
-    forcing.grid.ranks().sum_each(&mut sums);
-    sums.iter().sum()
+    total
 }
 
 impl<T: Real, const D: usize> Problem<T, D> {
