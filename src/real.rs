@@ -40,22 +40,22 @@ pub trait Real:
 }
 
 pub(crate) mod sealed {
-    use pulp::Simd;
+    use pulp::{Simd, bytemuck::Pod};
 
-    pub trait Sealed: rustfft::FftNum {
-        /// A register of them, for the one loop that the compiler does not vectorise well.
-        type Register<S: Simd>: Copy;
-        fn registers<S: Simd>(values: &[Self]) -> &[Self::Register<S>];
-        fn registers_mut<S: Simd>(values: &mut [Self]) -> &mut [Self::Register<S>];
-        /// `sum + factor·values`.
-        fn add_multiple<S: Simd>(
-            simd: S,
-            sum: &mut Self::Register<S>,
-            factor: Self,
-            values: Self::Register<S>,
-        );
+    pub trait Sealed: rustfft::FftNum + Pod {
+        /// A register of them, for the loops that the compiler does not vectorise well.
+        type Register<S: Simd>: Pod;
+        fn lanes_splat<S: Simd>(simd: S, value: Self) -> Self::Register<S>;
+        fn lanes_plus<S: Simd>(simd: S, terms: [Self::Register<S>; 2]) -> Self::Register<S>;
+        fn lanes_minus<S: Simd>(simd: S, terms: [Self::Register<S>; 2]) -> Self::Register<S>;
+        fn lanes_times<S: Simd>(simd: S, factors: [Self::Register<S>; 2]) -> Self::Register<S>;
+        fn lanes_over<S: Simd>(simd: S, pair: [Self::Register<S>; 2]) -> Self::Register<S>;
+        fn lanes_min<S: Simd>(simd: S, pair: [Self::Register<S>; 2]) -> Self::Register<S>;
+        fn lanes_max<S: Simd>(simd: S, pair: [Self::Register<S>; 2]) -> Self::Register<S>;
+        /// `a·b + c`.
+        fn lanes_times_plus<S: Simd>(simd: S, abc: [Self::Register<S>; 3]) -> Self::Register<S>;
 
-        /// Terms of the series for `atanh(z)/z` that reach round-off for |z| ≤ 0.2.
+        /// Terms of the series for `atanh(z)/z` that reach round-off for |z| ≤ 0.2: an odd number.
         const ATANH_TERMS: usize;
 
         /// Writes `self` as 2ᵏ·y with y within a factor 1.5 of `near`, and returns (k, y).
@@ -64,7 +64,7 @@ pub(crate) mod sealed {
 }
 
 macro_rules! real {
-    ($float:ty, $int:ty, $terms:expr, $register:ident $view:ident $view_mut:ident $splat:ident $mul_add:ident) => {
+    ($float:ty, $int:ty, $terms:expr, $register:ident $splat:ident $($own:ident[$($x:ident)*] $theirs:ident)*) => {
         impl Real for $float {
             #[inline(always)]
             fn of(value: f64) -> Self {
@@ -81,24 +81,16 @@ macro_rules! real {
             type Register<S: Simd> = S::$register;
 
             #[inline(always)]
-            fn registers<S: Simd>(values: &[Self]) -> &[S::$register] {
-                S::$view(values).0
+            fn lanes_splat<S: Simd>(simd: S, value: Self) -> S::$register {
+                simd.$splat(value)
             }
 
-            #[inline(always)]
-            fn registers_mut<S: Simd>(values: &mut [Self]) -> &mut [S::$register] {
-                S::$view_mut(values).0
-            }
-
-            #[inline(always)]
-            fn add_multiple<S: Simd>(
-                simd: S,
-                sum: &mut S::$register,
-                factor: Self,
-                values: S::$register,
-            ) {
-                *sum = simd.$mul_add(simd.$splat(factor), values, *sum);
-            }
+            $(
+                #[inline(always)]
+                fn $own<S: Simd>(simd: S, [$($x),*]: [S::$register; [$(stringify!($x)),*].len()]) -> S::$register {
+                    simd.$theirs($($x),*)
+                }
+            )*
 
             const ATANH_TERMS: usize = $terms;
 
@@ -116,8 +108,14 @@ macro_rules! real {
     };
 }
 
-real!(f32, i32, 5, f32s as_simd_f32s as_mut_simd_f32s splat_f32s mul_add_e_f32s);
-real!(f64, i64, 11, f64s as_simd_f64s as_mut_simd_f64s splat_f64s mul_add_e_f64s);
+real!(f32, i32, 5, f32s splat_f32s
+    lanes_plus[a b] add_f32s lanes_minus[a b] sub_f32s lanes_times[a b] mul_f32s
+    lanes_over[a b] div_f32s lanes_min[a b] min_f32s lanes_max[a b] max_f32s
+    lanes_times_plus[a b c] mul_add_e_f32s);
+real!(f64, i64, 11, f64s splat_f64s
+    lanes_plus[a b] add_f64s lanes_minus[a b] sub_f64s lanes_times[a b] mul_f64s
+    lanes_over[a b] div_f64s lanes_min[a b] min_f64s lanes_max[a b] max_f64s
+    lanes_times_plus[a b c] mul_add_e_f64s);
 
 /// For positive x and y: the octaves between them, ln(y/x), and ln(y/x)/(y − x) if there are none.
 ///
@@ -127,9 +125,11 @@ fn logarithm_parts<T: Real>(x: T, y: T) -> (T, T, T) {
     let (octaves, y) = y.split_octaves(x);
     let inverse_sum = (x + y).recip();
     let z = (y - x) * inverse_sum;
-    let mut series = T::of(2.0 / (2 * T::ATANH_TERMS - 1) as f64);
-    for term in (0..T::ATANH_TERMS - 1).rev() {
-        series = series * (z * z) + T::of(2.0 / (2 * term + 1) as f64);
+    let (square, factor) = (z * z, |term: usize| T::of(2.0 / (2 * term + 1) as f64));
+    // Two terms at a time, which halves the chain of products that wait for each other.
+    let mut series = factor(T::ATANH_TERMS - 1);
+    for pair in (0..T::ATANH_TERMS / 2).rev() {
+        series = series * (square * square) + (factor(2 * pair) + factor(2 * pair + 1) * square);
     }
     (octaves, octaves * T::LN_2() + z * series, series * inverse_sum)
 }

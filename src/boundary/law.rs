@@ -14,10 +14,12 @@ impl Closure {
         2.0 / (1.0 + 2.0 / (self.0 * depth))
     }
 
+    #[inline]
     pub fn toward(self, value: f64) -> WallLaw {
         WallLaw { closure: self, value, slope: 0.0 }
     }
 
+    #[inline]
     pub fn with_slope(self, slope: f64) -> WallLaw {
         WallLaw { closure: self, value: 0.0, slope }
     }

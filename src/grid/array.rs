@@ -48,6 +48,11 @@ impl<T: Real, const D: usize> Array<T, D> {
         self.staggered
     }
 
+    /// Moves scratch to other points. Every location has the same layout.
+    pub fn relocate(&mut self, staggered: [bool; D]) {
+        self.staggered = staggered;
+    }
+
     /// Whether the first and last points along `axis` lie on walls.
     pub fn touches_walls(&self, axis: usize) -> bool {
         self.staggered[axis] && !self.grid.is_periodic(axis)

@@ -23,6 +23,7 @@ pub struct Grid<T, const D: usize> {
     axes: [Axis; D],
     metric: Arc<Metric<T, D>>,
     pub(super) split: Split,
+    layout: Layout<D>,
 }
 
 impl<T: Real, const D: usize> Grid<T, D> {
@@ -52,7 +53,12 @@ impl<T: Real, const D: usize> Grid<T, D> {
         axes.iter()
             .zip(['x', 'y', 'z'])
             .try_for_each(|(axis, name)| check_precision::<T>(axis, name))?;
-        Ok(Self { metric: Metric::new(&axes).into(), axes, split })
+        Ok(Self::of(axes, split))
+    }
+
+    fn of(axes: [Axis; D], split: Split) -> Self {
+        let layout = Layout::new::<T>(axes.each_ref().map(Axis::cells), split.held());
+        Self { metric: Metric::new(&axes).into(), axes, split, layout }
     }
 
     /// The axes, in the order x, y, z.
@@ -109,7 +115,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
     pub(crate) fn turned(&self, axis: usize) -> Self {
         let mut axes = self.axes.clone();
         axes.swap(axis, D - 1);
-        Self { metric: Metric::new(&axes).into(), split: Split::whole(axes[D - 1].cells()), axes }
+        Self::of(axes, Split::whole(self.axes[axis].cells()))
     }
 
     /// The walls, and the axis of a cylinder.
@@ -129,7 +135,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
     }
 
     pub(crate) fn layout(&self) -> Layout<D> {
-        Layout::new::<T>(self.cells(), self.slabs())
+        self.layout
     }
 
     /// The memory that so many fields take on this rank.

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::Array;
 use super::dispatch::{self, Kernel};
 use super::layout::Runs;
 use super::lazy::{Formula, Lazy, constant, lazy};
-use super::parallel::Division;
+use super::parallel::{Division, Targets};
+use super::{Array, VectorField};
 use crate::real::Real;
 
 /// Points in a block. A dozen arrays' blocks fit in a core's own cache.
@@ -81,32 +81,45 @@ impl<T: Real> Block<'_, T> {
     }
 }
 
+/// Works on the same block of each array in turn, so that they share what it reads.
 #[inline(never)]
 fn in_blocks<T: Real, const D: usize>(
-    array: &mut Array<T, D>,
+    arrays: &mut [Option<&mut Array<T, D>>; 3],
     extent: [usize; D],
-    work: &(dyn Fn(&mut Block<'_, T>) + Sync),
+    work: &(dyn Fn(usize, &mut Block<'_, T>) + Sync),
 ) {
-    let layout = array.layout();
-    let uniform = array.grid().axes().iter().take_while(|axis| axis.is_uniform()).count();
-    let is_varying = dispatch::is_varying(uniform > 0);
-    let piece = |slabs: Range<usize>, target: &mut [T]| {
+    let Some(grid) = arrays[0].as_ref().map(|it| it.grid()) else { return };
+    let uniform = grid.axes().iter().take_while(|axis| axis.is_uniform()).count();
+    let (layout, is_varying) = (grid.layout(), dispatch::is_varying(uniform > 0));
+    let piece = |slabs: Range<usize>, targets: Targets<'_, T>| {
         let (mut first, mut extent) = ([0; D], extent);
         (first[D - 1], extent[D - 1]) = (layout.first + slabs.start, slabs.len());
         let runs = &layout.runs(first, extent, if is_varying { 1 } else { uniform });
-        let values = &mut target[..layout.runs(first, extent, D).len];
-        work(&mut Block { values, runs, is_varying });
-        0.0
+        let len = layout.runs(first, extent, D).len;
+        for (rank, target) in targets.into_iter().filter(|it| !it.is_empty()).enumerate() {
+            work(rank, &mut Block { values: &mut target[..len], runs, is_varying });
+        }
     };
-    let division = Division::new(layout, extent, BLOCK, layout.slab(), |_, _| 0.0);
-    division.run(0..extent[D - 1], &mut array.data_mut()[layout.origin..], &piece);
+    let division = Division::new(layout, extent, BLOCK, |(), ()| ());
+    let storage =
+        arrays.each_mut().map(|it| it.as_mut().map(|it| &mut it.data_mut()[layout.origin..]));
+    division.run(0..extent[D - 1], storage.map(Option::unwrap_or_default), &piece);
+}
+
+impl<T: Real, const D: usize> VectorField<T, D> {
+    /// As [`Array::in_blocks`], with the axis of each block.
+    pub(crate) fn in_blocks(&mut self, work: &(dyn Fn(usize, &mut Block<'_, T>) + Sync)) {
+        let (cells, mut arrays) = (self.grid().layout().cells, self.arrays_mut());
+        in_blocks(&mut std::array::from_fn(|_| arrays.next()), cells, work);
+    }
 }
 
 /// Kernels with one point for each cell. They leave nonsense in the ghosts and on wall faces, which
 /// filling the ghosts mends.
 impl<T: Real, const D: usize> Array<T, D> {
     pub fn in_blocks(&mut self, work: impl Fn(&mut Block<'_, T>) + Sync) {
-        in_blocks(self, self.layout().cells, &work);
+        let cells = self.layout().cells;
+        in_blocks(&mut [Some(self), None, None], cells, &|_, block| work(block));
     }
 
     /// Replaces each value by `combine(value, formula)`.
@@ -126,7 +139,10 @@ impl<T: Real, const D: usize> Array<T, D> {
 /// Kernels over all of an array's points, wall faces included.
 impl<T: Real, const D: usize> Array<T, D> {
     pub fn update_all(&mut self, formula: lazy!(T), combine: impl Fn(T, T) -> T + Copy + Sync) {
-        in_blocks(self, self.extent(), &|block| block.update(formula, combine));
+        let extent = self.extent();
+        in_blocks(&mut [Some(self), None, None], extent, &|_, block| {
+            block.update(formula, combine)
+        });
     }
 
     pub fn assign_all(&mut self, formula: lazy!(T)) {

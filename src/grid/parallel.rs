@@ -55,42 +55,50 @@ fn pool_size() -> usize {
     1
 }
 
+/// The storage of up to three arrays, from some slab on. Those that are not there are empty.
+pub(super) type Targets<'a, T> = [&'a mut [T]; 3];
+
 /// A job for one piece: it gets the piece's slabs and their storage, and returns its share.
-type Piece<'a, T> = &'a (dyn Fn(Range<usize>, &mut [T]) -> f64 + Sync);
+type Piece<'a, T, R> = &'a (dyn Fn(Range<usize>, Targets<'_, T>) -> R + Sync);
 
 /// A division of slabs into pieces.
 #[derive(Clone, Copy)]
-pub(super) struct Division {
+pub(super) struct Division<R> {
     threads: Threads,
     /// The most slabs in a piece.
     grain: usize,
     /// The storage that each slab owns.
     stride: usize,
-    merge: fn(f64, f64) -> f64,
+    merge: fn(R, R) -> R,
 }
 
-impl Division {
+impl<R: Copy + Send> Division<R> {
     /// Of a box of size `extent`, into pieces of about so many `points`.
     pub fn new<const D: usize>(
         layout: Layout<D>,
         extent: [usize; D],
         points: usize,
-        stride: usize,
-        merge: fn(f64, f64) -> f64,
+        merge: fn(R, R) -> R,
     ) -> Self {
         let threads = Threads::for_cells(layout.cells.iter().product());
-        Self { threads, grain: points.div_ceil(extent[..D - 1].iter().product()), stride, merge }
+        let grain = points.div_ceil(extent[..D - 1].iter().product());
+        Self { threads, grain, stride: layout.slab(), merge }
     }
 
-    pub fn run<T: Send>(self, slabs: Range<usize>, data: &mut [T], piece: Piece<'_, T>) -> f64 {
+    pub fn run<T: Send>(
+        self,
+        slabs: Range<usize>,
+        data: Targets<'_, T>,
+        piece: Piece<'_, T, R>,
+    ) -> R {
         if slabs.len() <= self.grain {
             return piece(slabs, data);
         }
         let half = slabs.len() / 2;
-        let (lower, upper) = data.split_at_mut(half * self.stride);
+        let [x, y, z] = data.map(|it| it.split_at_mut(it.len().min(half * self.stride)));
         let (a, b) = self.threads.join(
-            || self.run(slabs.start..slabs.start + half, lower, piece),
-            || self.run(slabs.start + half..slabs.end, upper, piece),
+            || self.run(slabs.start..slabs.start + half, [x.0, y.0, z.0], piece),
+            || self.run(slabs.start + half..slabs.end, [x.1, y.1, z.1], piece),
         );
         (self.merge)(a, b)
     }

@@ -5,17 +5,18 @@ use std::{array::from_fn, marker::PhantomData, ops::Range};
 use super::dispatch::{self, Kernel};
 use super::layout::Runs;
 use super::lazy::{Formula, Lazy, lazy};
-use super::parallel::Division;
+use super::parallel::{Division, Targets};
 use super::{Array, Border, End, Grid, WallPoint};
-use crate::error::{Allowed, Result};
 use crate::ranks::Ranks;
 use crate::real::Real;
 
 /// Points in one piece of a reduction.
-const PIECE: usize = 1 << 15;
+pub(super) const PIECE: usize = 1 << 15;
 
 /// Partial results that a reduction keeps side by side, so that its loop vectorises.
-const LANES: usize = 256;
+const LANES: usize = 520;
+/// Short rows are run together, up to this length.
+const JOINED: usize = 224;
 
 /// The larger of two numbers, or NaN if either is.
 #[inline(always)]
@@ -37,30 +38,48 @@ struct Rows<'a> {
     runs: Runs,
     measures: [&'a [f64]; 2],
     is_varying: bool,
+    /// The distance between rows, and how many may be run as one, with the padding between them.
+    pitch: usize,
+    abreast: usize,
 }
 
-struct Reduce<'a, R, T, F>(&'a Rows<'a>, Lazy<T, F>, PhantomData<R>);
+impl Rows<'_> {
+    /// How many rows from `y` on are run as one. They must have the same measure.
+    #[inline(always)]
+    fn joined(&self, y: usize) -> usize {
+        let (measures, mut count) = (&self.measures[0][y..], 1);
+        while count < self.abreast.min(measures.len()) && measures[count] == measures[0] {
+            count += 1;
+        }
+        count
+    }
+}
+
+struct Reduce<'a, R, T, F>(&'a Rows<'a>, Lazy<T, F>, &'a mut [f64], PhantomData<R>);
 
 impl<R: Reduction, T: Real, F: Formula<T>> Kernel for Reduce<'_, R, T, F> {
-    type Output = [f64; LANES];
+    type Output = ();
     const READS_METRIC: bool = F::READS_METRIC;
 
     #[inline(always)]
-    fn run<const VARYING: bool>(self, each_point: impl Fn()) -> Self::Output {
-        let (Self(Rows { runs, measures, .. }, formula, _), mut lanes) = (self, [R::EMPTY; LANES]);
-        let len = runs.len.min(LANES);
+    fn run<const VARYING: bool>(self, each_point: impl Fn()) {
+        let Self(rows @ Rows { runs, measures, .. }, formula, lanes, _) = self;
         for z in 0..runs.counts[1] {
-            for y in 0..runs.counts[0] {
-                let value = formula.row::<VARYING>(runs.start(y, z), len);
+            let mut y = 0;
+            while y < runs.counts[0] {
+                let joined = rows.joined(y);
+                let len = (joined - 1) * rows.pitch + runs.len;
+                let (value, lanes) =
+                    (formula.row::<VARYING>(runs.start(y, z), len), &mut lanes[..len]);
                 let measure = measures[0][y] * measures[1][z];
                 #[expect(clippy::needless_range_loop, reason = "one bound for all")]
                 for i in 0..len {
                     lanes[i] = R::merge(lanes[i], R::weigh(value(i).as_f64(), measure));
                     each_point();
                 }
+                y += joined;
             }
         }
-        lanes
     }
 }
 
@@ -75,21 +94,23 @@ trait Reduction: Sized {
         region: Region<D>,
         formula: lazy!(T),
     ) -> f64 {
-        Self::of_pieces(grid, region, &|rows| {
-            dispatch::run(Reduce(rows, formula, PhantomData::<Self>), rows.is_varying)
+        Self::of_pieces(grid, region, &|rows, lanes| {
+            dispatch::run(Reduce(rows, formula, lanes, PhantomData::<Self>), rows.is_varying);
         })
     }
 
-    /// `lanes` reduces some rows to one. The rest is the same for every formula.
+    /// `reduce` merges some rows into lanes. The rest is the same for every formula.
     #[inline(never)]
     fn of_pieces<T: Real, const D: usize>(
         grid: &Grid<T, D>,
         Region { staggered, first, extent }: Region<D>,
-        lanes: &(dyn Fn(&Rows<'_>) -> [f64; LANES] + Sync),
+        reduce: &(dyn Fn(&Rows<'_>, &mut [f64]) + Sync),
     ) -> f64 {
         let (layout, metric) = (grid.layout(), grid.metric());
         let is_varying = dispatch::is_varying(grid.axes()[0].is_uniform());
-        let piece = |slabs: Range<usize>, _: &mut [()]| {
+        let (pitch, is_even) = (layout.strides[1], !is_varying && grid.axes()[1].is_uniform());
+        let abreast = if is_even { JOINED / pitch } else { 1 };
+        let piece = |slabs: Range<usize>, _: Targets<'_, ()>| {
             (0..extent[0]).step_by(LANES).fold(Self::EMPTY, |result, start| {
                 let (mut first, mut extent) = (first, extent);
                 (first[0], extent[0]) = (first[0] + start, LANES.min(extent[0] - start));
@@ -99,13 +120,21 @@ trait Reduction: Sized {
                     None => &[1.0],
                 };
                 let (runs, measures) = (layout.runs(first, extent, 1), [along(1), along(2)]);
-                let lanes = lanes(&Rows { runs, measures, is_varying }).into_iter().zip(along(0));
-                lanes.map(|(lane, measure)| Self::weigh(lane, *measure)).fold(result, Self::merge)
+                let mut lanes = [Self::EMPTY; LANES];
+                reduce(&Rows { runs, measures, is_varying, pitch, abreast }, &mut lanes);
+                let (row, others) = lanes.split_at_mut(pitch.min(LANES));
+                for other in others.chunks(pitch).take(abreast.min(extent[1]).saturating_sub(1)) {
+                    row.iter_mut()
+                        .zip(other)
+                        .for_each(|(lane, it)| *lane = Self::merge(*lane, *it));
+                }
+                let lanes = row.iter().zip(along(0));
+                lanes.map(|(lane, measure)| Self::weigh(*lane, *measure)).fold(result, Self::merge)
             })
         };
-        let division = Division::new(layout, extent, PIECE, 0, Self::merge);
+        let division = Division::new(layout, extent, PIECE, Self::merge);
         Self::weigh(
-            Self::across(grid.ranks(), division.run(0..extent[D - 1], &mut [], &piece)),
+            Self::across(grid.ranks(), division.run(0..extent[D - 1], Default::default(), &piece)),
             metric.unit,
         )
     }
@@ -215,10 +244,6 @@ impl<T: Real, const D: usize> Array<T, D> {
         Total::over(self.grid(), self.all_points(), formula)
     }
 
-    fn maximum(&self, formula: lazy!(T)) -> f64 {
-        Largest::over(self.grid(), self.all_points(), formula)
-    }
-
     #[inline(never)]
     pub fn integral(&self) -> f64 {
         self.integrate(self.lazy())
@@ -231,34 +256,6 @@ impl<T: Real, const D: usize> Array<T, D> {
     #[inline(never)]
     pub fn dot(&self, other: &Self) -> f64 {
         self.integrate(self.lazy() * other.lazy())
-    }
-
-    /// The largest of `sign` times the values.
-    #[inline(never)]
-    fn extreme(&self, sign: f64) -> f64 {
-        self.maximum(self.lazy() * T::of(sign))
-    }
-
-    pub fn max(&self) -> f64 {
-        self.extreme(1.0)
-    }
-
-    pub fn min(&self) -> f64 {
-        -self.extreme(-1.0)
-    }
-
-    #[inline(never)]
-    pub fn max_abs(&self) -> f64 {
-        self.maximum(self.lazy().abs())
-    }
-
-    /// [`Self::check`], at the speed of a reduction when all is well.
-    #[inline(never)]
-    pub fn check_quickly(&self, name: &'static str, allowed: Allowed) -> Result<()> {
-        // x − x turns an infinity into NaN, which the minimum then keeps.
-        #[expect(clippy::eq_op, reason = "it is not zero for every float")]
-        let negated = self.lazy().map(|value| (value - value) - value);
-        if allowed.contains(-self.maximum(negated)) { Ok(()) } else { self.check(name, allowed) }
     }
 
     /// The L² norm, scaled so that the squares neither overflow nor vanish.

@@ -45,5 +45,16 @@ macro_rules! vector {
     };
 }
 
+impl<T: Real, const D: usize> Array<T, D> {
+    fn arrays(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self)
+    }
+
+    fn arrays_mut(&mut self) -> impl Iterator<Item = &mut Self> {
+        std::iter::once(self)
+    }
+}
+
+vector!([T: Real, const D: usize] Array<T, D>);
 vector!([T: Real, const D: usize, L: Location] Field<T, D, L>);
 vector!([T: Real, const D: usize] VectorField<T, D>);

@@ -13,14 +13,14 @@ use crate::real::Real;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 pub struct Iteration {
-    tolerance: f64,
+    pub(super) tolerance: Option<f64>,
     pub(super) max_sweeps: usize,
     pub(super) acceleration: Option<usize>,
 }
 
 impl Default for Iteration {
     fn default() -> Self {
-        Self { tolerance: 1e-9, max_sweeps: 200, acceleration: None }
+        Self { tolerance: None, max_sweeps: 200, acceleration: None }
     }
 }
 
@@ -30,8 +30,11 @@ impl Iteration {
     ///
     /// Where a field varies by under a thousandth of its size, the sweeps go on while they improve,
     /// to a thousand times this share of the variation.
+    ///
+    /// Unless this is set, Scheme II stops sooner if what is left to change is under 10⁻⁵ of each
+    /// field's amplitude, and the entropy defect is under 10⁻⁹ of the production.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+        Self { tolerance: Some(tolerance), ..self }
     }
 
     /// The sweeps after which a step has failed: 200 by default.
@@ -46,11 +49,11 @@ impl Iteration {
     }
 
     pub(super) fn tolerance_for<T: Real>(&self) -> f64 {
-        self.tolerance.max(16.0 * T::epsilon().as_f64())
+        self.tolerance.unwrap_or(1e-9).max(16.0 * T::epsilon().as_f64())
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        Allowed::Positive.check("the tolerance of the sweeps", self.tolerance)?;
+        Allowed::Positive.check("the tolerance of the sweeps", self.tolerance.unwrap_or(1.0))?;
         if self.max_sweeps == 0 {
             return Err(Error::parameter("the number of sweeps", 0.0, "at least 1"));
         }

@@ -28,6 +28,15 @@ impl Recipe {
         Err(Error::setting(format!("{name} cannot take a mixture"), "use Scheme I, II or one-pass"))
     }
 
+    /// Whether a closed entropy budget may end the sweeps. That is so where it is the one law that
+    /// depends on them, and the user has asked for no tolerance.
+    pub fn takes_shortcuts<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> bool {
+        matches!(self.promise::<T>(), Promise::Entropy { .. })
+            && self.pressure == Pressure::Incremental
+            && self.iteration.tolerance.is_none()
+            && !problem.has_reservoir()
+    }
+
     pub fn promise<T: Real>(&self) -> Promise {
         let tolerance = self.iteration.tolerance_for::<T>();
         match self.pressure {

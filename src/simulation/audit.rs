@@ -121,14 +121,10 @@ impl Audit {
     }
 }
 
-fn has_reservoir<T: Real, const D: usize>(problem: &Problem<T, D>) -> bool {
-    problem.walls().any(|(_, wall)| wall.reservoir.is_some())
-}
-
 fn is_supplied<T: Real, const D: usize>(problem: &Problem<T, D>) -> [bool; 2] {
     let is_heated = problem.walls().any(|(_, wall)| wall.heat.is_some());
     [
-        problem.phase_source.is_set() && !has_reservoir(problem),
+        problem.phase_source.is_set() && !problem.has_reservoir(),
         problem.heat_source.is_set() || is_heated,
     ]
 }
@@ -138,7 +134,7 @@ impl<T: Real, const D: usize> Case<'_, T, D> {
     fn check_laws(&self, budgets: &Budgets) -> Result<()> {
         let (Step { problem, dt, .. }, extents) = (self.step, self.extents[1]);
         let (laws, tolerance) = match self.promise {
-            Promise::Volume if !has_reservoir(problem) => (1, 0.0),
+            Promise::Volume if !problem.has_reservoir() => (1, 0.0),
             Promise::Entropy { tolerance } => (2, tolerance),
             Promise::EntropyAndEnergy { tolerance } => (3, tolerance),
             _ => (0, 0.0),

@@ -6,9 +6,12 @@
 use std::ops::Range;
 
 use nalgebra::{DMatrixViewMut, Dyn, U1};
+use pulp::{Arch, Scalar, Simd, WithSimd};
+use rustfft::num_complex::Complex;
 
-use super::{Equation, line::Line};
-use crate::grid::{parallel::Threads, vectorised};
+use super::elimination::{Row, substitute};
+use super::{Equation, line::Line, slab::Direction};
+use crate::grid::parallel::Threads;
 use crate::real::Real;
 
 /// Some modes of every slab: a matrix with a column for each slab. Views of disjoint modes can go
@@ -28,6 +31,8 @@ pub(super) fn strip<T: Real>(
 pub(super) struct Bands {
     rows: Vec<[[f64; 5]; 2]>,
     weights: Vec<f64>,
+    /// If it is uniform.
+    spacing: Option<f64>,
 }
 
 impl Bands {
@@ -48,7 +53,21 @@ impl Bands {
         Self {
             rows: unknowns.clone().map(row).collect(),
             weights: unknowns.clone().map(|point| line.weight(point)).collect(),
+            spacing: line.axis.is_uniform().then(|| line.axis.spacing()),
         }
+    }
+
+    /// On a uniform axis the factors settle, as fast as the equation forgets a wall. These slabs have
+    /// those of the slab before them to round-off, and keep none of their own.
+    pub fn settled<T: Real>(&self, equation: Equation) -> Range<usize> {
+        let Some(spacing) = self.spacing else { return 0..0 };
+        let decay = |shift: Complex<f64>| (shift * spacing * spacing / 2.0 + 1.0).acosh().re.abs();
+        let decays = || equation.factors().1.into_iter().flatten().map(decay);
+        let first =
+            4.0 - 0.6 * T::epsilon().as_f64().ln() / decays().reduce(f64::min).unwrap_or(0.0);
+        let end = self.rows.len().saturating_sub(2);
+        // After too quick a decay the factors are tiny, and may have underflowed.
+        if first < end as f64 && decays().all(|it| it < 16.0) { first as usize..end } else { 0..0 }
     }
 }
 
@@ -62,6 +81,8 @@ pub(super) struct Systems<'a, T: Real> {
     pub values: Strip<'a, T>,
     /// The first and second superdiagonals of the upper factor, whose diagonal is 1.
     pub upper: [Strip<'a, T>; 2],
+    /// From [`Bands::settled`].
+    pub settled: Range<usize>,
     /// A slab of zeros, to stand for those beyond either end.
     pub zeros: &'a [T],
 }
@@ -72,9 +93,24 @@ fn slab_or<'a, T: Real>(strip: &'a Strip<'_, T>, slab: usize, zeros: &'a [T]) ->
     &values[..zeros.len()]
 }
 
+#[inline(always)]
+fn two_slabs<'a, T: Real>(
+    strip: &'a Strip<'_, T>,
+    [a, b]: [usize; 2],
+    zeros: &'a [T],
+) -> [&'a [T]; 2] {
+    [slab_or(strip, a, zeros), slab_or(strip, b, zeros)]
+}
+
 impl<T: Real> Systems<'_, T> {
     fn is_wide(&self) -> bool {
         self.equation.coefficients[2] != 0.0
+    }
+
+    /// Where the factors of a slab are kept.
+    #[inline(always)]
+    fn kept(settled: &Range<usize>, slab: usize) -> usize {
+        if settled.contains(&slab) { settled.start - 1 } else { slab }
     }
 
     /// Solves every system, sharing the modes among `parts` threads.
@@ -96,6 +132,7 @@ impl<T: Real> Systems<'_, T> {
             singular: self.singular.filter(|mode| modes.contains(mode)).map(|m| m - modes.start),
             values,
             upper,
+            settled: self.settled.clone(),
             zeros: self.zeros,
         };
         let lower = part(0..cut, values.0, [first.0, second.0]);
@@ -108,55 +145,39 @@ impl<T: Real> Systems<'_, T> {
     #[inline(never)]
     pub fn eliminate(&mut self, slabs: Range<usize>) {
         let reaches_end = slabs.end == self.values.ncols();
-        vectorised(
-            #[inline(always)]
-            || match self.is_wide() {
-                true => self.eliminate_with::<true>(slabs),
-                false => self.eliminate_with::<false>(slabs),
-            },
-        );
+        Arch::new().dispatch(Job(self, Direction::Forward, slabs));
         if let (true, Some(mode)) = (reaches_end, self.singular) {
             self.centre(mode);
         }
     }
 
     #[inline(always)]
-    fn eliminate_with<const WIDE: bool>(&mut self, slabs: Range<usize>) {
-        let modes = self.eigenvalues.len();
-        let (eigenvalues, zeros) = (self.eigenvalues, &self.zeros[..modes]);
-        let [a, b, c] = self.equation.coefficients.map(T::of);
-        let sign = T::of(self.equation.sign);
-        let [first, second] = &mut self.upper;
-        for slab in slabs {
-            let [once, twice] = self.bands.rows[slab].map(|row| row.map(T::of));
-            let (y, y_done) = self.values.columns_range_pair_mut(slab, ..slab);
-            let (u, u_done) = first.columns_range_pair_mut(slab, ..slab);
-            let (w, w_done) = second.columns_range_pair_mut(slab, ..slab);
-            let [y, u, w]: [&mut [T]; 3] = [y.into(), u.into(), w.into()];
-            let (y, u, w) = (&mut y[..modes], &mut u[..modes], &mut w[..modes]);
-            let (last, older) = (slab.wrapping_sub(1), slab.wrapping_sub(2));
-            let (y1, y2) = (slab_or(&y_done, last, zeros), slab_or(&y_done, older, zeros));
-            let (u1, u2) = (slab_or(&u_done, last, zeros), slab_or(&u_done, older, zeros));
-            let (w1, w2) = (slab_or(&w_done, last, zeros), slab_or(&w_done, older, zeros));
-            for i in 0..modes {
-                let lambda = eigenvalues[i];
-                let slope = if WIDE { b + (c + c) * lambda } else { b };
-                let (mut left, mut right) = (slope * once[1], slope * once[3]);
-                let (mut pivot, mut data) = (a + b * lambda + slope * once[2], sign * y[i]);
-                if WIDE {
-                    let far = c * twice[0];
-                    left += c * twice[1] - far * u2[i];
-                    right += c * twice[3] - left * w1[i];
-                    pivot += c * (lambda * lambda + twice[2]) - far * w2[i];
-                    data -= far * y2[i];
-                }
-                let inverse = (pivot - left * u1[i]).recip();
-                y[i] = (data - left * y1[i]) * inverse;
-                u[i] = right * inverse;
-                if WIDE {
-                    w[i] = c * twice[4] * inverse;
-                }
-            }
+    fn eliminate_slab<S: Simd, const WIDE: bool>(&mut self, simd: S, slab: usize) {
+        let (modes, [first, second]) = (self.eigenvalues.len(), &mut self.upper);
+        let (zeros, before) = (&self.zeros[..modes], [slab.wrapping_sub(1), slab.wrapping_sub(2)]);
+        let kept = [Self::kept(&self.settled, before[0]), Self::kept(&self.settled, before[1])];
+        let (y, y_done) = self.values.columns_range_pair_mut(slab, ..slab);
+        let (u, u_done) = first.columns_range_pair_mut(slab, ..slab);
+        let (mut w, w_done) = (&mut [][..], &mut None);
+        let mut w_before = [zeros; 2];
+        if WIDE {
+            let (own, done) = second.columns_range_pair_mut(slab, ..slab);
+            (w, w_before) =
+                (&mut <&mut [T]>::from(own)[..modes], two_slabs(w_done.insert(done), kept, zeros));
+        }
+        let mut row = Row {
+            own: [&mut <&mut [T]>::from(y)[..modes], &mut <&mut [T]>::from(u)[..modes], w],
+            before: [two_slabs(&y_done, before, zeros), two_slabs(&u_done, kept, zeros), w_before],
+            eigenvalues: self.eigenvalues,
+            equation: self.equation,
+            bands: &self.bands.rows[slab],
+        };
+        if self.settled.contains(&slab) {
+            let done = row.eliminate_settled::<S, WIDE>(simd, 0);
+            row.eliminate_settled::<_, WIDE>(Scalar, done);
+        } else {
+            let done = row.eliminate::<S, WIDE>(simd, 0);
+            row.eliminate::<_, WIDE>(Scalar, done);
         }
     }
 
@@ -171,30 +192,44 @@ impl<T: Real> Systems<'_, T> {
             sum += self.bands.weights[slab] * next;
         }
         self.values[(mode, last)] = T::of(-sum / self.bands.weights.iter().sum::<f64>());
-        self.upper.iter_mut().for_each(|upper| upper[(mode, last)] = T::zero());
+        let diagonals = 1 + usize::from(self.is_wide());
+        self.upper[..diagonals].iter_mut().for_each(|upper| upper[(mode, last)] = T::zero());
     }
 
     /// Back substitution. The slabs above these must be done.
     #[inline(never)]
     pub fn substitute(&mut self, slabs: Range<usize>) {
-        let (modes, wide) = (self.eigenvalues.len(), self.is_wide());
-        vectorised(
-            #[inline(always)]
-            || {
-                let zeros = &self.zeros[..modes];
-                for slab in slabs.rev() {
-                    let (x, done) = self.values.columns_range_pair_mut(slab, slab + 1..);
-                    let x = &mut <&mut [T]>::from(x)[..modes];
-                    for (distance, upper) in self.upper[..1 + usize::from(wide)].iter().enumerate()
-                    {
-                        let (factor, known) =
-                            (slab_or(upper, slab, zeros), slab_or(&done, distance, zeros));
-                        for i in 0..modes {
-                            x[i] -= factor[i] * known[i];
-                        }
-                    }
-                }
-            },
-        );
+        Arch::new().dispatch(Job(self, Direction::Backward, slabs));
+    }
+
+    #[inline(always)]
+    fn substitute_slab<S: Simd, const WIDE: bool>(&mut self, simd: S, slab: usize) {
+        let (zeros, kept) =
+            (&self.zeros[..self.eigenvalues.len()], Self::kept(&self.settled, slab));
+        let (x, done) = self.values.columns_range_pair_mut(slab, slab + 1..);
+        let (x, known) = (&mut <&mut [T]>::from(x)[..zeros.len()], two_slabs(&done, [0, 1], zeros));
+        let far = if WIDE { slab_or(&self.upper[1], kept, zeros) } else { zeros };
+        let factors = [slab_or(&self.upper[0], kept, zeros), far];
+        let done = substitute::<T, S, WIDE>(simd, 0, x, factors, known);
+        substitute::<T, _, WIDE>(Scalar, done, x, factors, known);
+    }
+}
+
+struct Job<'a, 'b, T: Real>(&'a mut Systems<'b, T>, Direction, Range<usize>);
+
+impl<T: Real> WithSimd for Job<'_, '_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(systems, direction, Range { start, end }) = self;
+        for slab in start..end {
+            match (direction, systems.is_wide()) {
+                (Direction::Forward, true) => systems.eliminate_slab::<S, true>(simd, slab),
+                (Direction::Forward, false) => systems.eliminate_slab::<S, false>(simd, slab),
+                (_, true) => systems.substitute_slab::<S, true>(simd, start + end - 1 - slab),
+                (_, false) => systems.substitute_slab::<S, false>(simd, start + end - 1 - slab),
+            }
+        }
     }
 }

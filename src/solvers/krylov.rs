@@ -55,7 +55,14 @@ struct Progress<V> {
     data_norm: f64,
     tolerance: Tolerance,
     iterations: usize,
+    /// Whether the iterate is zero, whatever it holds.
+    is_blank: bool,
+    /// ‖b − A·x‖/‖b‖, as far as it is known.
+    left: f64,
 }
+
+/// An operator or a preconditioner that may fill the ghosts of its argument.
+pub(crate) type Operator<'a, V> = &'a mut dyn FnMut(&mut V, &mut V) -> Result<()>;
 
 impl<V: Vector> Progress<V> {
     fn new(like: &V) -> Self {
@@ -66,6 +73,8 @@ impl<V: Vector> Progress<V> {
             data_norm: 1.0,
             tolerance: Tolerance::relative(0.0),
             iterations: 0,
+            is_blank: false,
+            left: 1.0,
         }
     }
 
@@ -78,9 +87,11 @@ impl<V: Vector> Progress<V> {
         if !length.is_finite() {
             return false;
         }
-        self.iterate.combine(1.0, length * self.scale, direction);
+        let keep = if std::mem::take(&mut self.is_blank) { 0.0 } else { 1.0 };
+        self.iterate.combine(keep, length * self.scale, direction);
         self.residual.combine(1.0, -length, image);
-        self.relative_residual() > self.tolerance.relative
+        self.left = self.relative_residual();
+        self.left > self.tolerance.relative
     }
 
     /// Counts an iteration, if one is left.
@@ -90,39 +101,39 @@ impl<V: Vector> Progress<V> {
         allowed
     }
 
-    /// Restarts `cycle` from the true residual until that is small. `x` changes only on success.
-    fn solve<A: LinearOperator<V>>(
-        &mut self,
-        (method, tolerance): (&'static str, Tolerance),
-        operator: &mut A,
-        (b, x): (&V, &mut V),
-        mut cycle: impl FnMut(&mut Self, &mut A) -> Result<()>,
-    ) -> Result<Convergence> {
-        self.iterate.check_compatible(b)?;
-        self.iterate.check_compatible(x)?;
+    /// Starts from x = 0. Says whether there is anything to solve for.
+    fn start(&mut self, tolerance: Tolerance, b: &V) -> Result<bool> {
         Allowed::Positive.check("the tolerance", tolerance.relative)?;
         self.scale = Allowed::Finite.check("the right-hand side's largest entry", b.max_abs())?;
-        (self.tolerance, self.iterations) = (tolerance, 0);
+        (self.tolerance, self.iterations, self.is_blank, self.left) = (tolerance, 0, true, 1.0);
         if !self.scale.recip().is_finite() {
-            x.combine(0.0, 0.0, b);
-            return Ok(Convergence { iterations: 0, residual: 0.0 });
+            return Ok(false);
         }
         self.residual.combine(0.0, self.scale.recip(), b);
         self.data_norm = self.residual.dot(&self.residual).sqrt();
-        self.iterate.combine(0.0, 1.0, x);
-        loop {
-            operator.apply(&self.iterate, &mut self.residual)?;
-            self.residual.combine(-self.scale.recip(), self.scale.recip(), b);
-            let (iterations, residual) = (self.iterations, self.relative_residual());
-            if residual <= tolerance.relative {
-                x.combine(0.0, 1.0, &self.iterate);
-                return Ok(Convergence { iterations, residual });
+        Ok(true)
+    }
+
+    fn is_solved(&self, method: &'static str) -> Result<bool> {
+        let Self { left, iterations, tolerance, .. } = *self;
+        match left <= tolerance.relative {
+            false if !left.is_finite() || iterations == tolerance.iterations => {
+                Err(Error::not_converged(method, iterations, left, tolerance.relative))
             }
-            if !residual.is_finite() || iterations == tolerance.iterations {
-                return Err(Error::not_converged(method, iterations, residual, tolerance.relative));
-            }
-            cycle(self, operator)?;
+            is_solved => Ok(is_solved),
         }
+    }
+
+    fn convergence(&self) -> Convergence {
+        Convergence { iterations: self.iterations, residual: self.left }
+    }
+
+    /// Sets the iterate's true residual.
+    fn verify(&mut self, operator: Operator<'_, V>, b: &V) -> Result<()> {
+        operator(&mut self.iterate, &mut self.residual)?;
+        self.residual.combine(-self.scale.recip(), self.scale.recip(), b);
+        (self.is_blank, self.left) = (false, self.relative_residual());
+        Ok(())
     }
 }
 
@@ -202,14 +213,41 @@ macro_rules! krylov_method {
                 b: &V,
                 x: &mut V,
             ) -> Result<Convergence> {
-                self.progress.solve(
-                    ($name, self.tolerance),
-                    operator,
-                    (b, x),
-                    |progress, operator| {
-                        Self::cycle(progress, &mut self.scratch, operator, preconditioner)
-                    },
-                )
+                let Self { progress, scratch, tolerance } = self;
+                progress.iterate.check_compatible(b)?;
+                progress.iterate.check_compatible(x)?;
+                if !progress.start(*tolerance, b)? {
+                    x.combine(0.0, 0.0, b);
+                    return Ok(Convergence { iterations: 0, residual: 0.0 });
+                }
+                let operator = &mut |x: &mut V, out: &mut V| operator.apply(x, out);
+                let inverse = &mut |r: &mut V, out: &mut V| preconditioner.precondition(r, out);
+                progress.iterate.combine(0.0, 1.0, x);
+                progress.verify(operator, b)?;
+                while !progress.is_solved($name)? {
+                    Self::cycle(progress, scratch, operator, inverse)?;
+                    progress.verify(operator, b)?;
+                }
+                x.combine(0.0, 1.0, &progress.iterate);
+                Ok(progress.convergence())
+            }
+
+            /// Replaces b by x, as a correction needs. It starts from zero and trusts its recurrence,
+            /// which saves two uses of the operator in a solve that may take one.
+            pub(crate) fn correct(
+                &mut self,
+                operator: Operator<'_, V>,
+                inverse: Operator<'_, V>,
+                values: &mut V,
+            ) -> Result<Convergence> {
+                let Self { progress, scratch, tolerance } = self;
+                if progress.start(*tolerance, values)? {
+                    while !progress.is_solved($name)? {
+                        Self::cycle(progress, scratch, operator, inverse)?;
+                    }
+                    std::mem::swap(values, &mut progress.iterate);
+                }
+                Ok(progress.convergence())
             }
         }
     };
@@ -222,15 +260,18 @@ impl<V: Vector> ConjugateGradient<V> {
     fn cycle(
         progress: &mut Progress<V>,
         [direction, work]: &mut [V; 2],
-        operator: &mut impl LinearOperator<V>,
-        preconditioner: &mut impl Preconditioner<V>,
+        operator: Operator<'_, V>,
+        inverse: Operator<'_, V>,
     ) -> Result<()> {
         let mut last_overlap = f64::INFINITY;
         while progress.may_iterate() {
-            preconditioner.precondition(&progress.residual, work)?;
+            inverse(&mut progress.residual, work)?;
             let overlap = progress.residual.dot(work);
-            direction.combine(overlap / last_overlap, 1.0, work);
-            operator.apply(direction, work)?;
+            match last_overlap.is_finite() {
+                true => direction.combine(overlap / last_overlap, 1.0, work),
+                false => std::mem::swap(direction, work),
+            }
+            operator(direction, work)?;
             if !progress.advance(overlap / direction.dot(work), direction, work) {
                 break;
             }
@@ -244,21 +285,21 @@ impl<V: Vector> BiCgStab<V> {
     fn cycle(
         progress: &mut Progress<V>,
         [shadow, direction, image, step, step_image]: &mut [V; 5],
-        operator: &mut impl LinearOperator<V>,
-        preconditioner: &mut impl Preconditioner<V>,
+        operator: Operator<'_, V>,
+        inverse: Operator<'_, V>,
     ) -> Result<()> {
         shadow.combine(0.0, 1.0, &progress.residual);
         direction.combine(0.0, 1.0, &progress.residual);
         let mut overlap = shadow.dot(shadow);
         while progress.may_iterate() {
-            preconditioner.precondition(direction, step)?;
-            operator.apply(step, image)?;
+            inverse(direction, step)?;
+            operator(step, image)?;
             let length = overlap / shadow.dot(image);
             if !progress.advance(length, step, image) {
                 break;
             }
-            preconditioner.precondition(&progress.residual, step)?;
-            operator.apply(step, step_image)?;
+            inverse(&mut progress.residual, step)?;
+            operator(step, step_image)?;
             let smoothing = step_image.dot(&progress.residual) / step_image.dot(step_image);
             if !progress.advance(smoothing, step, step_image) {
                 break;

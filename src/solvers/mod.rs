@@ -15,6 +15,7 @@ mod anderson;
 mod banded;
 mod chain;
 mod direct;
+mod elimination;
 mod equation;
 mod krylov;
 mod last_axis;
@@ -40,5 +41,6 @@ pub use varying::VaryingSolver;
 
 pub use crate::operators::space::Vector;
 
+pub(crate) use krylov::Operator;
 pub(crate) use plan::{Plan, Workspace};
 pub(crate) use varying::WeightedProjection;

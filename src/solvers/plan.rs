@@ -65,6 +65,13 @@ impl<T: Real, const D: usize> Workspace<T, D> {
         }
     }
 
+    /// Gives up the room that only equations of the fourth order need. They must then be solved
+    /// [beside](Plan::solve_beside) an idle array.
+    pub fn frugal(mut self) -> Self {
+        self.upper.truncate(if self.turned.is_some() { 2 } else { 1 });
+        self
+    }
+
     /// Checks that so many fields fit in memory, beside the matrices that irregular lines need.
     pub fn check_memory(grid: &Grid<T, D>, fields: usize, ends: [[Closure; 2]; D]) -> Result<()> {
         let transformed = (0..D).filter(|&a| a != axis_to_turn(grid).unwrap_or(D - 1));
@@ -164,22 +171,33 @@ impl<T: Real, const D: usize> Plan<T, D> {
 
     /// Replaces the right-hand side by the solution. Prescribed points become zero, and ghosts
     /// stale. A singular problem must be compatible, and gets the solution with zero mean.
-    #[inline(never)]
     pub fn solve(
         &self,
         equation: Equation,
         array: &mut Array<T, D>,
         workspace: &mut Workspace<T, D>,
     ) {
+        self.solve_beside(equation, array, None, workspace);
+    }
+
+    /// The same, with an array that may be overwritten.
+    #[inline(never)]
+    pub fn solve_beside(
+        &self,
+        equation: Equation,
+        array: &mut Array<T, D>,
+        idle: Option<&mut Array<T, D>>,
+        workspace: &mut Workspace<T, D>,
+    ) {
         if let Some(shared) = self.shared.as_ref().filter(|_| array.grid().ranks().are_many()) {
             return self.solve_on_ranks(shared, equation, array, workspace);
         }
         let Some((axis, mut turned)) = workspace.turned.take() else {
-            return self.solve_as_stored(equation, array, workspace);
+            return self.solve_as_stored(equation, array, idle, workspace);
         };
         let mut shape = array.shape();
         exchange((array, shape), axis, &mut turned);
-        self.solve_as_stored(equation, &mut turned, workspace);
+        self.solve_as_stored(equation, &mut turned, None, workspace);
         shape.swap(axis, D - 1);
         exchange((&turned, shape), axis, array);
         workspace.turned = Some((axis, turned));
@@ -216,12 +234,16 @@ impl<T: Real, const D: usize> Plan<T, D> {
         &self,
         equation: Equation,
         array: &mut Array<T, D>,
+        idle: Option<&mut Array<T, D>>,
         workspace: &mut Workspace<T, D>,
     ) {
         let (origin, stride) = (array.layout().origin, self.slab.stride);
         let threads = array.grid().threads();
         let parts = threads.count().min(workspace.scratch.len());
         let scratch = &mut workspace.scratch[..parts];
+        let mut room =
+            workspace.upper.iter_mut().chain(idle).map(|it| &mut it.data_mut()[origin..]);
+        let mut upper = [room.next(), room.next()].map(Option::unwrap_or_default);
 
         let data = &mut array.data_mut()[origin..][..self.slabs * stride];
         data[..self.unknowns.start * stride].fill(T::zero());
@@ -231,14 +253,19 @@ impl<T: Real, const D: usize> Plan<T, D> {
         match self.last.route(equation) {
             Route::Banded(bands) if parts == 1 => {
                 let data = &mut data[unknowns];
-                self.solve_in_batches(bands, equation, data, &mut workspace.upper, &mut scratch[0]);
+                self.solve_in_batches(bands, equation, data, &mut upper, &mut scratch[0]);
             }
             route => threads.enter(|| {
                 self.transform(Direction::Forward, &mut data[unknowns.clone()], scratch, threads);
                 match route {
                     Route::Banded(bands) => {
                         let data = &mut data[unknowns.clone()];
-                        let systems = self.systems(bands, equation, data, &mut workspace.upper);
+                        let systems = self.systems(
+                            bands,
+                            (equation, &bands.settled::<T>(equation)),
+                            data,
+                            &mut upper,
+                        );
                         systems.solve(threads, parts);
                     }
                     Route::Transformed(transform) => {
@@ -263,10 +290,11 @@ impl<T: Real, const D: usize> Plan<T, D> {
         bands: &Bands,
         equation: Equation,
         data: &mut [T],
-        upper: &mut [Array<T, D>],
+        upper: &mut [&mut [T]; 2],
         scratch: &mut Scratch<T>,
     ) {
         let (count, stride) = (self.unknowns.len(), self.slab.stride);
+        let equation = (equation, &bands.settled::<T>(equation));
         let batch = |first: usize| first..count.min(first + Self::BATCH);
         let mut transform = |direction, data: &mut [T], slabs: Range<usize>| {
             self.slab.run(direction, &mut data[slabs.start * stride..], slabs.len(), scratch);
@@ -290,21 +318,23 @@ impl<T: Real, const D: usize> Plan<T, D> {
     fn systems<'a>(
         &'a self,
         bands: &'a Bands,
-        equation: Equation,
+        (equation, settled): (Equation, &Range<usize>),
         data: &'a mut [T],
-        upper: &'a mut [Array<T, D>],
+        upper: &'a mut [&mut [T]; 2],
     ) -> Systems<'a, T> {
         let (modes, shape) = (self.eigenvalues.len(), [self.unknowns.len(), self.slab.stride]);
-        let origin = upper[0].layout().origin;
-        let (first, second) = upper.split_at_mut(1);
+        let factors = |room: &'a mut &mut [T]| {
+            let slabs = if room.is_empty() { 0 } else { shape[0] };
+            strip(room, modes, [slabs, shape[1]])
+        };
         Systems {
             bands,
             equation,
             eigenvalues: &self.eigenvalues,
             singular: self.constant_mode.filter(|_| self.is_singular(equation)),
             values: strip(data, modes, shape),
-            upper: [&mut first[0], &mut second[0]]
-                .map(|array| strip(&mut array.data_mut()[origin..], modes, shape)),
+            upper: upper.each_mut().map(factors),
+            settled: settled.clone(),
             zeros: &self.zeros,
         }
     }

@@ -31,7 +31,7 @@ impl<T: Real, const D: usize> Plan<T, D> {
         vector.seal();
         vector.write_divergence(impulse);
         self.impulse(impulse, workspace);
-        vector.subtract_gradient(impulse);
+        vector.add_gradient(-1.0, impulse);
     }
 }
 
@@ -48,14 +48,12 @@ impl<T: Real, const D: usize> VectorField<T, D> {
         self.seal();
     }
 
-    /// Subtracts the gradient of a wrapped field, and seals the walls.
+    /// Adds `factor` times the gradient of a wrapped field, and seals the walls.
     #[inline(never)]
-    pub(crate) fn subtract_gradient(&mut self, impulse: &Array<T, D>) {
+    pub(crate) fn add_gradient(&mut self, factor: f64, impulse: &Array<T, D>) {
         let s = impulse.grid().stencils();
-        for (axis, component) in self.arrays_mut().enumerate() {
-            component.update(s.D(axis, impulse.lazy()), |old, slope| old - slope);
-            component.seal();
-        }
+        self.in_blocks(&|a, out| out.add(s.D(a, impulse.lazy()) * T::of(factor)));
+        self.seal();
     }
 }
 
@@ -79,7 +77,7 @@ pub struct Projection<T: Real, const D: usize> {
 impl<T: Real, const D: usize> Projection<T, D> {
     /// Plans the projection.
     pub fn new(grid: &Grid<T, D>) -> Self {
-        let mut workspace = Workspace::new(grid);
+        let mut workspace = Workspace::new(grid).frugal();
         Self { plan: workspace.plan_sealed(), workspace, impulse: Field::zeros(grid) }
     }
 

@@ -2,7 +2,11 @@
 
 use rustfft::num_complex::Complex;
 
-use super::transform::{Transform, product};
+use super::transform::{
+    Transform,
+    columns::{Columns, PAIRS},
+    product,
+};
 use crate::real::Real;
 
 /// Columns that are turned into rows at a time: a cache line of them.
@@ -59,10 +63,7 @@ impl<T: Real> Scratch<T> {
                 self.spare[..points].fill(T::zero());
                 &mut self.spare[..points]
             });
-            match direction {
-                Direction::Forward => transform.forward([first, second], &mut self.complex),
-                Direction::Backward => transform.backward([first, second], &mut self.complex),
-            }
+            transform.run(direction, [first, second], &mut self.complex);
         }
     }
 
@@ -94,7 +95,7 @@ impl<T: Real> SlabTransform<T> {
 
     pub fn fit(&self, scratch: &mut Scratch<T>) {
         scratch.fit(&self.x, 0);
-        self.y.iter().for_each(|y| scratch.fit(y, self.x.modes()));
+        self.y.iter().for_each(|y| scratch.fit(y, self.x.modes().next_multiple_of(2 * PAIRS) + 1));
     }
 
     /// Transforms the `count` slabs that `data` starts with.
@@ -112,6 +113,13 @@ impl<T: Real> SlabTransform<T> {
         for slab in data.chunks_mut(self.stride).take(count) {
             if direction == Direction::Forward {
                 scratch.rows(&self.x, direction, slab, [y.points, self.pitch]);
+            }
+            if let Some(folded) = y.folded() {
+                let Scratch { turned: signals, complex: scratch, .. } = scratch;
+                let plane =
+                    Columns { plane: slab, pitch: self.pitch, count: columns, signals, scratch };
+                folded.run_columns(direction, plane);
+            } else if direction == Direction::Forward {
                 turn((slab, self.pitch), (&mut scratch.turned, y.points), [y.points, columns]);
                 scratch.turned_rows(y, direction, columns);
                 let rows = slab.chunks_exact_mut(y.modes()).zip(scratch.turned.chunks(y.points));
@@ -121,6 +129,8 @@ impl<T: Real> SlabTransform<T> {
                 rows.take(columns).for_each(|(from, to)| to[..y.modes()].copy_from_slice(from));
                 scratch.turned_rows(y, direction, columns);
                 turn((&scratch.turned, y.points), (slab, self.pitch), [columns, y.points]);
+            }
+            if direction == Direction::Backward {
                 scratch.rows(&self.x, direction, slab, [y.points, self.pitch]);
             }
         }

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use thermophase::model::quadratisation::Quadratisation;
 use thermophase::model::{Budgets, ProblemBuilder};
 use thermophase::prelude::*;
+use thermophase::schemes::Iteration;
 
 use crate::cases::*;
 use crate::random::{Draw, for_seeds};
@@ -96,9 +97,10 @@ fn one_pass_serves_any_walls_materials_and_sources() {
     for_seeds(3, one_pass_follows_scheme_1::<3>);
 }
 
-/// The manual's figures for the `rayleigh_benard` example, each within two orders.
+/// The manual's figures for the `rayleigh_benard` example, each within two orders. Scheme II's is the
+/// bound that its sweeps stop at.
 fn the_layered_run_meets_its_claims(end: f64) {
-    for (scheme, claim) in EXACT.into_iter().zip([5e-13, 1e-13, 2e-9]) {
+    for (scheme, bound) in EXACT.into_iter().zip([1e-11, 1e-9, 1e-11]) {
         let grid = Grid::<f64, 2>::new([Axis::walled(128, 2.0), Axis::walled(128, 1.0)]).unwrap();
         let problem = Problem::builder(grid)
             .wall(Side::Bottom, Wall::no_slip().temperature(1.0))
@@ -115,8 +117,37 @@ fn the_layered_run_meets_its_claims(end: f64) {
         while simulation.time() < end {
             let Budgets { entropy, volume, .. } = budgets(&mut simulation);
             let defect = entropy.defect().abs() / entropy.production();
-            assert!(defect < 100.0 * claim, "{scheme}: {defect:e} at t = {}", simulation.time());
+            assert!(defect <= bound, "{scheme}: {defect:e} at t = {}", simulation.time());
             assert!((volume.value - 1.0).abs() < 100.0 * 1e-15, "{scheme}: {volume:?}");
+        }
+    }
+}
+
+/// What Scheme II leaves unsolved by default is slight beside the error of its steps.
+#[test]
+fn the_shortcut_saves_sweeps_and_costs_no_accuracy() {
+    for fluids in [0.01.into(), Property::per_fluid(0.02, 0.002)] {
+        let run = |iteration: Iteration, steps: u32| {
+            let problem =
+                lively(unit_box::<f64, 2>([48; 2], [true, false])).viscosity(fluids.clone());
+            let scheme = SchemeII::default().iteration(iteration);
+            let mut simulation = start(problem, scheme, FixedStep::new(0.5 / f64::from(steps)));
+            let reports = Vec::from_iter((0..steps).map(|_| simulation.step().unwrap()));
+            assert!(
+                reports
+                    .iter()
+                    .all(|it| it.entropy_defect().abs() <= 1e-9 * it.entropy_production())
+            );
+            (simulation.into_state(), reports.iter().map(|it| it.sweeps()).sum::<usize>())
+        };
+        let strict = Iteration::default().tolerance(1e-9);
+        let [(quick, few), (solved, many), (finer, _)] =
+            [run(Iteration::default(), 50), run(strict, 50), run(strict, 100)];
+        assert!(4 * few < 3 * many, "{few} sweeps against {many}");
+        for (unsolved, of_steps) in
+            distances(&quick, &solved).into_iter().zip(distances(&finer, &solved))
+        {
+            assert!(unsolved < 0.01 * of_steps, "{unsolved:e} against {of_steps:e}");
         }
     }
 }

@@ -267,7 +267,7 @@ impl<T: Real, const D: usize> State<T, D> {
             self.temperature.array.check_quickly(names::TEMPERATURE, Allowed::Finite)?;
         }
         if problem.is_mixture() {
-            problem.check_tension([self.temperature.min(), self.temperature.max()])?;
+            problem.check_tension(self.temperature.array.range())?;
         }
         self.phase.array.check_quickly(names::PHASE, Allowed::Finite)?;
         for component in self.velocity.arrays() {
@@ -307,8 +307,7 @@ impl<T: Real, const D: usize> State<T, D> {
         };
         match problem.thermal {
             Thermal::Isothermal(fixed)
-                if [self.temperature.min(), self.temperature.max()]
-                    != [T::of(fixed).as_f64(); 2] =>
+                if self.temperature.array.range() != [T::of(fixed).as_f64(); 2] =>
             {
                 return ignored("temperature", "isothermal");
             }

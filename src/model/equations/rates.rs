@@ -131,12 +131,13 @@ impl<T: Real, const D: usize> Rates<T, D> {
         work.assign_combination((1.0, base), (-1.0, guess))?;
         if problem.two_fluids {
             work.phase.array.combine(1.0, tau, &self.phase.array);
-            stiff.solve_phase(at, [tau, problem.bulk.curvature], &mut work.phase)?;
+            let arrays = [&mut work.phase.array, &mut work.pressure.array];
+            stiff.solve_phase(at, [tau, problem.bulk.curvature], arrays)?;
             guess.phase += &work.phase;
         }
         if problem.has_heat() {
             work.temperature.array.combine(1.0, tau, &self.temperature.array);
-            stiff.solve_heat(at, tau, &mut work.temperature)?;
+            stiff.solve_heat(at, tau, &mut work.temperature.array)?;
             guess.temperature += &work.temperature;
         }
         match problem.flow {
@@ -147,7 +148,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
                 let impulse = &mut work.pressure.array;
                 guess.velocity.seal();
                 stiff.find_impulse(at.1, &guess.velocity, impulse, Guess::Zero)?;
-                stiff.subtract_impulse(&mut guess.velocity, impulse);
+                stiff.add_impulse(&mut guess.velocity, -1.0, impulse);
                 guess.pressure.array.combine(1.0, problem.density.typical() / tau, impulse);
             }
             Flow::Prescribed => {

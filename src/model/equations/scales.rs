@@ -1,6 +1,6 @@
 //! The sizes and rates that a problem and its state set. Nothing is measured against a fixed number.
 
-use crate::grid::{Array, larger};
+use crate::grid::larger;
 use crate::model::{Flow, Problem, State};
 use crate::real::Real;
 
@@ -28,10 +28,9 @@ fn weight<T: Real, const D: usize>(problem: &Problem<T, D>) -> f64 {
 impl Extents {
     #[inline(never)]
     pub fn of<T: Real, const D: usize>(state: &State<T, D>) -> Self {
-        let range = |array: &Array<T, D>| [array.min(), array.max()];
         Self {
-            phase: range(&state.phase.array),
-            temperature: range(&state.temperature.array),
+            phase: state.phase.array.range(),
+            temperature: state.temperature.array.range(),
             speed: state.velocity.max_abs(),
         }
     }

@@ -1,7 +1,7 @@
 //! Keeping an absolute T positive from one iterate to the next. No floor binds in a solved step.
 
 use crate::error::{Allowed, Result};
-use crate::grid::Field;
+use crate::grid::Array;
 use crate::grid::lazy::constant;
 use crate::model::{Problem, State, names};
 use crate::real::Real;
@@ -49,10 +49,11 @@ pub(super) fn around_mix<T: Real, const D: usize>(
 pub(super) fn check_not_pressed<T: Real, const D: usize>(
     step: &Step<'_, T, D>,
     next: &State<T, D>,
-    last_correction: &Field<T, D>,
+    last_correction: &mut Array<T, D>,
 ) -> Result<()> {
     if step.problem.is_full() && next.temperature.min() < 1e-4 * step.current.temperature.min() {
-        (&next.temperature + last_correction).array.check(names::TEMPERATURE, Allowed::Positive)?;
+        last_correction.combine(1.0, 1.0, &next.temperature.array);
+        last_correction.check(names::TEMPERATURE, Allowed::Positive)?;
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use super::floors::Floor;
 use crate::error::Result;
 use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, Block};
-use crate::model::equations::{Forms, Mean, Phases, Stage};
+use crate::model::equations::{Forms, Level, Mean, Phases, Stage};
 use crate::model::{FacePhase, Problem, State, wetting};
 use crate::real::{Real, inverse_logmean};
 use crate::schemes::Step;
@@ -57,16 +57,26 @@ impl<T: Real, const D: usize> Levels<T, D> {
         }
     }
 
-    pub fn follow_all(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+    pub fn follow_all(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &mut State<T, D>,
+        level: Level,
+    ) -> Result<()> {
         self.follow_temperature(step, next);
         if step.problem.has_flow() {
             self.follow_velocity(step, next);
         }
-        if step.problem.two_fluids { self.follow_phase(step, next) } else { Ok(()) }
+        if step.problem.two_fluids { self.follow_phase(step, next, level) } else { Ok(()) }
     }
 
     /// Also advances φ on the wetting walls.
-    pub fn follow_phase(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+    pub fn follow_phase(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &mut State<T, D>,
+        level: Level,
+    ) -> Result<()> {
         wetting::advance(step.problem, step.current, next, step.dt)?;
         let cells = |out: &mut Block<'_, T>| {
             out.assign(midpoint(&step.current.phase.array, &next.phase.array))
@@ -77,7 +87,7 @@ impl<T: Real, const D: usize> Levels<T, D> {
             Ok(())
         };
         let ends = [&step.current.phase.array, &next.phase.array];
-        let phases = Phases { ends, cells: &cells, on_walls: &on_walls };
+        let phases = Phases { ends, cells: &cells, level, on_walls: &on_walls };
         self.stage.set_phase(step.problem, phases, &|out| self.bulk.write(step, next, out))
     }
 

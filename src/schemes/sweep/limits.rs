@@ -14,14 +14,17 @@ pub(super) fn of<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     state: &State<T, D>,
 ) -> f64 {
-    let mut limit = f64::INFINITY;
-    if problem.two_fluids && recipe.bulk != BulkSlope::Secant {
-        limit = checkerboard(recipe.bulk, problem, state);
-        if problem.flow == Flow::Solved && recipe.passes == Passes::One {
-            limit = limit.min(capillary(problem, state));
+    if !problem.two_fluids || recipe.bulk == BulkSlope::Secant {
+        return f64::INFINITY;
+    }
+    let mut limit = checkerboard(recipe.bulk, problem, state);
+    if problem.flow == Flow::Solved && (recipe.passes == Passes::One || problem.is_mixture()) {
+        let (steepest, extents) = (problem.grid().maximum(steepness(state)), &Extents::of(state));
+        if recipe.passes == Passes::One {
+            limit = limit.min(capillary(problem, state, steepest, extents));
         }
-        if problem.flow == Flow::Solved && problem.is_mixture() {
-            limit = limit.min(recoil(problem, state));
+        if problem.is_mixture() {
+            limit = limit.min(recoil(problem, steepest, extents));
         }
     }
     MARGIN * limit
@@ -41,7 +44,7 @@ fn checkerboard<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     state: &State<T, D>,
 ) -> f64 {
-    let (least, largest) = (state.phase.min(), state.phase.max());
+    let [least, largest] = state.phase.array.range();
     let implicit = slope.implicit_share() * problem.bulk.curvature;
     let phases = (0..=16).map(|i| least + (largest - least) * f64::from(i) / 16.0);
     let excess = |phase| problem.mobility.at(phase) * (problem.bulk.curvature_at(phase) - implicit);
@@ -59,19 +62,27 @@ fn steepness<T: Real, const D: usize>(state: &State<T, D>) -> lazy!(T) {
 
 /// The time in which tension moves an interface by its width. Real liquids are too thin to damp what
 /// a longer step extrapolates: one-pass stirs, and Scheme II makes the interface heavy.
-fn recoil<T: Real, const D: usize>(problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
-    let (steepest, mass) = (problem.grid().maximum(steepness(state)), problem.density.at(0.5));
-    let stress = Extents::of(state).pull(problem) * problem.gradient_coefficient * steepest;
+fn recoil<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    steepest: f64,
+    extents: &Extents,
+) -> f64 {
+    let mass = problem.density.at(0.5);
+    let stress = extents.pull(problem) * problem.gradient_coefficient * steepest;
     (mass / (4.0 * steepest * stress)).sqrt() + problem.viscosity.at_share(0.5) / stress
 }
 
 /// An interface carries two waves: ripples, and sound along it, since stretching cools it.
-fn capillary<T: Real, const D: usize>(problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
-    let (grid, stiffness, steepness) =
-        (problem.grid(), problem.gradient_coefficient, steepness(state));
-    let (density, shortest) = (stiffness * grid.maximum(steepness), shortest_wave(grid, steepness));
-    let ([mass, capacity], extents) =
-        ([problem.density, problem.capacity].map(|it| it.at(0.5)), Extents::of(state));
+fn capillary<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+    steepest: f64,
+    extents: &Extents,
+) -> f64 {
+    let stiffness = problem.gradient_coefficient;
+    let (density, shortest) =
+        (stiffness * steepest, shortest_wave(problem.grid(), steepness(state)));
+    let [mass, capacity] = [problem.density, problem.capacity].map(|it| it.at(0.5));
     let pull = extents.pull(problem) * density / mass;
     let [viscosity, mobility, conductivity] =
         [&problem.viscosity, &problem.mobility, &problem.conductivity].map(|it| it.at_share(0.5));

@@ -5,23 +5,27 @@
 
 mod acceleration;
 mod bulk;
+mod converge;
 mod floors;
 mod levels;
 mod limits;
 mod pressure;
+mod room;
+mod shortcut;
 mod step;
 mod stopping;
 
 use super::recipe::{Passes, Recipe};
 use super::{Effort, Promise, Step, Stepper};
 use crate::error::Result;
-use crate::grid::{Array, Field, VectorField};
+use crate::grid::Array;
 use crate::model::equations::{Stage, Stiff};
 use crate::model::{Budgets, Flow, Problem, State, quadratisation};
 use crate::real::Real;
 use acceleration::Accelerator;
 use levels::Levels;
 use pressure::Pressure;
+use room::Room;
 use step::Pass;
 
 struct Sweep<T: Real, const D: usize> {
@@ -32,9 +36,9 @@ struct Sweep<T: Real, const D: usize> {
     pressure: Option<Box<dyn Pressure<T, D>>>,
     /// If it is prescribed: the χ that its projection takes out.
     impulse: Option<Array<T, D>>,
-    /// Scratch for one equation at a time.
-    scalar: Field<T, D>,
-    vector: VectorField<T, D>,
+    room: Room<T, D>,
+    /// Those of the last step, if its sweeps took a shortcut.
+    budgets: Option<Budgets>,
     accelerator: Accelerator<T, D>,
 }
 
@@ -48,20 +52,26 @@ pub(super) fn stepper<T: Real, const D: usize>(
     let (grid, depth) =
         (problem.grid(), recipe.iteration.acceleration.unwrap_or(recipe.acceleration));
     // What is still to come counts too, so that a hopeless run is refused at once.
-    let rest = Accelerator::arrays(problem, depth) + D + 3;
+    let rest = Accelerator::arrays(problem, depth) + D + 2;
     grid.check_memory(Stage::arrays(problem) + 2 * D + 4 + rest)?;
     let levels = Levels::new(problem, recipe);
     grid.check_memory(Stiff::arrays(problem, &levels.stage) + 12 + rest)?;
     let pressure = pressure::of(problem, recipe.pressure)?;
-    // Further sweeps mend a rough solve more cheaply than further Krylov iterations.
-    let accuracy = if recipe.passes == Passes::One { Stiff::final_accuracy(problem) } else { 0.02 };
+    let accuracy = match recipe.passes {
+        // Further sweeps mend a rough solve more cheaply than further Krylov iterations.
+        Passes::UntilConverged => 0.05,
+        // The volume that a reservoir gives is only as exact as the solve.
+        Passes::One if problem.has_reservoir() => Stiff::final_accuracy(problem),
+        // A lone correction is as small as the error of its step, and needs few digits.
+        Passes::One => 0.02,
+    };
     Ok(Box::new(Sweep {
         recipe,
         stiff: Stiff::new(problem, &levels.stage, accuracy),
         levels,
         impulse: (problem.flow == Flow::Prescribed).then(|| Array::at_cells(grid)),
-        scalar: Field::zeros(grid),
-        vector: VectorField::zeros(grid),
+        room: Room::new(grid),
+        budgets: None,
         accelerator: Accelerator::new(problem, pressure.as_deref(), depth)?,
         pressure,
     }))
@@ -72,7 +82,11 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         let stage = &mut self.levels.stage;
         stage.load(problem, state)?;
         if let Some(pressure) = &self.pressure {
-            self.stiff.pressure((problem, stage), &mut self.vector, &mut state.pressure.array)?;
+            self.stiff.pressure(
+                (problem, stage),
+                self.room.on_faces(),
+                &mut state.pressure.array,
+            )?;
             pressure.start(problem, state);
         }
         Ok(())
@@ -102,21 +116,21 @@ impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
     }
 
     fn advance(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<Effort> {
-        self.stiff.iterations = 0;
+        (self.stiff.iterations, self.budgets) = (0, None);
         self.guess(step, next)?;
         let sweeps = if self.recipe.passes == Passes::One && step.previous.is_some() {
-            self.sweep(step, next, Pass::Only).map(|_| 1)?
+            self.sweep(step, next, Pass::Only)?;
+            self.finish(step, next).map(|()| 1)?
         } else {
             self.converge(step, next)?
         };
-        if let Some(pressure) = &mut self.pressure {
-            pressure.finish((step, next, &mut self.levels), &mut self.stiff);
-        }
-        self.levels.bulk.finish(step, next)?;
         Ok(Effort { sweeps, krylov_iterations: self.stiff.iterations })
     }
 
     fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets> {
+        if let Some(budgets) = self.budgets.take() {
+            return Ok(budgets);
+        }
         let (problem, states) = (step.problem, [step.current, next]);
         // A lone sweep left T* behind, and the last of many left what q makes of it.
         if self.recipe.passes == Passes::One {
@@ -125,6 +139,6 @@ impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
         self.levels.follow_q(step, next)?;
         let mut change = quadratisation::entropy_change(problem, states);
         self.pressure.iter().for_each(|it| it.modify_entropy(problem, states, &mut change));
-        Ok(self.levels.stage.budgets(problem, (states, step.dt), change, &mut self.scalar.array))
+        Ok(self.levels.stage.budgets(problem, (states, step.dt), change, self.room.in_cells()[0]))
     }
 }

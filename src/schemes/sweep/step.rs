@@ -1,14 +1,15 @@
-//! A step, as `docs/schemes.md` writes it: a guess, and sweeps over the equations until they agree.
+//! A step, as `docs/schemes.md` writes it: a guess, sweeps over the equations, and a finish.
 
 use super::Sweep;
-use super::floors::{self, Floor};
+use super::floors::Floor;
 use super::levels::extrapolate;
-use super::stopping::{Change, Progress, Scales};
+use super::stopping::Change;
 use crate::error::Result;
 use crate::grid::{Array, Block};
-use crate::model::State;
+use crate::model::{State, equations::Level};
 use crate::real::Real;
 use crate::schemes::Step;
+use crate::solvers::Vector;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Pass {
@@ -16,6 +17,12 @@ pub(super) enum Pass {
     Iterate,
     /// The result is left to be judged.
     Only,
+}
+
+impl Pass {
+    fn measure(self, change: &impl Vector) -> f64 {
+        if self == Self::Iterate { change.max_abs() } else { 0.0 }
+    }
 }
 
 impl<T: Real, const D: usize> Sweep<T, D> {
@@ -26,91 +33,106 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         next: &mut State<T, D>,
         pass: Pass,
     ) -> Result<Change> {
-        let Self { levels, stiff, pressure, scalar, vector, .. } = self;
-        let (problem, now, dt, mut change) =
-            (step.problem, step.current, step.dt, Change::default());
-        let measure = |size: &dyn Fn() -> f64| if pass == Pass::Iterate { size() } else { 0.0 };
-
-        if let Some(pressure) = pressure {
-            // ρ(ṽ − vⁿ)/Δt = forces − Dp*
-            next.pressure.array.wrap();
-            let p = &if pressure.is_unknown() { &*next } else { now }.pressure.array;
-            levels.stage.forces((problem, Some(p)), vector, &|a, force| {
-                residual(
-                    force,
-                    dt / problem.density.typical(),
-                    [now.velocity.at(a), next.velocity.at(a)],
-                );
-            });
-            stiff.solve_momentum((problem, &levels.stage), dt / 2.0, vector)?;
-            next.velocity.correct(vector);
-            change.velocity = measure(&|| vector.max_abs());
-            // div(Dχ/ρ) = div ṽ, which gives u and the next p*
-            pressure.project((step, next, levels), stiff)?;
-        }
-        if problem.two_fluids {
-            // (φⁿ⁺¹ − φⁿ)/Δt = −div(φ_f u) − MΔψ
-            let phases = [&now.phase.array, &next.phase.array];
-            let finish = |rate: &mut Block<'_, T>| residual(rate, dt, phases);
-            levels.stage.phase_rate(problem, &mut scalar.array, &finish);
-            let curvature = levels.bulk.curvature;
-            stiff.solve_phase((problem, &levels.stage), [dt / 2.0, curvature], scalar)?;
-            next.phase.array.add(scalar.array.lazy());
-            change.phase = measure(&|| scalar.max_abs());
-            levels.follow_phase(step, next)?;
-        }
-        if problem.has_heat() {
-            // C_A(Tⁿ⁺¹ − Tⁿ)/Δt = −C_A·div(T_f u) + T*·W(u) + Φ(u) + C_AκΔT*
-            let temperatures = [&now.temperature.array, &next.temperature.array];
-            levels.stage.heating(
-                problem,
-                Some((temperatures, dt)),
-                &mut scalar.array,
-                &|heating| {
-                    residual(heating, dt / problem.heat_capacity, temperatures);
-                },
-            );
-            pressure.iter().for_each(|it| it.add_warming((step, next, levels), &mut scalar.array));
-            stiff.solve_heat((problem, &levels.stage), dt / 2.0, scalar)?;
-            let floor = if pass == Pass::Iterate { Floor::of_sweep(problem) } else { Floor::NONE };
-            next.temperature.array.update(scalar.array.lazy(), move |t, by| floor.lift(t + by, t));
-            change.temperature = measure(&|| scalar.max_abs());
-            if pass == Pass::Iterate {
-                levels.follow_temperature(step, next);
-            }
-        }
-        Ok(change)
+        Ok(Change {
+            velocity: self.correct_flow(step, next, pass)?,
+            phase: self.correct_phase(step, next, pass)?,
+            temperature: self.correct_heat(step, next, pass)?,
+        })
     }
 
-    /// Sweeps until nothing changes, and returns the count.
-    pub(super) fn converge(
+    /// ρ(ṽ − vⁿ)/Δt = forces − Dp*, and then div(Dχ/ρ) = div ṽ, which gives u and the next p*.
+    fn correct_flow(
         &mut self,
         step: &Step<'_, T, D>,
         next: &mut State<T, D>,
-    ) -> Result<usize> {
-        let mut progress = Progress::new::<T>(self.recipe.iteration);
-        let mut scales = Scales::of(step, next, progress.tolerance);
-        self.accelerator.stop();
-        loop {
-            progress.begin_sweep()?;
-            self.accelerator.before(next)?;
-            let change = self.sweep(step, next, Pass::Iterate)?.relative_to(scales);
-            if progress.is_solved(change) {
-                return Ok(progress.sweeps);
-            }
-            if progress.sweeps == 1 && (step.previous.is_none() || change[1] > 1.0) {
-                // The guess knew nothing of what the forces and sources start.
-                (scales, progress.least) =
-                    (Scales::of(step, next, progress.tolerance), f64::INFINITY);
-            } else if progress.sweeps.is_multiple_of(8) {
-                floors::check_not_pressed(step, next, &self.scalar)?;
-            }
-            if self.accelerator.after(step, next, progress.contraction(), scales)? {
-                self.levels.follow_all(step, next)?;
-            } else if let Some(pressure) = &self.pressure {
-                pressure.unproject((step, next, &mut self.levels));
-            }
+        pass: Pass,
+    ) -> Result<f64> {
+        let Self { levels, stiff, pressure: Some(pressure), room, .. } = self else {
+            return Ok(0.0);
+        };
+        let (Step { problem, current: now, dt, .. }, change) = (*step, room.on_faces());
+        next.pressure.array.wrap();
+        let p = &if pressure.is_unknown() { &*next } else { now }.pressure.array;
+        levels.stage.forces((problem, Some(p)), change, &|a, force| {
+            let velocities = [now.velocity.at(a), next.velocity.at(a)];
+            residual(force, dt / problem.density.typical(), velocities);
+        });
+        stiff.solve_momentum((problem, &levels.stage), dt / 2.0, change)?;
+        next.velocity.correct(change);
+        let size = pass.measure(change);
+        pressure.project((step, next, levels), stiff).map(|()| size)
+    }
+
+    /// (φⁿ⁺¹ − φⁿ)/Δt = −div(φ_f u) − div(M Dψ).
+    fn correct_phase(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &mut State<T, D>,
+        pass: Pass,
+    ) -> Result<f64> {
+        let (Self { levels, stiff, room, .. }, Step { problem, current: now, dt, .. }) =
+            (self, *step);
+        if !problem.two_fluids {
+            return Ok(0.0);
         }
+        let ([change, idle], phases) = (room.in_cells(), [&now.phase.array, &next.phase.array]);
+        levels.stage.phase_rate(problem, change, &|rate| residual(rate, dt, phases));
+        stiff.solve_phase(
+            (problem, &levels.stage),
+            [dt / 2.0, levels.bulk.curvature],
+            [change, idle],
+        )?;
+        next.phase.array.add(change.lazy());
+        let size = pass.measure(change);
+        levels.follow_phase(step, next, Level::Midpoint).map(|()| size)
+    }
+
+    /// C_A(Tⁿ⁺¹ − Tⁿ)/Δt = −C_A·div(T_f u) + T*·W(u) + Φ(u) + C_AκΔT*.
+    fn correct_heat(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &mut State<T, D>,
+        pass: Pass,
+    ) -> Result<f64> {
+        let Self { levels, stiff, pressure, room, .. } = self;
+        let (Step { problem, current: now, dt, .. }, [change, _]) = (*step, room.in_cells());
+        if !problem.has_heat() {
+            return Ok(0.0);
+        }
+        let ends = [&now.temperature.array, &next.temperature.array];
+        let finish =
+            |heating: &mut Block<'_, T>| residual(heating, dt / problem.heat_capacity, ends);
+        levels.stage.heating(problem, Some((ends, dt)), change, &finish);
+        pressure.iter().for_each(|it| it.add_warming((step, next, levels), change));
+        stiff.solve_heat((problem, &levels.stage), dt / 2.0, change)?;
+        let floor = if pass == Pass::Iterate { Floor::of_sweep(problem) } else { Floor::NONE };
+        next.temperature.array.update(change.lazy(), move |t, by| floor.lift(t + by, t));
+        if pass == Pass::Iterate {
+            levels.follow_temperature(step, next);
+        }
+        Ok(pass.measure(change))
+    }
+
+    /// Turns ṽ into vⁿ⁺¹, and gives the state its pressure and its q.
+    pub(super) fn finish(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+        if let Some(pressure) = &mut self.pressure {
+            pressure.finish((step, next, &mut self.levels), &mut self.stiff);
+        }
+        self.levels.bulk.finish(step, next)
+    }
+
+    /// The force takes three derivatives of φ, so the first sweep would be wasted on a guessed φ.
+    pub(super) fn improve_guess(
+        &mut self,
+        step: &Step<'_, T, D>,
+        next: &mut State<T, D>,
+    ) -> Result<()> {
+        if self.pressure.is_some() {
+            self.correct_phase(step, next, Pass::Only)?;
+            self.correct_heat(step, next, Pass::Iterate)?;
+        }
+        self.pressure.iter().for_each(|it| it.foresee((step, next, &mut self.levels)));
+        Ok(())
     }
 
     /// Extrapolates the unknowns. Their midpoints are then the paper's x̄, which some forms keep.
@@ -138,7 +160,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
             self.stiff.project(&mut next.velocity, impulse);
         }
         self.levels.bulk.freeze(step, next);
-        self.levels.follow_all(step, next)?;
+        self.levels.follow_all(step, next, Level::Extrapolated)?;
         self.levels.stage.freeze();
         Ok(())
     }

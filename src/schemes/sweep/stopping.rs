@@ -1,5 +1,8 @@
 //! When the sweeps have solved a step, and when they never will.
 
+use std::array::from_fn;
+
+use super::shortcut::OF_AMPLITUDE;
 use crate::error::{Error, Result};
 use crate::grid::larger;
 use crate::model::State;
@@ -16,11 +19,11 @@ pub(super) struct Change {
 }
 
 impl Change {
-    /// Against each field's whole size, and against its detail.
-    pub fn relative_to(self, scales: Scales) -> [f64; 2] {
+    /// Against each field's whole size, its detail, and its amplitude.
+    pub fn relative_to(self, scales: Scales) -> [f64; 3] {
         let share = |(change, size): (f64, f64)| if change == 0.0 { 0.0 } else { change / size };
         let changes = [self.phase, self.temperature, self.velocity];
-        [scales.whole, scales.detail]
+        [scales.whole, scales.detail, scales.amplitude]
             .map(|sizes| changes.into_iter().zip(sizes).map(share).fold(0.0, larger))
     }
 }
@@ -31,6 +34,7 @@ pub(super) struct Scales {
     pub whole: Sizes,
     /// Smaller for a faint signal: a millikelvin at 293 K, or a slow flow under large forces.
     detail: Sizes,
+    amplitude: Sizes,
 }
 
 impl Scales {
@@ -47,7 +51,8 @@ impl Scales {
         whole[2] += step.dt * (force + 4.0 * T::epsilon().as_f64() / tolerance * noise);
         let (spread, round_off) = (extents.spread(), extents.round_off(problem, forces, step.dt));
         let detail = |i: usize| whole[i].min(1e3 * spread[i] + round_off[i] / tolerance);
-        Self { whole, detail: std::array::from_fn(detail) }
+        let amplitude = from_fn(|i| spread[i] + round_off[i] / OF_AMPLITUDE);
+        Self { whole, detail: from_fn(detail), amplitude }
     }
 }
 

@@ -7,11 +7,13 @@
 
 use std::f64::consts::PI;
 
+use pulp::{Arch, Scalar, Simd, WithSimd, bytemuck};
 use rustfft::{FftPlanner, num_complex::Complex};
 
 use super::{FftPair, Line, Rows, rotation};
-use crate::grid::vectorised;
+use crate::grid::lanes::Lanes;
 use crate::real::Real;
+use crate::solvers::slab::Direction;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fold {
@@ -25,17 +27,17 @@ pub(super) enum Fold {
 }
 
 #[derive(Clone)]
-pub(super) struct Folded<T> {
-    pub fft: FftPair<T>,
-    fold: Fold,
+pub(in crate::solvers) struct Folded<T> {
+    pub(super) fft: FftPair<T>,
+    pub(super) fold: Fold,
     /// For frequencies 1…h, real and imaginary parts apart so that they load as vectors.
     twiddles: [Vec<T>; 2],
-    /// The factor of each mode on the way back.
-    scales: Vec<T>,
+    /// 1, and the factor of every other point. The compiler must not know the first.
+    signs: [T; 2],
 }
 
 impl<T: Real> Folded<T> {
-    pub fn new(line: Line<'_>, fold: Fold, planner: &mut FftPlanner<T>) -> (Self, Vec<f64>) {
+    pub(super) fn new(line: Line<'_>, fold: Fold, planner: &mut FftPlanner<T>) -> (Self, Vec<f64>) {
         let (n, half) = (line.cells, line.cells / 2);
         let twiddle = |k: usize| match fold == Fold::Periodic {
             true => rotation::<T>(1.0, 0.0),
@@ -52,10 +54,6 @@ impl<T: Real> Folded<T> {
             Fold::Differenced if k == 0 => PI,
             Fold::Even | Fold::Differenced => PI * k as f64 / n as f64,
         };
-        let scale = |&k: &usize| match fold {
-            Fold::Differenced if k == 0 => 0.0,
-            _ => 0.5 / n as f64,
-        };
         let folded = Self {
             fft: FftPair::new(n, planner),
             fold,
@@ -63,139 +61,197 @@ impl<T: Real> Folded<T> {
                 (1..=half).map(|k| twiddle(k).re).collect(),
                 (1..=half).map(|k| twiddle(k).im).collect(),
             ],
-            scales: frequencies.iter().map(scale).map(T::of).collect(),
+            signs: [1.0, if fold == Fold::Odd { -1.0 } else { 1.0 }].map(T::of),
         };
         (folded, frequencies.into_iter().map(|k| line.eigenvalue(angle(k))).collect())
     }
 
-    pub fn forward(&self, [a, b]: Rows<'_, T>, scratch: &mut [Complex<T>]) {
-        let (signal, scratch) = scratch.split_at_mut(self.scales.len());
-        vectorised(
-            #[inline(always)]
-            || {
-                if self.fold == Fold::Differenced {
-                    faces_to_cells(a);
-                    faces_to_cells(b);
-                }
-                self.pack(a, b, signal, scratch);
-                self.fft.forward.process_with_scratch(signal, scratch);
-                self.separate(signal, a, b);
-            },
-        );
+    pub fn run(&self, direction: Direction, rows: Rows<'_, T>, scratch: &mut [Complex<T>]) {
+        Arch::new().dispatch(Pair(self, direction, rows, scratch));
     }
 
-    pub fn backward(&self, [a, b]: Rows<'_, T>, scratch: &mut [Complex<T>]) {
-        let (signal, scratch) = scratch.split_at_mut(self.scales.len());
-        vectorised(
-            #[inline(always)]
-            || {
-                self.merge(a, b, signal);
-                self.fft.inverse.process_with_scratch(signal, scratch);
-                self.unpack(signal, a, b);
-                if self.fold == Fold::Differenced {
-                    cells_to_faces([a, b]);
-                }
-            },
-        );
+    /// Makhoul's order, from the pair of points `from` on. Returns the first pair that is left.
+    #[inline(always)]
+    fn pack<S: Simd>(&self, simd: S, from: usize, [a, b]: [&[T]; 2], signal: &mut [T]) -> usize {
+        let (width, [one, sign]) =
+            (2 * Lanes::<T, S>::COUNT, self.signs.map(|it| Lanes::splat(simd, it)));
+        let (up, down) = ends(signal, 2 * from);
+        let rows = a[2 * from..].chunks_exact(width).zip(b[2 * from..].chunks_exact(width));
+        let (left, places) =
+            (up.len() % width / 2, up.chunks_exact_mut(width).zip(down.rchunks_exact_mut(width)));
+        for ((a, b), (up, down)) in rows.zip(places) {
+            let ([a_even, a_odd], [b_even, b_odd]) =
+                (Lanes::load_apart(a, one), Lanes::load_apart(b, one));
+            Lanes::store_together([a_even, b_even], one, up);
+            Lanes::store_together([a_odd.reversed(), b_odd.reversed()], sign, down);
+        }
+        signal.len() / 4 - left
     }
 
     #[inline(always)]
-    fn odd_sign(&self) -> T {
-        if self.fold == Fold::Odd { -T::one() } else { T::one() }
-    }
-
-    #[inline(always)]
-    fn pack(&self, a: &[T], b: &[T], signal: &mut [Complex<T>], scratch: &mut [Complex<T>]) {
-        let n = signal.len();
-        if self.fold == Fold::Periodic {
-            return interleave(a, b, signal);
+    fn unpack<S: Simd>(
+        &self,
+        simd: S,
+        from: usize,
+        [a, b]: [&mut [T]; 2],
+        signal: &mut [T],
+    ) -> usize {
+        let (width, [one, sign]) =
+            (2 * Lanes::<T, S>::COUNT, self.signs.map(|it| Lanes::splat(simd, it)));
+        let (up, down) = ends(signal, 2 * from);
+        let rows = a[2 * from..].chunks_exact_mut(width).zip(b[2 * from..].chunks_exact_mut(width));
+        let (left, places) =
+            (up.len() % width / 2, up.chunks_exact(width).zip(down.rchunks_exact(width)));
+        for ((a, b), (up, down)) in rows.zip(places) {
+            let ([a_even, b_even], [a_odd, b_odd]) =
+                (Lanes::load_apart(up, one), Lanes::load_apart(down, sign));
+            Lanes::store_together([a_even, a_odd.reversed()], one, a);
+            Lanes::store_together([b_even, b_odd.reversed()], one, b);
         }
-        // Reordering does not vectorise, so a plain pass brings the rows in from memory first.
-        interleave(a, b, &mut scratch[..n]);
-        let ((up, down), sign) = (signal.split_at_mut(n - n / 2), self.odd_sign());
-        up[n - n / 2 - 1] = scratch[n - 1];
-        let pairs = scratch[..n].as_chunks::<2>().0;
-        for ((up, down), &[even, odd]) in up.iter_mut().zip(down.iter_mut().rev()).zip(pairs) {
-            (*up, *down) = (even, odd * sign);
-        }
-    }
-
-    #[inline(always)]
-    fn unpack(&self, signal: &[Complex<T>], a: &mut [T], b: &mut [T]) {
-        let (n, half) = (signal.len(), signal.len() / 2);
-        let (a, b) = (&mut a[..n], &mut b[..n]);
-        if self.fold == Fold::Periodic {
-            for i in 0..n {
-                (a[i], b[i]) = (signal[i].re, signal[i].im);
-            }
-            return;
-        }
-        let (up, down) = signal.split_at(n - half);
-        (a[n - 1], b[n - 1]) = (up[n - half - 1].re, up[n - half - 1].im);
-        let pairs = a.as_chunks_mut::<2>().0.iter_mut().zip(b.as_chunks_mut::<2>().0);
-        let sign = self.odd_sign();
-        for ((up, down), (a, b)) in up.iter().zip(down.iter().rev()).zip(pairs) {
-            *a = [up.re, sign * down.re];
-            *b = [up.im, sign * down.im];
-        }
+        signal.len() / 4 - left
     }
 
     /// Takes the spectrum of a + ib apart into twice those of a and b, and twiddles them.
     #[inline(always)]
-    fn separate(&self, spectrum: &mut [Complex<T>], a: &mut [T], b: &mut [T]) {
-        let (n, half) = (spectrum.len(), spectrum.len() / 2);
-        // Loops that run forward vectorise whole, so turn the upper half around. For even n that
-        // moves frequency h, which is its own mirror, to the end.
-        spectrum[n - half..].reverse();
-        let (up, down) = (&spectrum[1..][..half], &spectrum[n - half..][..half]);
-        let (cos, sin) = (&self.twiddles[0][..half], &self.twiddles[1][..half]);
-        let ([a_re, a_im], [b_re, b_im]) = (halves(a, half), halves(b, half));
-        for k in 0..half {
-            let (z, mirror, twiddle) = (up[k], down[k], Complex::new(cos[k], sin[k]));
-            let of_a = twiddle * Complex::new(z.re + mirror.re, z.im - mirror.im);
-            let of_b = twiddle * Complex::new(z.im + mirror.im, mirror.re - z.re);
-            (a_re[k], a_im[k], b_re[k], b_im[k]) = (of_a.re, of_a.im, of_b.re, of_b.im);
-        }
+    pub(super) fn separate<S: Simd>(&self, simd: S, spectrum: &[Complex<T>], [a, b]: Rows<'_, T>) {
+        let (n, half, values) =
+            (spectrum.len(), spectrum.len() / 2, bytemuck::cast_slice(spectrum));
+        let done = self.separate_from(simd, 0, values, [a, b]);
+        self.separate_from(Scalar, done, values, [a, b]);
         if n.is_multiple_of(2) {
-            let nyquist = spectrum[n - 1] + spectrum[n - 1];
+            let nyquist = spectrum[half] + spectrum[half];
             (a[half - 1], b[half - 1]) = (nyquist.re, nyquist.im);
         }
         let mean = spectrum[0] + spectrum[0];
         (a[n - 1], b[n - 1]) = (mean.re, mean.im);
     }
 
-    /// The inverse of [`Self::separate`], with the modes' scales.
     #[inline(always)]
-    fn merge(&self, a: &mut [T], b: &mut [T], spectrum: &mut [Complex<T>]) {
-        let (n, half) = (spectrum.len(), spectrum.len() / 2);
+    fn separate_from<S: Simd>(
+        &self,
+        simd: S,
+        mut k: usize,
+        spectrum: &[T],
+        [a, b]: Rows<'_, T>,
+    ) -> usize {
+        let (count, half, one) =
+            (Lanes::<T, S>::COUNT, self.twiddles[0].len(), Lanes::splat(simd, self.signs[0]));
         let (cos, sin) = (&self.twiddles[0][..half], &self.twiddles[1][..half]);
-        let (re_scale, im_scale) = (&self.scales[..half], &self.scales[half..][..half]);
-        let (nyquist, mean) =
-            (Complex::new(a[half - 1], b[half - 1]), Complex::new(a[n - 1], b[n - 1]));
-        // Three simple loops vectorise; one loop with both outputs does not.
         let ([a_re, a_im], [b_re, b_im]) = (halves(a, half), halves(b, half));
-        for k in 0..half {
-            let twiddle = Complex::new(cos[k], -sin[k]);
-            let of_a = twiddle * Complex::new(a_re[k] * re_scale[k], a_im[k] * im_scale[k]);
-            let of_b = twiddle * Complex::new(b_re[k] * re_scale[k], b_im[k] * im_scale[k]);
-            (a_re[k], a_im[k]) = (of_a.re - of_b.im, of_a.im + of_b.re);
-            (b_re[k], b_im[k]) = (of_a.re + of_b.im, of_b.re - of_a.im);
+        while k + count <= half {
+            let [re, im] = Lanes::load_apart(&spectrum[2 * k + 2..], one);
+            let [mirror_re, mirror_im] =
+                Lanes::load_apart(&spectrum[spectrum.len() - 2 * (k + count)..], one);
+            let (mirror_re, mirror_im) = (mirror_re.reversed(), mirror_im.reversed());
+            let (cos, sin) = (Lanes::load(simd, &cos[k..]), Lanes::load(simd, &sin[k..]));
+            let (x, y) = (re + mirror_re, im - mirror_im);
+            (cos * x - sin * y).store(&mut a_re[k..]);
+            cos.mul_add(y, sin * x).store(&mut a_im[k..]);
+            let (x, y) = (im + mirror_im, mirror_re - re);
+            (cos * x - sin * y).store(&mut b_re[k..]);
+            cos.mul_add(y, sin * x).store(&mut b_im[k..]);
+            k += count;
         }
-        interleave(a_re, a_im, &mut spectrum[1..][..half]);
-        interleave(b_re, b_im, &mut spectrum[n - half..]);
-        spectrum[n - half..].reverse();
+        k
+    }
+
+    /// The inverse of [`Self::separate`], scaled for the inverse FFT.
+    #[inline(always)]
+    pub(super) fn merge<S: Simd>(&self, simd: S, [a, b]: Rows<'_, T>, spectrum: &mut [Complex<T>]) {
+        let (n, half, values) =
+            (spectrum.len(), spectrum.len() / 2, bytemuck::cast_slice_mut(spectrum));
+        let scale = T::of(0.5 / n as f64);
+        let done = self.merge_from(Lanes::splat(simd, scale), 0, [a, b], values);
+        self.merge_from(Lanes::splat(Scalar, scale), done, [a, b], values);
         if n.is_multiple_of(2) {
-            spectrum[half] = nyquist * self.scales[half - 1];
+            spectrum[half] = Complex::new(a[half - 1], b[half - 1]) * scale;
         }
-        spectrum[0] = mean * self.scales[n - 1];
+        let mean = Complex::new(a[n - 1], b[n - 1]) * scale;
+        spectrum[0] = if self.fold == Fold::Differenced { Complex::default() } else { mean };
+    }
+
+    #[inline(always)]
+    fn merge_from<S: Simd>(
+        &self,
+        scale: Lanes<T, S>,
+        mut k: usize,
+        [a, b]: Rows<'_, T>,
+        spectrum: &mut [T],
+    ) -> usize {
+        let (count, half, simd) = (Lanes::<T, S>::COUNT, self.twiddles[0].len(), scale.simd());
+        let (cos, sin) = (&self.twiddles[0][..half], &self.twiddles[1][..half]);
+        let ([a_re, a_im], [b_re, b_im], end) = (halves(a, half), halves(b, half), spectrum.len());
+        while k + count <= half {
+            let (cos, sin) = (Lanes::load(simd, &cos[k..]), Lanes::load(simd, &sin[k..]));
+            let (x, y) = (Lanes::load(simd, &a_re[k..]), Lanes::load(simd, &a_im[k..]));
+            let of_a = [cos.mul_add(x, sin * y), cos * y - sin * x];
+            let (x, y) = (Lanes::load(simd, &b_re[k..]), Lanes::load(simd, &b_im[k..]));
+            let of_b = [cos.mul_add(x, sin * y), cos * y - sin * x];
+            Lanes::store_together(
+                [of_a[0] - of_b[1], of_a[1] + of_b[0]],
+                scale,
+                &mut spectrum[2 * k + 2..],
+            );
+            let mirror = [(of_a[0] + of_b[1]).reversed(), (of_b[0] - of_a[1]).reversed()];
+            Lanes::store_together(mirror, scale, &mut spectrum[end - 2 * (k + count)..]);
+            k += count;
+        }
+        k
     }
 }
 
-#[inline(always)]
-fn interleave<T: Real>(re: &[T], im: &[T], out: &mut [Complex<T>]) {
-    for (out, (&re, &im)) in out.iter_mut().zip(re.iter().zip(im)) {
-        *out = Complex::new(re, im);
+struct Pair<'a, T>(&'a Folded<T>, Direction, Rows<'a, T>, &'a mut [Complex<T>]);
+
+impl<T: Real> WithSimd for Pair<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(it, direction, [a, b], scratch) = self;
+        let n = it.fft.len;
+        let (signal, scratch) = scratch.split_at_mut(n);
+        // For odd n, the last point has no odd partner.
+        let lone = (n % 2 == 1).then_some(n / 2);
+        if direction == Direction::Forward {
+            if it.fold == Fold::Differenced {
+                faces_to_cells(a);
+                faces_to_cells(b);
+            }
+            if it.fold == Fold::Periodic {
+                for (out, (&re, &im)) in signal.iter_mut().zip(a.iter().zip(&*b)) {
+                    *out = Complex::new(re, im);
+                }
+            } else {
+                let done = it.pack(simd, 0, [a, b], bytemuck::cast_slice_mut(signal));
+                it.pack(Scalar, done, [a, b], bytemuck::cast_slice_mut(signal));
+                lone.into_iter().for_each(|at| signal[at] = Complex::new(a[n - 1], b[n - 1]));
+            }
+            it.fft.forward.process_with_scratch(signal, scratch);
+            return it.separate(simd, signal, [a, b]);
+        }
+        it.merge(simd, [a, b], signal);
+        it.fft.inverse.process_with_scratch(signal, scratch);
+        if it.fold == Fold::Periodic {
+            for (value, (re, im)) in signal.iter().zip(a.iter_mut().zip(b)) {
+                (*re, *im) = (value.re, value.im);
+            }
+            return;
+        }
+        let done = it.unpack(simd, 0, [a, b], bytemuck::cast_slice_mut(signal));
+        it.unpack(Scalar, done, [a, b], bytemuck::cast_slice_mut(signal));
+        lone.into_iter().for_each(|at| (a[n - 1], b[n - 1]) = (signal[at].re, signal[at].im));
+        if it.fold == Fold::Differenced {
+            cells_to_faces([a, b]);
+        }
     }
+}
+
+/// The places of the even points and of the odd, without the outer `skipped` of each.
+#[inline(always)]
+fn ends<T>(signal: &mut [T], skipped: usize) -> (&mut [T], &mut [T]) {
+    let (len, half) = (signal.len(), signal.len() / 4 * 2);
+    let (up, down) = signal.split_at_mut(len - half);
+    (&mut up[skipped..half], &mut down[..half - skipped])
 }
 
 #[inline(always)]

@@ -1,6 +1,7 @@
 //! Transforms to the eigenvectors of −Δ along a line, two real rows at a time.
 
 mod bidiagonal;
+pub(super) mod columns;
 mod dense;
 mod folded;
 mod padded;
@@ -10,7 +11,7 @@ use std::{f64::consts::PI, sync::Arc};
 
 use rustfft::{Fft, FftPlanner, num_complex::Complex};
 
-use super::line::Line;
+use super::{line::Line, slab::Direction};
 use crate::boundary::Closure;
 use crate::real::Real;
 use dense::Dense;
@@ -82,27 +83,28 @@ impl<T: Real> Transform<T> {
         }
     }
 
-    /// A dense transform takes many rows at once, in place of the two methods below.
+    /// A dense transform takes many rows at once, in place of [`run`](Self::run).
     pub fn dense(&self) -> Option<&Dense<T>> {
         if let Method::Dense(dense) = &self.method { Some(dense) } else { None }
     }
 
-    #[inline(never)]
-    pub fn forward(&self, rows: Rows<'_, T>, scratch: &mut [Complex<T>]) {
-        match &self.method {
-            Method::Folded(folded) => folded.forward(rows, scratch),
-            Method::Padded(padded) => padded.forward(rows, scratch),
-            Method::Dense(_) => {}
+    /// And this one can take the columns of a plane as they lie.
+    pub fn folded(&self) -> Option<&Folded<T>> {
+        if let (Method::Folded(folded), true) = (&self.method, self.pairs_rows) {
+            Some(folded)
+        } else {
+            None
         }
     }
 
-    /// Undoes [`Self::forward`], and leaves zero at prescribed points.
+    /// The way back leaves zero at prescribed points.
     #[inline(never)]
-    pub fn backward(&self, rows: Rows<'_, T>, scratch: &mut [Complex<T>]) {
-        match &self.method {
-            Method::Folded(folded) => folded.backward(rows, scratch),
-            Method::Padded(padded) => padded.backward(rows, scratch),
-            Method::Dense(_) => {}
+    pub fn run(&self, direction: Direction, rows: Rows<'_, T>, scratch: &mut [Complex<T>]) {
+        match (&self.method, direction) {
+            (Method::Folded(folded), _) => folded.run(direction, rows, scratch),
+            (Method::Padded(padded), Direction::Forward) => padded.forward(rows, scratch),
+            (Method::Padded(padded), Direction::Backward) => padded.backward(rows, scratch),
+            (Method::Dense(_), _) => {}
         }
     }
 }
@@ -110,13 +112,14 @@ impl<T: Real> Transform<T> {
 /// A complex FFT in both directions.
 #[derive(Clone)]
 struct FftPair<T> {
+    len: usize,
     forward: Arc<dyn Fft<T>>,
     inverse: Arc<dyn Fft<T>>,
 }
 
 impl<T: Real> FftPair<T> {
     fn new(len: usize, planner: &mut FftPlanner<T>) -> Self {
-        Self { forward: planner.plan_fft_forward(len), inverse: planner.plan_fft_inverse(len) }
+        Self { len, forward: planner.plan_fft_forward(len), inverse: planner.plan_fft_inverse(len) }
     }
 
     /// Room for the signal, and then for rustfft or a second signal.

@@ -2,6 +2,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+use crate::grid::lanes::Lanes;
 use crate::real::Real;
 
 /// The most rows in one pass over the matrix, and the columns in one of its panels.
@@ -45,9 +46,8 @@ impl<T: Real> Matrix<T> {
     #[inline(always)]
     fn in_tiles<S: Simd, const HIGH: usize>(&self, simd: S, rows: Rows<'_, T>, scratch: &mut [T]) {
         let (Rows { data, count, pitch, input, output }, size) = (rows, self.size);
-        let (saved, zeros) = (&mut scratch.as_chunks_mut::<HIGH>().0[..size], [T::zero(); PANEL]);
-        let (zeros, wide) =
-            (T::registers::<S>(&zeros), 2 * size_of::<T::Register<S>>() / size_of::<T>());
+        let (saved, lanes) = (&mut scratch.as_chunks_mut::<HIGH>().0[..size], Lanes::<T, S>::COUNT);
+        let wide = 2 * lanes;
         for first in (0..count).step_by(HIGH) {
             let height = HIGH.min(count - first);
             for row in 0..HIGH {
@@ -57,17 +57,18 @@ impl<T: Real> Matrix<T> {
             for (start, panel) in (0..).step_by(PANEL).zip(self.panels.chunks_exact(size)) {
                 let (mut tiles, width) = ([[T::zero(); PANEL]; HIGH], PANEL.min(size - start));
                 for pair in 0..width.div_ceil(wide).min(PANEL / wide) {
-                    let mut sums = [[zeros[0]; 2]; HIGH];
+                    let (mut sums, at) = ([[Lanes::splat(simd, T::zero()); 2]; HIGH], pair * wide);
                     for (entries, values) in panel.iter().zip(&*saved) {
-                        let entries = &T::registers::<S>(entries)[2 * pair..][..2];
+                        let left = Lanes::load(simd, &entries[at..]);
+                        let right = Lanes::load(simd, &entries[at + lanes..]);
                         for row in 0..HIGH {
-                            T::add_multiple(simd, &mut sums[row][0], values[row], entries[0]);
-                            T::add_multiple(simd, &mut sums[row][1], values[row], entries[1]);
+                            let (value, [a, b]) = (Lanes::splat(simd, values[row]), sums[row]);
+                            sums[row] = [value.mul_add(left, a), value.mul_add(right, b)];
                         }
                     }
                     for row in 0..HIGH {
-                        T::registers_mut::<S>(&mut tiles[row])[2 * pair..][..2]
-                            .copy_from_slice(&sums[row]);
+                        sums[row][0].store(&mut tiles[row][at..]);
+                        sums[row][1].store(&mut tiles[row][at + lanes..]);
                     }
                 }
                 for (row, tile) in tiles.iter().enumerate().take(height) {

@@ -46,7 +46,8 @@ pub struct VaryingSolver<T: Real, const D: usize> {
     inflow: Option<Field<T, D>>,
     data: Field<T, D>,
     /// The argument of the operator, and of the preconditioner's, with ghosts.
-    closed: [Array<T, D>; 2],
+    closed: Field<T, D>,
+    middle: Array<T, D>,
 }
 
 #[derive(Clone, Debug)]
@@ -80,7 +81,7 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
     pub fn new(grid: &Grid<T, D>, boundary: &Boundary<D>, tolerance: Tolerance) -> Result<Self> {
         boundary.check(grid)?;
         Workspace::check_memory(grid, 4 * D + 15, boundary.closures())?;
-        let (mut workspace, data) = (Workspace::new(grid), Field::zeros(grid));
+        let (mut workspace, data) = (Workspace::new(grid).frugal(), Field::zeros(grid));
         let ones =
             Coefficients { diagonal: None, faces: VectorField::from_fn(grid, |_| [T::one(); D]) };
         let mut solver = Self {
@@ -91,7 +92,8 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
             sides: [ones.clone(), ones],
             typical: Equation::helmholtz(0.0, 1.0),
             inflow: Some(data.clone()),
-            closed: [(); 2].map(|()| Array::at_cells(grid)),
+            closed: data.clone(),
+            middle: Array::at_cells(grid),
             data,
         };
         solver.follow_faces(1.0)?;
@@ -163,19 +165,19 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
         if mean.abs() > T::epsilon().as_f64().powf(0.75) * self.data.max_abs() {
             return Err(Error::Incompatible { mean });
         }
-        self.solve_for_own_data(solution)
+        self.solve_for_own_data(Some(solution))
     }
 
+    /// Without a solution to start from, it replaces the data by a correction.
     #[inline(never)]
-    fn solve_for_own_data(&mut self, solution: &mut Field<T, D>) -> Result<Convergence> {
-        let Self { plan, workspace, sides, typical, closed: [closed, middle], data, .. } = self;
+    fn solve_for_own_data(&mut self, solution: Option<&mut Field<T, D>>) -> Result<Convergence> {
+        let Self { plan, workspace, sides, typical, closed, middle, data, .. } = self;
         let ends = self.boundary.closures();
         if plan.is_singular(*typical) {
             data.array.offset(-data.mean());
         }
-        let mut operator = |x: &Field<T, D>, out: &mut Field<T, D>| {
-            closed.copy_from(&x.array);
-            sides[0].apply(&ends, closed, &mut out.array);
+        let operator = |x: &mut Field<T, D>, out: &mut Field<T, D>| {
+            sides[0].apply(&ends, &mut x.array, &mut out.array);
             Ok(())
         };
         let mut preconditioner = |residual: &Field<T, D>, out: &mut Field<T, D>| {
@@ -185,6 +187,15 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
             plan.solve(*typical, &mut out.array, workspace);
             Ok(())
         };
-        self.method.solve(&mut operator, &mut preconditioner, data, solution)
+        let Some(solution) = solution else {
+            return self.method.correct(
+                &mut { operator },
+                &mut |r, out| preconditioner(r, out),
+                data,
+            );
+        };
+        let mut on_copy =
+            |x: &_, out: &mut _| closed.copy_from(x).and_then(|()| operator(closed, out));
+        self.method.solve(&mut on_copy, &mut preconditioner, data, solution)
     }
 }

@@ -3,7 +3,7 @@
 use super::{VaryingSolver, inverse};
 use crate::boundary::{Boundary, Condition};
 use crate::error::Result;
-use crate::grid::{Array, Field, Grid, VectorField};
+use crate::grid::{Array, Grid, VectorField};
 use crate::real::Real;
 use crate::solvers::Tolerance;
 
@@ -11,17 +11,18 @@ use crate::solvers::Tolerance;
 #[derive(Clone, Debug)]
 pub(crate) struct WeightedProjection<T: Real, const D: usize> {
     solver: VaryingSolver<T, D>,
-    increment: Field<T, D>,
+    /// The largest change that was last made to χ.
+    increment: f64,
     change: VectorField<T, D>,
 }
 
 impl<T: Real, const D: usize> WeightedProjection<T, D> {
-    pub const ARRAYS: usize = 3 * D + 12;
+    pub const ARRAYS: usize = 3 * D + 10;
 
     pub fn new(grid: &Grid<T, D>) -> Result<Self> {
         let sealed = Boundary::uniform(grid, Condition::Neumann(0.0));
         let solver = VaryingSolver::new(grid, &sealed, Tolerance::relative(1.0))?;
-        Ok(Self { solver, increment: Field::zeros(grid), change: VectorField::zeros(grid) })
+        Ok(Self { solver, increment: 0.0, change: VectorField::zeros(grid) })
     }
 
     /// Takes ρ from cells with their ghosts, and its values in the two fluids.
@@ -63,16 +64,37 @@ impl<T: Real, const D: usize> WeightedProjection<T, D> {
         accuracy: f64,
     ) -> Result<usize> {
         self.follow(velocity, impulse);
-        self.increment.fill(T::zero());
+        self.correct(velocity, (1.0, impulse), accuracy)
+    }
+
+    /// The same from χ = 0.
+    pub fn find(
+        &mut self,
+        velocity: &VectorField<T, D>,
+        impulse: &mut Array<T, D>,
+        accuracy: f64,
+    ) -> Result<usize> {
+        velocity.write_divergence(impulse);
+        self.solver.data.array.combine(0.0, -1.0, impulse);
+        self.correct(velocity, (0.0, impulse), accuracy)
+    }
+
+    fn correct(
+        &mut self,
+        velocity: &VectorField<T, D>,
+        (keep, impulse): (f64, &mut Array<T, D>),
+        accuracy: f64,
+    ) -> Result<usize> {
         self.solver
             .method
             .set_tolerance(Tolerance::relative(accuracy.max(30.0 * T::epsilon().as_f64().sqrt())));
-        let iterations = self.solver.solve_for_own_data(&mut self.increment)?.iterations();
-        impulse.combine(1.0, 1.0, &self.increment.array);
+        let iterations = self.solver.solve_for_own_data(None)?.iterations();
+        impulse.combine(keep, 1.0, &self.solver.data.array);
+        self.increment = self.solver.data.max_abs();
         self.follow(velocity, impulse);
         let VaryingSolver { plan, workspace, data, .. } = &mut self.solver;
         plan.impulse(&mut data.array, workspace);
-        self.change.subtract_gradient(&data.array);
+        self.change.add_gradient(-1.0, &data.array);
         Ok(iterations)
     }
 
@@ -85,7 +107,7 @@ impl<T: Real, const D: usize> WeightedProjection<T, D> {
         impulse.data_mut().fill(T::zero());
         for _ in 0..5 {
             self.improve(velocity, impulse, 1e-3)?;
-            if self.increment.max_abs() <= 1e6 * f64::EPSILON * impulse.max_abs() {
+            if self.increment <= 1e6 * f64::EPSILON * impulse.max_abs() {
                 break;
             }
         }

@@ -201,6 +201,10 @@ impl<T: Real, const D: usize> Problem<T, D> {
         self.flow != Flow::None
     }
 
+    pub(crate) fn has_reservoir(&self) -> bool {
+        self.walls().any(|(_, wall)| wall.reservoir.is_some())
+    }
+
     pub(crate) fn has_heat(&self) -> bool {
         !matches!(self.thermal, Thermal::Isothermal(_))
     }

@@ -118,11 +118,14 @@ impl Property {
     pub fn at(&self, phase: f64) -> f64 {
         let [lower, upper] = self.wells;
         match &self.values {
-            Either::Constant([a, b]) => {
-                b + (a - b) * ((phase - lower) * (upper - lower).recip()).clamp(0.0, 1.0)
-            }
+            Either::Constant(ends) => linear(*ends, self.wells)(phase),
             Either::Function(function) => function(phase.clamp(lower.min(0.0), upper.max(1.0))),
         }
+    }
+
+    /// The same for a [`per_fluid`](Self::per_fluid) property, in a form that vectorises.
+    pub(crate) fn line(&self) -> Option<impl Fn(f64) -> f64 + Copy + Send + Sync + use<>> {
+        if let Either::Constant(ends) = self.values { Some(linear(ends, self.wells)) } else { None }
     }
 
     /// The value where this share of the fluid is A.
@@ -159,6 +162,13 @@ impl Property {
             }),
         }
     }
+}
+
+#[inline]
+fn linear([a, b]: [f64; 2], [lower, upper]: [f64; 2]) -> impl Fn(f64) -> f64 + Copy + Send + Sync {
+    let steepness = (upper - lower).recip();
+    #[inline(always)]
+    move |phase| b + (a - b) * ((phase - lower) * steepness).clamp(0.0, 1.0)
 }
 
 impl From<f64> for Property {

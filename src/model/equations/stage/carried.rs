@@ -16,8 +16,8 @@ pub(crate) enum Carried<T: Real, const D: usize> {
     Own,
     /// φ as it was frozen.
     Copy(Array<T, D>),
-    /// φ − δ²φ/6 + δ⁴φ/30 along each axis, and room for δ²φ.
-    Sharpened { along: [Array<T, D>; D], bend: Array<T, D> },
+    /// φ − δ²φ/6 + δ⁴φ/30 along each axis.
+    Sharpened([Array<T, D>; D]),
 }
 
 impl<T: Real, const D: usize> Carried<T, D> {
@@ -26,20 +26,20 @@ impl<T: Real, const D: usize> Carried<T, D> {
         match (rule, level) {
             (FacePhase::Average, Level::Midpoint) => Self::Own,
             (FacePhase::Average, Level::Extrapolated) => Self::Copy(cells()),
-            _ => Self::Sharpened { along: std::array::from_fn(|_| cells()), bend: cells() },
+            _ => Self::Sharpened(std::array::from_fn(|_| cells())),
         }
     }
 
-    /// Nothing flows through a wall, so any finite ghost will do there.
+    /// `bend` is room for δ²φ. Nothing flows through a wall, so any finite ghost will do there.
     #[inline(never)]
-    pub(super) fn follow(&mut self, phase: &Array<T, D>) {
+    pub(super) fn follow(&mut self, phase: &Array<T, D>, bend: &mut Array<T, D>) {
         match self {
             Self::Own => {}
             Self::Copy(copy) => {
                 copy.in_blocks(|out| out.copy(phase));
                 copy.mirror();
             }
-            Self::Sharpened { along, bend } => {
+            Self::Sharpened(along) => {
                 let s = phase.grid().stencils();
                 for (a, out) in along.iter_mut().enumerate() {
                     bend.assign(s.bend(a, phase.lazy()));
@@ -56,7 +56,7 @@ impl<T: Real, const D: usize> Carried<T, D> {
         let cells = match self {
             Self::Own => own,
             Self::Copy(copy) => copy,
-            Self::Sharpened { along, .. } => &along[a],
+            Self::Sharpened(along) => &along[a],
         };
         own.grid().stencils().A(a, cells.lazy())
     }

@@ -9,7 +9,7 @@ use crate::real::Real;
 #[derive(Clone, Debug)]
 pub(crate) enum Coefficient<T: Real, const D: usize> {
     Uniform(f64),
-    Varying { cells: Array<T, D>, between: Vec<Array<T, D>>, material: Material },
+    Varying { cells: Array<T, D>, between: Vec<Array<T, D>>, material: Material, typical: f64 },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +30,7 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
                 }
                 _ => (0..D).map(|a| Array::at_faces(grid, a)).collect(),
             };
-            Self::Varying { cells: Array::at_cells(grid), between, material }
+            Self::Varying { cells: Array::at_cells(grid), between, material, typical: 0.0 }
         })
     }
 
@@ -55,30 +55,32 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
     /// The one value that stands best for all in a preconditioner.
     pub fn typical(&self) -> f64 {
         match self {
-            Self::Uniform(value) => *value,
-            Self::Varying { cells, .. } => {
-                let largest = cells.max();
-                (largest * cells.min().max(largest / 100.0)).sqrt()
-            }
+            Self::Uniform(value) | Self::Varying { typical: value, .. } => *value,
         }
     }
 
     #[inline(never)]
     pub(super) fn follow(&mut self, property: &Property, phase: &Array<T, D>) -> Result<()> {
-        let Self::Varying { cells, between, material } = self else { return Ok(()) };
+        let Self::Varying { cells, between, material, typical } = self else { return Ok(()) };
         let (name, allowed) = match material {
             Material::Viscosity => ("the viscosity", Allowed::Positive),
             Material::Conductivity => ("the conductivity", Allowed::Positive),
             Material::Mobility => ("the mobility", Allowed::NonNegative),
         };
-        match property.uniform() {
-            Some(value) => cells.data_mut().fill(T::of(value)),
-            None => cells.assign(phase.lazy().map(|phase| T::of(property.at(phase.as_f64())))),
+        match (property.uniform(), property.line()) {
+            (Some(value), _) => cells.data_mut().fill(T::of(value)),
+            (_, Some(line)) => cells.assign(phase.lazy().map(move |it| T::of(line(it.as_f64())))),
+            _ => cells.assign(phase.lazy().map(|it| T::of(property.at(it.as_f64())))),
         }
         cells.mirror();
         // A φ that is not finite is the step's fault, not the property's.
         let blame = |fault| phase.check(names::PHASE, Allowed::Finite).and(Err(fault));
-        cells.check_quickly(name, allowed).or_else(blame)?;
+        let [least, largest] = cells.checked_range(name, allowed).or_else(blame)?;
+        *typical = match material {
+            // The solve for φ makes up for a lower mobility, but not for a higher one.
+            Material::Mobility => largest,
+            _ => (largest * least.max(largest / 100.0)).sqrt(),
+        };
 
         let (s, cells) = (phase.grid().stencils(), cells.lazy());
         for (rank, out) in between.iter_mut().enumerate() {

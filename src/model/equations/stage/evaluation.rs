@@ -1,6 +1,6 @@
 //! The rates and the budgets that a stage gives.
 
-use super::{InBlock, Mean, Parts, Stage};
+use super::{Held, InBlock, Mean, Parts, Stage};
 use crate::grid::{Array, Block, VectorField};
 use crate::model::equations::terms::{At, Rate};
 use crate::model::equations::{entropy::EntropyChange, ledger::Ledger};
@@ -9,15 +9,17 @@ use crate::real::Real;
 
 impl<T: Real, const D: usize> Stage<T, D> {
     /// Refreshes the flux of mass or of heat capacity that a rate needs. The forces share one.
-    fn carry(&mut self, rate: Rate) {
+    fn carry(&mut self, rate: Rate) -> Option<&mut Held<T, D>> {
         let Parts { phase, heat, motion, .. } = &mut self.parts;
-        match (rate, &mut heat.capacity, &mut motion.density) {
-            (Rate::Heat, Some(capacity), _) => capacity.carry(phase, &motion.velocity),
-            (Rate::Force(0), _, Some(density)) => {
-                density.carry(phase, motion.frozen.as_ref().unwrap_or(&motion.velocity))
+        let (held, velocity) = match rate {
+            Rate::Heat => (heat.capacity.as_mut()?, &motion.velocity),
+            Rate::Force(0) => {
+                (motion.density.as_mut()?, motion.frozen.as_ref().unwrap_or(&motion.velocity))
             }
-            _ => {}
-        }
+            _ => return None,
+        };
+        held.carry(phase, velocity);
+        Some(held)
     }
 
     /// Writes ∂v/∂t along each axis, times the typical density, with the force of `pressure`.
@@ -28,13 +30,13 @@ impl<T: Real, const D: usize> Stage<T, D> {
         out: &mut VectorField<T, D>,
         finish: &(dyn Fn(usize, &mut Block<'_, T>) + Sync),
     ) {
-        for (a, out) in out.arrays_mut().enumerate() {
-            self.write((problem, Rate::Force(a)), out, &|parts, force| {
-                pressure.iter().for_each(|it| force.subtract(it.grid().stencils().D(a, it.lazy())));
-                parts.motion.density.iter().for_each(|it| it.divide(a, force));
-                finish(a, force);
-            });
-        }
+        (0..D).for_each(|a| self.prepare(problem, Rate::Force(a)));
+        out.in_blocks(&|a, force| {
+            self.sum(problem, Rate::Force(a), force);
+            pressure.iter().for_each(|it| force.subtract(it.grid().stencils().D(a, it.lazy())));
+            self.parts.motion.density.iter().for_each(|it| it.divide(a, force));
+            finish(a, force);
+        });
     }
 
     /// Writes ∂T/∂t, times the typical heat capacity. `step` is T at its ends, and its size.
@@ -46,7 +48,10 @@ impl<T: Real, const D: usize> Stage<T, D> {
         out: &mut Array<T, D>,
         finish: InBlock<'_, T>,
     ) {
-        self.write((problem, Rate::Heat), out, &|Parts { heat, .. }, heating| {
+        self.prepare(problem, Rate::Heat);
+        let heat = &self.parts.heat;
+        out.in_blocks(|heating| {
+            self.sum(problem, Rate::Heat, heating);
             if let Some(capacity) = &heat.capacity {
                 if let (Some((levels, dt)), Mean::Logarithmic) = (step, heat.mean) {
                     heating.subtract(heat.lag(levels) * capacity.change() * T::of(dt.recip()));
@@ -64,27 +69,27 @@ impl<T: Real, const D: usize> Stage<T, D> {
         out: &mut Array<T, D>,
         finish: InBlock<'_, T>,
     ) {
-        self.write((problem, Rate::Phase), out, &|_, rate| finish(rate));
+        self.prepare(problem, Rate::Phase);
+        out.in_blocks(|rate| {
+            self.sum(problem, Rate::Phase, rate);
+            finish(rate);
+        });
     }
 
-    /// Sums the terms of a rate, and lets `finish` go on with each block.
     #[inline(never)]
-    fn write(
-        &mut self,
-        (problem, rate): (&Problem<T, D>, Rate),
-        out: &mut Array<T, D>,
-        finish: &(dyn Fn(&Parts<T, D>, &mut Block<'_, T>) + Sync),
-    ) {
-        self.carry(rate);
+    fn prepare(&mut self, problem: &Problem<T, D>, rate: Rate) {
+        self.carry(rate).into_iter().for_each(Held::scale);
         let at = At::new(problem, &self.parts);
-        let both = [rate, Rate::Release];
-        let parts = &both[..1 + usize::from(rate == Rate::Heat && problem.is_full())];
         self.terms.iter_mut().for_each(|term| term.prepare(rate, at));
-        out.in_blocks(|out| {
-            out.clear();
-            self.terms.iter().for_each(|term| parts.iter().for_each(|&it| term.add(it, at, out)));
-            finish(at.parts, out);
-        });
+    }
+
+    /// Writes the sum of the terms of a prepared rate.
+    #[inline(never)]
+    fn sum(&self, problem: &Problem<T, D>, rate: Rate, out: &mut Block<'_, T>) {
+        let (at, both) = (At::new(problem, &self.parts), [rate, Rate::Release]);
+        let parts = &both[..1 + usize::from(rate == Rate::Heat && problem.is_full())];
+        out.clear();
+        self.terms.iter().for_each(|term| parts.iter().for_each(|&it| term.add(it, at, out)));
     }
 
     /// The budgets of a step between two closed states, with this stage as its midpoint.
@@ -96,7 +101,8 @@ impl<T: Real, const D: usize> Stage<T, D> {
         change: EntropyChange,
         scratch: &mut Array<T, D>,
     ) -> Budgets {
-        [Rate::Heat, Rate::Force(0)].into_iter().for_each(|rate| self.carry(rate));
+        self.carry(Rate::Heat);
+        self.carry(Rate::Force(0));
         let mut ledger = Ledger::new(At::new(problem, &self.parts), (states, dt), scratch, None);
         self.terms.iter().for_each(|term| term.account(&mut ledger));
         ledger.close(change)

@@ -12,7 +12,7 @@ pub(crate) struct Held<T: Real, const D: usize> {
     /// At the start of the step, and its mean over both ends.
     before: Array<T, D>,
     pub mean: Array<T, D>,
-    /// √(typical/mean), where each unknown that it weighs lies.
+    /// √(typical/mean), where each unknown that it weighs lies, as of that unknown's last rate.
     pub scales: Vec<Array<T, D>>,
     /// m.
     pub flux: VectorField<T, D>,
@@ -33,14 +33,20 @@ impl<T: Real, const D: usize> Held<T, D> {
     /// Takes φ at both ends of the step.
     #[inline(never)]
     pub(super) fn follow(&mut self, [old, new]: [&Array<T, D>; 2]) {
-        let (law, typical) = (self.law.formula(), T::of(self.law.typical()));
+        let law = self.law.formula();
         self.before.assign(old.lazy().map(law));
         self.before.mirror();
         self.mean.assign(pointwise([&self.before, new], move |[old, new]| {
             (old + law(new)) * T::of(0.5)
         }));
         self.mean.mirror();
-        let (s, scale) = (old.grid().stencils(), move |mean: T| (typical / mean).sqrt());
+    }
+
+    /// Refreshes the scales, which only the rates and their solves need.
+    #[inline(never)]
+    pub(super) fn scale(&mut self) {
+        let typical = T::of(self.law.typical());
+        let (s, scale) = (self.mean.grid().stencils(), move |mean: T| (typical / mean).sqrt());
         for (a, out) in self.scales.iter_mut().enumerate() {
             match out.staggered()[a] {
                 true => out.assign_all(s.A(a, self.mean.lazy()).map(scale)),

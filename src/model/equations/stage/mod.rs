@@ -11,7 +11,7 @@ mod parts;
 
 pub(crate) use coefficient::Coefficient;
 pub(super) use held::Held;
-pub(super) use parts::{Motion, Parts, Walls, heat_closure, inflow};
+pub(super) use parts::{Heat, Motion, Parts, Walls, heat_closure, inflow};
 
 use super::terms::{self, At, Input, Terms};
 use crate::error::{Allowed, Result};
@@ -26,6 +26,8 @@ pub(crate) type InBlock<'a, T> = &'a (dyn Fn(&mut Block<'_, T>) + Sync);
 pub(crate) struct Phases<'a, T: Real, const D: usize> {
     pub ends: [&'a Array<T, D>; 2],
     pub cells: InBlock<'a, T>,
+    /// That of these values. Extrapolated ones are kept for the forms that take them.
+    pub level: Level,
     /// Fills the values on the wetting walls, and their speeds.
     pub on_walls: &'a dyn Fn([&mut [T]; 2]) -> Result<()>,
 }
@@ -83,7 +85,7 @@ pub(crate) enum FaceTemperature {
 pub(crate) enum Level {
     /// The stage's own field.
     Midpoint,
-    /// What that was at the last [`Stage::freeze`].
+    /// What that was for the step's first guess.
     Extrapolated,
 }
 
@@ -108,7 +110,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
         let vectors = [problem.body_force.is_set(), problem.coupling != 0.0];
         let count = |flags: [bool; 2]| flags.iter().filter(|it| **it).count();
         let held = if problem.is_mixture() { 5 * D + 8 } else { 0 };
-        held + 5 * D + 4 + varying * (D + 1) + count(sources) + D * count(vectors)
+        held + 5 * D + 3 + varying * (D + 1) + count(sources) + D * count(vectors)
     }
 
     pub fn parts(&self) -> &Parts<T, D> {
@@ -139,7 +141,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
     pub fn set_phase(
         &mut self,
         problem: &Problem<T, D>,
-        Phases { ends, cells, on_walls }: Phases<'_, T, D>,
+        Phases { ends, cells, level, on_walls }: Phases<'_, T, D>,
         bulk: InBlock<'_, T>,
     ) -> Result<()> {
         let Parts { phase, heat, motion, walls } = &mut self.parts;
@@ -147,8 +149,9 @@ impl<T: Real, const D: usize> Stage<T, D> {
         on_walls([&mut phase.on_walls, &mut phase.wall_speeds])?;
         motion.density.iter_mut().chain(&mut heat.capacity).for_each(|it| it.follow(ends));
         wetting::fill_ghosts(problem, &mut phase.values, &phase.on_walls);
-        if phase.level == Level::Midpoint {
-            phase.carried.follow(&phase.values);
+        if phase.level == Level::Midpoint || level == Level::Extrapolated {
+            // ψ is about to be written anew.
+            phase.carried.follow(&phase.values, &mut phase.affinity);
         }
         motion.viscosity.follow(&problem.viscosity, &phase.values)?;
         heat.conductivity.follow(&problem.conductivity, &phase.values)?;
@@ -189,17 +192,14 @@ impl<T: Real, const D: usize> Stage<T, D> {
         component: &(dyn Fn(usize, &mut Block<'_, T>) + Sync),
     ) {
         let Parts { motion, walls, .. } = &mut self.parts;
-        (0..D).for_each(|a| motion.velocity.at_mut(a).in_blocks(|out| component(a, out)));
+        motion.velocity.in_blocks(component);
         walls.close_velocity(problem, &mut motion.velocity);
         self.tell_terms(problem, Input::Velocity);
     }
 
-    /// Keeps the present fields for the forms that take them [extrapolated](Level::Extrapolated).
+    /// Keeps the present T and v for the forms that take them [extrapolated](Level::Extrapolated).
     pub fn freeze(&mut self) {
-        let Parts { phase, heat, motion, .. } = &mut self.parts;
-        if phase.level == Level::Extrapolated {
-            phase.carried.follow(&phase.values);
-        }
+        let Parts { heat, motion, .. } = &mut self.parts;
         if let Some(frozen) = &mut heat.frozen {
             frozen.in_blocks(|out| out.copy(&heat.temperature));
             // Nothing flows through a wall, so any finite ghost will do there.
@@ -241,7 +241,12 @@ impl<T: Real, const D: usize> Stage<T, D> {
             let ends = ends.map(|it| &it.phase.array);
             self.set_phase(
                 problem,
-                Phases { ends, cells: &|out| out.copy(phase), on_walls: &on_walls },
+                Phases {
+                    ends,
+                    cells: &|out| out.copy(phase),
+                    level: Level::Extrapolated,
+                    on_walls: &on_walls,
+                },
                 &slope,
             )?;
             self.parts.phase.affinity.check_quickly(names::AFFINITY, Allowed::Finite)?;

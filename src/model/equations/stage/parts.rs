@@ -180,6 +180,7 @@ pub(crate) fn heat_closure<T: Real, const D: usize>(
     move |conductivity| Closure((kind.thickness(conductivity) + extra).recip())
 }
 
+#[inline]
 fn sample(values: &[f64], point: WallPoint) -> f64 {
     values.get(point.rank).copied().unwrap_or(0.0)
 }

@@ -56,10 +56,10 @@ impl<T: Real, const D: usize> Stiff<T, D> {
     ) -> Result<()> {
         let accuracy = self.accuracy;
         if let Some(weighted) = self.weigh(stage)? {
-            if guess != Guess::Last {
-                impulse.data_mut().fill(T::zero());
-            }
-            self.iterations += weighted.improve(velocity, impulse, accuracy)?;
+            self.iterations += match guess {
+                Guess::Last => weighted.improve(velocity, impulse, accuracy)?,
+                _ => weighted.find(velocity, impulse, accuracy)?,
+            };
             return Ok(());
         }
         if guess != Guess::Divergence {
@@ -74,10 +74,16 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         self.weighted.as_ref().map(WeightedProjection::change)
     }
 
-    pub fn subtract_impulse(&self, velocity: &mut VectorField<T, D>, impulse: &Array<T, D>) {
+    /// Adds `factor`·Dχ/ρ for the χ that was last found.
+    pub fn add_impulse(
+        &self,
+        velocity: &mut VectorField<T, D>,
+        factor: f64,
+        impulse: &Array<T, D>,
+    ) {
         match self.weighted_change() {
-            Some(change) => velocity.combine(1.0, -1.0, change),
-            None => velocity.subtract_gradient(impulse),
+            Some(change) => velocity.combine(1.0, factor, change),
+            None => velocity.add_gradient(factor, impulse),
         }
         velocity.seal();
     }

@@ -14,13 +14,13 @@ pub(super) struct Buoyancy {
     /// The rate of the field that lifts.
     driver: Rate,
     lift: f64,
-    /// The value of that field that has no lift.
-    neutral: f64,
+    /// The value of that field that has no lift, along each axis.
+    neutral: [f64; 3],
 }
 
 impl Buoyancy {
     pub fn new(driver: Rate, lift: f64) -> Self {
-        Self { driver, lift, neutral: 0.0 }
+        Self { driver, lift, neutral: [0.0; 3] }
     }
 
     /// The field that lifts along `a`, and its weight.
@@ -65,7 +65,7 @@ impl<T: Real, const D: usize> Term<T, D> for Buoyancy {
         if let Rate::Force(a) = rate
             && let Some((field, _)) = self.along(at, a)
         {
-            self.neutral = self.neutral(at, field, a);
+            self.neutral[a] = self.neutral(at, field, a);
         }
     }
 
@@ -73,7 +73,7 @@ impl<T: Real, const D: usize> Term<T, D> for Buoyancy {
         if let Rate::Force(a) = rate
             && let Some((field, weight)) = self.along(at, a)
         {
-            out.add(Self::force(field, a, [weight, self.neutral]));
+            out.add(Self::force(field, a, [weight, self.neutral[a]]));
         }
     }
 

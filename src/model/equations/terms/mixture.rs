@@ -109,8 +109,8 @@ pub(super) fn brought<T: Real, const D: usize>(
 /// (ρ − ρa·(T − T₀))·g.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Weight {
-    /// The mean along a periodic axis, which no pressure can balance.
-    neutral: f64,
+    /// The mean along each periodic axis, which no pressure can balance.
+    neutral: [f64; 3],
 }
 
 impl Weight {
@@ -139,7 +139,7 @@ impl<T: Real, const D: usize> Term<T, D> for Weight {
         if let Rate::Force(a) = rate
             && at.problem.gravity[a] != 0.0
         {
-            self.neutral = Self::neutral(at, a);
+            self.neutral[a] = Self::neutral(at, a);
         }
     }
 
@@ -147,7 +147,7 @@ impl<T: Real, const D: usize> Term<T, D> for Weight {
         if let Rate::Force(a) = rate
             && at.problem.gravity[a] != 0.0
         {
-            out.add(Self::force(at, a, self.neutral));
+            out.add(Self::force(at, a, self.neutral[a]));
         }
     }
 

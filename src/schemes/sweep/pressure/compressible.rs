@@ -123,7 +123,7 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
         pressure.offset(-pressure.mean());
         shed_allowed(&mut self.impulse, pressure);
         self.impulse.wrap();
-        next.velocity.subtract_gradient(&self.impulse);
+        next.velocity.add_gradient(-1.0, &self.impulse);
         levels.follow_velocity(step, next);
         Ok(())
     }

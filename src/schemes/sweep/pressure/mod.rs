@@ -44,6 +44,9 @@ pub(super) trait Pressure<T: Real, const D: usize>: Send + Sync {
     /// Forgets the last step.
     fn begin(&mut self) {}
 
+    /// Turns a guess of vⁿ⁺¹ into one of ṽ.
+    fn foresee(&self, _: Work<'_, T, D>) {}
+
     /// Finds χ, updates p*, and gives the stage the velocity u that carries φ and T.
     fn project(&mut self, _: Work<'_, T, D>, _: &mut Stiff<T, D>) -> Result<()>;
 
@@ -55,6 +58,9 @@ pub(super) trait Pressure<T: Real, const D: usize>: Send + Sync {
 
     /// Turns ṽ and p* into vⁿ⁺¹ and what the next step needs of the pressure.
     fn finish(&mut self, _: Work<'_, T, D>, _: &mut Stiff<T, D>) {}
+
+    /// Undoes that, for a scheme that takes shortcuts.
+    fn reopen(&self, _: &mut State<T, D>, _: &Stiff<T, D>) {}
 
     fn modify_entropy(&self, _: &Problem<T, D>, _: [&State<T, D>; 2], _: &mut EntropyChange) {}
 }
@@ -77,7 +83,7 @@ impl<T: Real, const D: usize> Pressure<T, D> for Coupled<T, D> {
         });
         stiff.find_impulse(&levels.stage, &next.velocity, &mut self.impulse, Guess::Divergence)?;
         pressure.combine(1.0, step.problem.density.typical() / step.dt, &self.impulse);
-        stiff.subtract_impulse(&mut next.velocity, &self.impulse);
+        stiff.add_impulse(&mut next.velocity, -1.0, &self.impulse);
         levels.follow_velocity(step, next);
         Ok(())
     }
@@ -97,6 +103,20 @@ impl<T: Real, const D: usize> Pressure<T, D> for Incremental<T, D> {
 
     fn is_unknown(&self) -> bool {
         false
+    }
+
+    /// The pressure goes on as it has.
+    fn foresee(&self, (step, next, levels): Work<'_, T, D>) {
+        let ((previous, ratio), problem) = (step.previous(), step.problem);
+        if problem.density.is_uniform() {
+            let (s, gain) =
+                (problem.grid().stencils(), ratio * step.dt / (2.0 * problem.density.typical()));
+            let impulse =
+                (step.current.pressure.array.lazy() - previous.pressure.array.lazy()) * T::of(gain);
+            next.velocity.in_blocks(&|a, out| out.add(s.D(a, impulse)));
+            next.velocity.seal();
+            levels.follow_velocity(step, next);
+        }
     }
 
     fn project(&mut self, work: Work<'_, T, D>, stiff: &mut Stiff<T, D>) -> Result<()> {
@@ -119,8 +139,12 @@ impl<T: Real, const D: usize> Pressure<T, D> for Incremental<T, D> {
     }
 
     fn finish(&mut self, (step, next, _): Work<'_, T, D>, stiff: &mut Stiff<T, D>) {
-        stiff.subtract_impulse(&mut next.velocity, &self.impulse);
+        stiff.add_impulse(&mut next.velocity, -1.0, &self.impulse);
         let gain = self.impulse.lazy() * T::of(2.0 * step.problem.density.typical() / step.dt);
         next.pressure.array.assign(gain + step.current.pressure.array.lazy());
+    }
+
+    fn reopen(&self, next: &mut State<T, D>, stiff: &Stiff<T, D>) {
+        stiff.add_impulse(&mut next.velocity, 1.0, &self.impulse);
     }
 }
