@@ -85,7 +85,8 @@ fn measure(scheme: SchemeKind, cells: [usize; 3]) -> Outcome {
         [x, y, APART] => common::grid([x, y, y / 2]),
         _ => Grid::on_ranks(common::grid::<f64, 3>(cells).axes().clone(), &ranks)?,
     };
-    let mut run = common::layers_on::<f64, 3>(grid, scheme, FixedStep::new(0.01))?;
+    let mut run =
+        common::layers_in::<f64, 3>(common::heated(grid).build()?, scheme, FixedStep::new(0.01))?;
     run.run_until(0.02)?;
     ranks.agree(Ok(()))?;
     let (before, allocated, start) = (ranks.traffic(), ALLOCATOR.total_allocated(), Instant::now());

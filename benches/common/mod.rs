@@ -1,8 +1,9 @@
-//! The problems that both benchmarks time.
+//! The problems that the benchmarks time.
 
 use std::{array::from_fn, f64::consts::PI};
 
 use thermophase::boundary::{Boundary, Condition};
+use thermophase::model::ProblemBuilder;
 use thermophase::prelude::*;
 use thermophase::simulation::StepControl;
 use thermophase::solvers::{DirectSolver, Equation};
@@ -28,18 +29,20 @@ pub fn layers<T: Real, const D: usize>(
     scheme: SchemeKind,
     control: impl StepControl + 'static,
 ) -> thermophase::Result<Simulation<T, D>> {
-    layers_on(grid(cells), scheme, control)
+    layers_in(heated(grid(cells)).build()?, scheme, control)
 }
 
-pub fn layers_on<T: Real, const D: usize>(
-    grid: Grid<T, D>,
+pub fn heated<T: Real, const D: usize>(grid: Grid<T, D>) -> ProblemBuilder<T, D> {
+    Problem::builder(grid)
+        .wall(Side::Bottom, Wall::no_slip().temperature(1.0))
+        .wall(Side::Top, Wall::no_slip().temperature(0.0))
+}
+
+pub fn layers_in<T: Real, const D: usize>(
+    problem: Problem<T, D>,
     scheme: SchemeKind,
     control: impl StepControl + 'static,
 ) -> thermophase::Result<Simulation<T, D>> {
-    let problem = Problem::builder(grid)
-        .wall(Side::Bottom, Wall::no_slip().temperature(1.0))
-        .wall(Side::Top, Wall::no_slip().temperature(0.0))
-        .build()?;
     let temperature = |position: [T; D]| {
         let (x, height) = (position[0].as_f64(), position[D - 1].as_f64());
         T::of(1.0 - height + 0.01 * (PI * x).cos() * (PI * height).sin())

@@ -4,29 +4,29 @@ use std::time::Instant;
 
 use thermophase::prelude::*;
 
-use crate::{BOTH, Outcome, common, step_time};
+use crate::{BOTH, Outcome, common, ratio};
 
 /// Each grid against a uniform one of as many cells.
 pub fn steps() -> Outcome {
     let (even, crowded) = (Axis::walled, |cells| Axis::crowded(cells, 1.0, 1.5));
     let cases = [
-        ("last axis graded, 256×128", [even(256, 2.0), crowded(128)], "≤ 1.2×"),
-        ("(r, z), 128×256", [even(128, 1.0).radial(), even(256, 1.0)], "≤ 2×"),
-        ("(r, z), both graded, 128×256", [crowded(128).radial(), crowded(256)], ""),
+        ("last axis graded, 256×128", [even(256, 2.0), crowded(128)]),
+        ("(r, z), 128×256", [even(128, 1.0).radial(), even(256, 1.0)]),
+        ("(r, z), both graded, 128×256", [crowded(128).radial(), crowded(256)]),
     ];
-    for (scheme, (name, axes, target)) in
-        BOTH.into_iter().flat_map(|it| cases.clone().map(|case| (it, case)))
-    {
+    for (name, axes) in cases {
+        let start = |axes, scheme| -> Outcome<_> {
+            let problem = common::heated(Grid::<f64, 2>::new(axes)?).build()?;
+            let mut run = common::layers_in(problem, scheme, FixedStep::new(0.004))?;
+            Ok(run.run_until(0.1).map(|()| run)?)
+        };
         let uniform = axes.each_ref().map(|axis| even(axis.cells(), axis.length()));
-        let [ours, plain] = [axes, uniform].map(|axes| {
-            let mut run =
-                common::layers_on::<f64, 2>(Grid::new(axes)?, scheme, FixedStep::new(0.004))?;
-            run.run_until(0.1)?;
-            step_time(&mut run)
-        });
-        let ((ours, sweeps), (plain, plain_sweeps)) = (ours?, plain?);
-        let detail = format!("sweeps: {sweeps} against {plain_sweeps}");
-        println!("| {scheme}, {name}, over uniform | {:.2}× ({detail}) | {target} |", ours / plain);
+        let [one_pass, exact] =
+            BOTH.map(|it| ratio(&mut start(axes.clone(), it)?, &mut start(uniform.clone(), it)?));
+        println!(
+            "| a step, {name}, over uniform | {:.2}× in one-pass, {:.2}× in II |",
+            one_pass?, exact?
+        );
     }
     Ok(())
 }
@@ -49,21 +49,18 @@ fn heated_square(axis: Axis) -> Outcome<[f64; 2]> {
 
 /// Each kind of grid is refined until it is within 0.2%.
 pub fn square() -> Outcome {
-    let first = |name: &str, ladder: &[usize], axis: fn(usize) -> Axis| -> Outcome<f64> {
+    let first = |name: &str, ladder: &[usize], axis: fn(usize) -> Axis| -> Outcome {
         for &cells in ladder {
             if let [error @ -2e-3..=2e-3, seconds] = heated_square(axis(cells))? {
                 println!(
-                    "| heated square to 0.2% in Nu, {name} | {seconds:.1} s ({cells}², {:+.2}%) | |",
+                    "| heated square to 0.2% in Nu, {name} | {seconds:.1} s ({cells}², {:+.2}%) |",
                     100.0 * error
                 );
-                return Ok(seconds);
+                return Ok(());
             }
         }
         Err(format!("no {name} grid is within 0.2%").into())
     };
-    let graded =
-        first("crowded", &[32, 40, 48, 64, 80, 96], |cells| Axis::crowded(cells, 1.0, 10.0))?;
-    let uniform = first("uniform", &[256, 288, 320, 360, 384], |cells| Axis::walled(cells, 1.0))?;
-    println!("| heated square, crowded over uniform | {:.3}× | ≤ 0.25× |", graded / uniform);
-    Ok(())
+    first("crowded", &[32, 40, 48, 64, 80, 96], |cells| Axis::crowded(cells, 1.0, 10.0))?;
+    first("uniform", &[192, 224, 256, 288, 320], |cells| Axis::walled(cells, 1.0))
 }

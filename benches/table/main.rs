@@ -1,12 +1,13 @@
 //! Prints the table of `docs/performance.md`, timed beside FFTW.
 //!
-//! `cargo bench --bench table`, or with `-- poisson steps sizes threads precision memory job graded
-//! square` for some of its parts.
+//! `cargo bench --bench table`, or with `-- poisson steps threads precision memory graded square
+//! runs` for some of its parts.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod fftw;
 mod graded;
+mod runs;
 
 use std::{alloc::System, error::Error, time::Instant};
 
@@ -24,20 +25,19 @@ const BASE: [usize; 2] = [256, 128];
 const BOTH: [SchemeKind; 2] = [SchemeKind::OnePass, SchemeKind::II];
 
 fn main() -> Outcome {
-    let parts: [(&str, Part); 9] = [
+    let parts: [(&str, Part); 8] = [
         ("poisson", poisson),
         ("steps", steps),
-        ("sizes", sizes),
         ("threads", threads),
         ("precision", precision),
         ("memory", memory),
-        ("job", job),
         ("graded", graded::steps),
         ("square", graded::square),
+        ("runs", runs::all),
     ];
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    println!("| f64, one thread unless said | measured | target |\n|---|---|---|");
+    println!("| f64, one thread unless said | measured |\n|---|---|");
     for (name, part) in parts {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
             on_threads(1, part)?;
@@ -61,48 +61,64 @@ fn time<V>(cells: usize, work: impl FnOnce() -> V) -> (f64, V) {
     (start.elapsed().as_secs_f64() * 1e9 / cells as f64, value)
 }
 
-/// Our Poisson solve and FFTW's, taking turns. Noise only adds, so the best of each counts.
-fn poisson_times(cells: [usize; 2]) -> Outcome<[f64; 2]> {
-    let (mut solver, data) = common::poisson::<f64, 2>(cells);
-    let (mut peer, mut field) = (fftw::Peer::new(cells, &data.to_vec())?, data.clone());
-    let (count, mut best) = (data.point_count(), [f64::INFINITY; 2]);
-    for _ in 0..7 {
-        for _ in 0..2 + 1_000_000 / count {
-            field.copy_from(&data)?;
-            let (ours, solved) = time(count, || solver.solve_in_place(&mut field));
-            best[0] = solved.map(|()| ours.min(best[0]))?;
-        }
-        for _ in 0..2 + 1_000_000 / count {
-            best[1] = time(count, || peer.solve()).0.min(best[1]);
+/// The mean of what each job returns. They take turns, so that both meet the same noise.
+fn in_turns(turns: usize, mut jobs: [&mut dyn FnMut() -> Outcome<f64>; 2]) -> Outcome<[f64; 2]> {
+    let mut means = [0.0; 2];
+    for _ in 0..turns {
+        for (mean, job) in means.iter_mut().zip(&mut jobs) {
+            *mean += job()? / turns as f64;
         }
     }
-    Ok(best)
+    Ok(means)
+}
+
+/// The mean time for each cell of enough calls to outweigh the first, which finds a cold cache.
+fn turn(cells: usize, mut work: impl FnMut() -> Outcome<f64>) -> Outcome<f64> {
+    let calls = 500_000usize.div_ceil(cells);
+    Ok((0..calls).map(|_| work()).sum::<Outcome<f64>>()? / calls as f64)
+}
+
+/// Times the unit u on a grid.
+fn unit(cells: [usize; 2]) -> Outcome<impl FnMut() -> Outcome<f64>> {
+    let mut peer = fftw::Peer::new(cells, &common::poisson::<f64, 2>(cells).1.to_vec())?;
+    let count = cells[0] * cells[1];
+    Ok(move || turn(count, || Ok(time(count, || peer.solve()).0)))
 }
 
 fn poisson() -> Outcome {
-    for (cells, target) in [(BASE, 0.5), ([512; 2], 0.5), ([2048; 2], 0.5), ([250, 127], 0.75)] {
-        let [ours, unit] = poisson_times(cells)?;
-        let (cells, ratio) = (label(cells), ours / unit);
+    for cells in [BASE, [512; 2], [2048; 2], [250, 127]] {
+        let ((mut solver, data), count) = (common::poisson::<f64, 2>(cells), cells[0] * cells[1]);
+        let mut field = data.clone();
+        let mut solve = || {
+            field.copy_from(&data)?;
+            let (time, solved) = time(count, || solver.solve_in_place(&mut field));
+            Ok(solved.map(|()| time)?)
+        };
+        let [ours, unit] = in_turns(30, [&mut || turn(count, &mut solve), &mut unit(cells)?])?;
         println!(
-            "| Poisson solve, {cells} | {ratio:.2} u ({ours:.1} ns, u = {unit:.1} ns) | ≤ {target} u |"
+            "| Poisson solve, {} | {:.2} u ({ours:.1} ns, u = {unit:.1} ns) |",
+            label(cells),
+            ours / unit
         );
     }
     Ok(())
 }
 
-/// The time and the sweeps of a step, at the best of several.
-fn step_time<T: Real, const D: usize>(simulation: &mut Simulation<T, D>) -> Outcome<(f64, usize)> {
-    let cells = simulation.problem().grid().cell_count();
-    let mut steps = Vec::new();
-    for _ in 0..5 + 4_000_000 / cells {
-        let (time, report) = time(cells, || simulation.step());
-        steps.push((time, report?.sweeps()));
-    }
-    // The best among steps of the median effort, so that one easy step does not stand for all.
-    steps.sort_by_key(|step| step.1);
-    let sweeps = steps[steps.len() / 2].1;
-    let typical = steps.iter().filter(|step| step.1 == sweeps).map(|step| step.0);
-    Ok((typical.fold(f64::INFINITY, f64::min), sweeps))
+/// The mean time of a few steps, for each cell.
+fn stepping<T: Real, const D: usize>(run: &mut Simulation<T, D>) -> Outcome<f64> {
+    let cells = run.problem().grid().cell_count();
+    turn(cells, || {
+        let (time, report) = time(cells, || run.step());
+        Ok(report.map(|_| time)?)
+    })
+}
+
+/// How many times as long a step of the first run takes as one of the second.
+fn ratio<T: Real, U: Real>(
+    first: &mut Simulation<T, 2>,
+    second: &mut Simulation<U, 2>,
+) -> Outcome<f64> {
+    in_turns(20, [&mut || stepping(first), &mut || stepping(second)]).map(|[a, b]| a / b)
 }
 
 /// The layered case past its first steps, with Δt = 0.01 or less in proportion on a finer grid.
@@ -120,113 +136,75 @@ fn started<T: Real, const D: usize>(
     Ok(simulation)
 }
 
-fn cost<T: Real, const D: usize>(cells: [usize; D], scheme: SchemeKind) -> Outcome<(f64, usize)> {
-    step_time(&mut started::<T, D>(cells, scheme)?)
-}
-
 fn steps() -> Outcome {
     let cases = [
-        (SchemeKind::OnePass, Accounting::Off, "budgets off", "≤ 6.5 u"),
-        (SchemeKind::OnePass, Accounting::EveryStep, "budgets on", ""),
-        (SchemeKind::II, Accounting::EveryStep, "budgets on", "≤ 35 u"),
+        (SchemeKind::OnePass, Accounting::Off, "off"),
+        (SchemeKind::OnePass, Accounting::EveryStep, "on"),
+        (SchemeKind::II, Accounting::EveryStep, "on"),
+        (SchemeKind::I, Accounting::EveryStep, "on"),
     ];
-    for (scheme, accounting, budgets, target) in cases {
+    for (scheme, accounting, budgets) in cases {
         // By t = 20 the layers are in full convection, which takes more sweeps than the start.
-        let mut simulation = started::<f64, 2>(BASE, scheme)?;
-        simulation.set_accounting(accounting);
-        simulation.run_until(20.0)?;
-        let ((time, sweeps), unit) = (step_time(&mut simulation)?, poisson_times(BASE)?[1]);
-        let (cells, ratio) = (label(BASE), time / unit);
+        let mut run = started::<f64, 2>(BASE, scheme)?;
+        run.set_accounting(accounting);
+        run.run_until(20.0)?;
+        let [time, unit] = in_turns(30, [&mut || stepping(&mut run), &mut unit(BASE)?])?;
         println!(
-            "| {scheme} step, {cells}, {budgets} | {ratio:.1} u ({time:.0} ns, sweeps: {sweeps}) | {target} |"
+            "| {scheme} step, {}, budgets {budgets} | {:.1} u ({time:.0} ns) |",
+            label(BASE),
+            time / unit
         );
-    }
-    Ok(())
-}
-
-fn sizes() -> Outcome {
-    for scheme in BOTH {
-        let (base, base_sweeps) = cost::<f64, 2>(BASE, scheme)?;
-        let larger = [
-            ("2048×2048", cost::<f64, 2>([2048; 2], scheme)?),
-            ("64×64×64", cost::<f64, 3>([64; 3], scheme)?),
-        ];
-        for (cells, (time, sweeps)) in larger {
-            let detail =
-                format!("{time:.0} against {base:.0} ns, sweeps: {sweeps} against {base_sweeps}");
-            println!(
-                "| {scheme}, cost for each cell at {cells} | {:.2}× ({detail}) | ≤ 2× |",
-                time / base
-            );
-        }
     }
     Ok(())
 }
 
 fn threads() -> Outcome {
-    fn row<const D: usize>(cells: [usize; D], scheme: SchemeKind, target: f64) -> Outcome {
-        let on = |count| on_threads(count, || cost::<f64, D>(cells, scheme));
-        let gain = on(1)?.0 / on(2)?.0;
-        println!(
-            "| {scheme}, two threads against one, {} | {gain:.2}× | ≥ {target}× |",
-            label(cells)
-        );
-        Ok(())
+    fn gain<const D: usize>(
+        cells: [usize; D],
+        scheme: SchemeKind,
+        turns: usize,
+    ) -> Outcome<String> {
+        let job = |count| -> Outcome<_> {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build()?;
+            let mut run = pool.install(|| started::<f64, D>(cells, scheme))?;
+            Ok(move || pool.install(|| stepping(&mut run)))
+        };
+        let [one, two] = in_turns(turns, [&mut job(1)?, &mut job(2)?])?;
+        Ok(format!("{:.2}× at {}", one / two, label(cells)))
     }
     for scheme in BOTH {
-        row([512; 2], scheme, 1.6)?;
-        row([128; 3], scheme, 1.6)?;
-        row([256; 2], scheme, 1.0)?;
-        row([64; 2], scheme, 1.0)?;
+        let gains =
+            [gain([256; 2], scheme, 20)?, gain([1024; 2], scheme, 20)?, gain([128; 3], scheme, 8)?];
+        println!("| {scheme}, two threads against one | {} |", gains.join(", "));
     }
     Ok(())
 }
 
 fn precision() -> Outcome {
     for scheme in BOTH {
-        let (double, single) = (cost::<f64, 2>(BASE, scheme)?, cost::<f32, 2>(BASE, scheme)?);
-        let (gain, detail) =
-            (double.0 / single.0, format!("sweeps: {} against {}", single.1, double.1));
-        println!("| {scheme}, f32 against f64, {} | {gain:.2}× ({detail}) | ≥ 1.5× |", label(BASE));
+        let gain =
+            ratio(&mut started::<f64, 2>(BASE, scheme)?, &mut started::<f32, 2>(BASE, scheme)?)?;
+        println!("| {scheme}, f32 against f64, {} | {gain:.2}× as fast |", label(BASE));
     }
     Ok(())
 }
 
 /// A run only grows until its last allocation, so what it then holds is its peak.
 fn memory() -> Outcome {
-    const CELLS: [usize; 2] = [1024; 2];
-    let held = || ALLOCATOR.allocated() as f64;
-    for (scheme, target) in BOTH.into_iter().zip([250, 500]) {
-        let before = held();
-        let mut simulation = started::<f64, 2>(CELLS, scheme)?;
-        let bytes = (held() - before) / simulation.problem().grid().cell_count() as f64;
-        println!(
-            "| {scheme}, memory for each cell, {} | {bytes:.0} B | ≤ {target} B |",
-            label(CELLS)
-        );
-        let count = || ALLOCATOR.total_allocated();
-        let before = count();
-        simulation.step()?;
-        let allocations = count() - before;
-        println!("| {scheme}, allocated in a step | {allocations} B | none |");
+    fn bytes<const D: usize>(cells: [usize; D], scheme: SchemeKind) -> Outcome<String> {
+        let before = ALLOCATOR.allocated();
+        let mut run = started::<f64, D>(cells, scheme)?;
+        let (held, so_far) = (ALLOCATOR.allocated() - before, ALLOCATOR.total_allocated());
+        run.step()?;
+        let (each, more) =
+            (held / run.problem().grid().cell_count(), ALLOCATOR.total_allocated() - so_far);
+        Ok(format!("{each} B at {}, and {more} B in a step", label(cells)))
     }
-    Ok(())
-}
-
-fn job() -> Outcome {
-    for (scheme, largest, target) in
-        [(SchemeKind::II, 0.04, ""), (SchemeKind::I, 0.1, "no slower than II")]
-    {
-        let mut simulation = common::layers::<f64, 2>(
-            [128; 2],
-            scheme,
-            EntropyRateStep::new(0.01, largest).sensitivity(1e3),
-        )?;
-        let start = Instant::now();
-        simulation.run_until(240.0)?;
-        let (seconds, steps) = (start.elapsed().as_secs_f64(), simulation.steps());
+    for scheme in BOTH {
         println!(
-            "| {scheme}, the layered run to t = 240 | {seconds:.1} s ({steps} steps) | {target} |"
+            "| {scheme}, memory for each cell | {}; {} |",
+            bytes([1024; 2], scheme)?,
+            bytes([128; 3], scheme)?
         );
     }
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::{f64::consts::TAU, fmt, sync::Arc};
 
-use super::layout::LINE;
+use super::memory::LINE;
 use super::{Axis, Border, End, Layout, Side, metric::Metric, split::Split};
 use crate::error::{Error, Result, check_memory};
 use crate::ranks::Ranks;

@@ -1,4 +1,7 @@
 //! A register of numbers, for the loops that the compiler does not vectorise well.
+//!
+//! Such a loop runs with wide registers as far as they fit, and then with `Scalar` ones. It first
+//! cuts each slice to the same number of registers, which leaves it no bounds to check.
 
 use std::ops;
 
@@ -9,29 +12,101 @@ use crate::real::Real;
 #[derive(Clone, Copy)]
 pub(crate) struct Lanes<T: Real, S: Simd>(S, T::Register<S>);
 
+/// Some of a slice, as whole registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Registers<'a, T: Real, S: Simd>(S, &'a [T::Register<S>]);
+pub(crate) struct RegistersMut<'a, T: Real, S: Simd>(S, &'a mut [T::Register<S>]);
+
+/// The registers that fit in a range of a slice.
+#[derive(Clone, Copy)]
+pub(crate) struct Span<S> {
+    simd: S,
+    start: usize,
+    /// In registers, and the first index beyond them.
+    pub count: usize,
+    pub end: usize,
+}
+
+impl<S: Simd> Span<S> {
+    #[inline(always)]
+    pub fn new<T: Real>(simd: S, ops::Range { start, end }: ops::Range<usize>) -> Self {
+        let count = (end - start) / Lanes::<T, S>::COUNT;
+        Self { simd, start, count, end: start + count * Lanes::<T, S>::COUNT }
+    }
+
+    /// The same span of an array that has two values for each index.
+    #[inline(always)]
+    pub fn doubled(self) -> Self {
+        Self { start: 2 * self.start, count: 2 * self.count, end: 2 * self.end, ..self }
+    }
+
+    /// The same span counted from the end of `len` values.
+    #[inline(always)]
+    pub fn mirrored(self, len: usize) -> Self {
+        Self { start: len - self.end, end: len - self.start, ..self }
+    }
+
+    #[inline(always)]
+    pub fn of<T: Real>(self, values: &[T]) -> Registers<'_, T, S> {
+        Registers(self.simd, &bytemuck::cast_slice(&values[self.start..self.end])[..self.count])
+    }
+
+    #[inline(always)]
+    pub fn of_mut<T: Real>(self, values: &mut [T]) -> RegistersMut<'_, T, S> {
+        let registers = bytemuck::cast_slice_mut(&mut values[self.start..self.end]);
+        RegistersMut(self.simd, &mut registers[..self.count])
+    }
+
+    #[inline(always)]
+    pub fn splat<T: Real>(self, value: T) -> Lanes<T, S> {
+        Lanes(self.simd, T::lanes_splat(self.simd, value))
+    }
+}
+
+impl<T: Real, S: Simd> Registers<'_, T, S> {
+    #[inline(always)]
+    pub fn at(self, i: usize) -> Lanes<T, S> {
+        Lanes(self.0, self.1[i])
+    }
+
+    #[inline(always)]
+    pub fn pair(self, i: usize) -> [Lanes<T, S>; 2] {
+        let [first, second] = self.1.as_chunks().0[i];
+        [Lanes(self.0, first), Lanes(self.0, second)]
+    }
+
+    /// The even values of a pair and the odd ones, times `factor`.
+    #[inline(always)]
+    pub fn apart(self, i: usize, factor: Lanes<T, S>) -> [Lanes<T, S>; 2] {
+        let [first, second] = self.pair(i);
+        let pair = [first * factor, second * factor];
+        [Lanes::pick(pair, |i| 2 * i), Lanes::pick(pair, |i| 2 * i + 1)]
+    }
+}
+
+impl<T: Real, S: Simd> RegistersMut<'_, T, S> {
+    #[inline(always)]
+    pub fn at(&self, i: usize) -> Lanes<T, S> {
+        Lanes(self.0, self.1[i])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, i: usize, lanes: Lanes<T, S>) {
+        self.1[i] = lanes.1;
+    }
+
+    /// The reverse of [`Registers::apart`].
+    #[inline(always)]
+    pub fn set_together(&mut self, i: usize, pair: [Lanes<T, S>; 2], factor: Lanes<T, S>) {
+        let source = |i| i / 2 + i % 2 * Lanes::<T, S>::COUNT;
+        let (first, second) =
+            (Lanes::pick(pair, source), Lanes::pick(pair, |i| source(i + Lanes::<T, S>::COUNT)));
+        self.1.as_chunks_mut().0[i] = [(first * factor).1, (second * factor).1];
+    }
+}
+
 impl<T: Real, S: Simd> Lanes<T, S> {
     pub const COUNT: usize = size_of::<T::Register<S>>() / size_of::<T>();
-
-    #[inline(always)]
-    pub fn splat(simd: S, value: T) -> Self {
-        Self(simd, T::lanes_splat(simd, value))
-    }
-
-    #[inline(always)]
-    pub fn simd(self) -> S {
-        self.0
-    }
-
-    /// The first values of a slice.
-    #[inline(always)]
-    pub fn load(simd: S, values: &[T]) -> Self {
-        Self(simd, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..Self::COUNT])))
-    }
-
-    #[inline(always)]
-    pub fn store(self, values: &mut [T]) {
-        values[..Self::COUNT].copy_from_slice(self.values());
-    }
 
     #[inline(always)]
     pub fn values(&self) -> &[T] {
@@ -53,23 +128,6 @@ impl<T: Real, S: Simd> Lanes<T, S> {
     #[inline(always)]
     pub fn reversed(self) -> Self {
         Self::pick([self; 2], |i| Self::COUNT - 1 - i)
-    }
-
-    /// The first even values of a slice and the first odd ones, times `factor`.
-    #[inline(always)]
-    pub fn load_apart(values: &[T], factor: Self) -> [Self; 2] {
-        let (simd, values) = (factor.0, &values[..2 * Self::COUNT]);
-        let pair =
-            [Self::load(simd, values) * factor, Self::load(simd, &values[Self::COUNT..]) * factor];
-        [Self::pick(pair, |i| 2 * i), Self::pick(pair, |i| 2 * i + 1)]
-    }
-
-    /// The reverse of that.
-    #[inline(always)]
-    pub fn store_together(pair: [Self; 2], factor: Self, values: &mut [T]) {
-        let (source, values) = (|i| i / 2 + i % 2 * Self::COUNT, &mut values[..2 * Self::COUNT]);
-        (Self::pick(pair, source) * factor).store(values);
-        (Self::pick(pair, |i| source(i + Self::COUNT)) * factor).store(&mut values[Self::COUNT..]);
     }
 
     /// With NaN it gives either value, as [`max`](Self::max) does.
@@ -104,3 +162,17 @@ macro_rules! arithmetic {
 }
 
 arithmetic!(Add add lanes_plus, Sub sub lanes_minus, Mul mul lanes_times, Div div lanes_over);
+
+/// Runs `$work` on each of the two [`Span`]s that cover `0..$len`.
+macro_rules! in_spans {
+    ($real:ty, $simd:expr, $len:expr, |$span:ident| $work:expr) => {{
+        let len = $len;
+        let $span = $crate::grid::lanes::Span::new::<$real>($simd, 0..len);
+        $work;
+        if $span.end < len {
+            let $span = $crate::grid::lanes::Span::new::<$real>(pulp::Scalar, $span.end..len);
+            $work;
+        }
+    }};
+}
+pub(crate) use in_spans;

@@ -6,10 +6,7 @@
 
 use std::ops::Range;
 
-use super::{Border, End, lazy::Move, lazy::Spot};
-
-/// Bytes in a cache line. Rows start on one, so that vector loads do not straddle two.
-pub(super) const LINE: usize = 64;
+use super::{Border, End, lazy::Move, lazy::Spot, memory::LINE};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Layout<const D: usize> {

@@ -35,7 +35,7 @@ pub(crate) mod lanes;
 mod layout;
 pub(crate) mod lazy;
 mod location;
-mod memory;
+pub(crate) mod memory;
 mod metric;
 pub(crate) mod parallel;
 mod range;

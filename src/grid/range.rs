@@ -5,7 +5,12 @@ use std::ops::Range;
 use pulp::{Arch, Scalar, Simd, WithSimd};
 
 use super::parallel::{Division, Targets};
-use super::{Array, lanes::Lanes, larger, reduce::PIECE};
+use super::{
+    Array,
+    lanes::{Lanes, Span},
+    larger,
+    reduce::PIECE,
+};
 use crate::error::{Allowed, Result};
 use crate::real::Real;
 
@@ -29,15 +34,21 @@ impl<T: Real, const D: usize> Scan<'_, T, D> {
     /// Rows must fill two registers. `None` if a value may not be finite, which their sum shows.
     #[inline(always)]
     fn quickly<S: Simd>(&self, simd: S) -> Option<Reach> {
-        let count = Lanes::<T, S>::COUNT;
-        let [mut least, mut largest, mut sum] =
-            [T::infinity(), T::neg_infinity(), T::zero()].map(|it| Lanes::splat(simd, it));
+        let (width, pair) = (self.0.extent()[0], 2 * Lanes::<T, S>::COUNT);
+        // The last pair of registers may overlap those before it.
+        let spans =
+            [0..width - width % pair, width - pair..width].map(|it| Span::new::<T>(simd, it));
+        let (mut least, mut largest) =
+            (spans[0].splat(T::infinity()), spans[0].splat(T::neg_infinity()));
+        let mut sum = spans[0].splat(T::zero());
         for row in self.rows() {
-            // The last registers may overlap those before them.
-            for start in (0..row.len()).step_by(2 * count) {
-                let values = &row[start.min(row.len() - 2 * count)..][..2 * count];
-                let (a, b) = (Lanes::load(simd, values), Lanes::load(simd, &values[count..]));
-                (least, largest, sum) = (least.min(a.min(b)), largest.max(a.max(b)), sum + (a + b));
+            for span in spans {
+                let values = span.of(row);
+                for i in 0..span.count / 2 {
+                    let [a, b] = values.pair(i);
+                    (least, largest, sum) =
+                        (least.min(a.min(b)), largest.max(a.max(b)), sum + (a + b));
+                }
             }
         }
         let lanes = least.values().iter().zip(largest.values());

@@ -6,12 +6,12 @@
 use std::ops::Range;
 
 use nalgebra::{DMatrixViewMut, Dyn, U1};
-use pulp::{Arch, Scalar, Simd, WithSimd};
+use pulp::{Arch, Simd, WithSimd};
 use rustfft::num_complex::Complex;
 
 use super::elimination::{Row, substitute};
 use super::{Equation, line::Line, slab::Direction};
-use crate::grid::parallel::Threads;
+use crate::grid::{lanes::in_spans, parallel::Threads};
 use crate::real::Real;
 
 /// Some modes of every slab: a matrix with a column for each slab. Views of disjoint modes can go
@@ -173,11 +173,9 @@ impl<T: Real> Systems<'_, T> {
             bands: &self.bands.rows[slab],
         };
         if self.settled.contains(&slab) {
-            let done = row.eliminate_settled::<S, WIDE>(simd, 0);
-            row.eliminate_settled::<_, WIDE>(Scalar, done);
+            in_spans!(T, simd, modes, |span| row.eliminate_settled::<_, WIDE>(span));
         } else {
-            let done = row.eliminate::<S, WIDE>(simd, 0);
-            row.eliminate::<_, WIDE>(Scalar, done);
+            in_spans!(T, simd, modes, |span| row.eliminate::<_, WIDE>(span));
         }
     }
 
@@ -210,8 +208,7 @@ impl<T: Real> Systems<'_, T> {
         let (x, known) = (&mut <&mut [T]>::from(x)[..zeros.len()], two_slabs(&done, [0, 1], zeros));
         let far = if WIDE { slab_or(&self.upper[1], kept, zeros) } else { zeros };
         let factors = [slab_or(&self.upper[0], kept, zeros), far];
-        let done = substitute::<T, S, WIDE>(simd, 0, x, factors, known);
-        substitute::<T, _, WIDE>(Scalar, done, x, factors, known);
+        in_spans!(T, simd, zeros.len(), |span| substitute::<T, _, WIDE>(span, x, factors, known));
     }
 }
 

@@ -7,6 +7,7 @@ use super::transform::{
     columns::{Columns, PAIRS},
     product,
 };
+use crate::grid::memory::{LINE, aligned};
 use crate::real::Real;
 
 /// Columns that are turned into rows at a time: a cache line of them.
@@ -37,11 +38,11 @@ impl<T: Real> Scratch<T> {
     pub fn fit(&mut self, transform: &Transform<T>, turned_rows: usize) {
         // NaN shows up any read before a write.
         let dirt = T::nan();
-        let complex = self.complex.len().max(transform.scratch_len());
+        let complex = self.complex.len().max(transform.scratch_len() + LINE);
         self.complex.resize(complex, Complex::new(dirt, dirt));
         let rows = if transform.dense().is_some() { product::ROWS } else { 1 };
         self.spare.resize(self.spare.len().max(rows * transform.points), dirt);
-        self.turned.resize(self.turned.len().max(transform.points * turned_rows), dirt);
+        self.turned.resize(self.turned.len().max(transform.points * turned_rows + LINE), dirt);
     }
 
     /// Transforms `count` rows that start `pitch` apart.
@@ -63,7 +64,7 @@ impl<T: Real> Scratch<T> {
                 self.spare[..points].fill(T::zero());
                 &mut self.spare[..points]
             });
-            transform.run(direction, [first, second], &mut self.complex);
+            transform.run(direction, [first, second], aligned(&mut self.complex));
         }
     }
 
@@ -115,7 +116,8 @@ impl<T: Real> SlabTransform<T> {
                 scratch.rows(&self.x, direction, slab, [y.points, self.pitch]);
             }
             if let Some(folded) = y.folded() {
-                let Scratch { turned: signals, complex: scratch, .. } = scratch;
+                let (signals, scratch) =
+                    (aligned(&mut scratch.turned), aligned(&mut scratch.complex));
                 let plane =
                     Columns { plane: slab, pitch: self.pitch, count: columns, signals, scratch };
                 folded.run_columns(direction, plane);

@@ -7,11 +7,11 @@
 
 use std::f64::consts::PI;
 
-use pulp::{Arch, Scalar, Simd, WithSimd, bytemuck};
+use pulp::{Arch, Simd, WithSimd, bytemuck};
 use rustfft::{FftPlanner, num_complex::Complex};
 
 use super::{FftPair, Line, Rows, rotation};
-use crate::grid::lanes::Lanes;
+use crate::grid::lanes::in_spans;
 use crate::real::Real;
 use crate::solvers::slab::Direction;
 
@@ -70,54 +70,83 @@ impl<T: Real> Folded<T> {
         Arch::new().dispatch(Pair(self, direction, rows, scratch));
     }
 
-    /// Makhoul's order, from the pair of points `from` on. Returns the first pair that is left.
+    /// Puts a + ib in Makhoul's order.
     #[inline(always)]
-    fn pack<S: Simd>(&self, simd: S, from: usize, [a, b]: [&[T]; 2], signal: &mut [T]) -> usize {
-        let (width, [one, sign]) =
-            (2 * Lanes::<T, S>::COUNT, self.signs.map(|it| Lanes::splat(simd, it)));
-        let (up, down) = ends(signal, 2 * from);
-        let rows = a[2 * from..].chunks_exact(width).zip(b[2 * from..].chunks_exact(width));
-        let (left, places) =
-            (up.len() % width / 2, up.chunks_exact_mut(width).zip(down.rchunks_exact_mut(width)));
-        for ((a, b), (up, down)) in rows.zip(places) {
-            let ([a_even, a_odd], [b_even, b_odd]) =
-                (Lanes::load_apart(a, one), Lanes::load_apart(b, one));
-            Lanes::store_together([a_even, b_even], one, up);
-            Lanes::store_together([a_odd.reversed(), b_odd.reversed()], sign, down);
+    fn pack<S: Simd>(&self, simd: S, [a, b]: [&[T]; 2], signal: &mut [Complex<T>]) {
+        let n = signal.len();
+        if self.fold == Fold::Periodic {
+            return signal
+                .iter_mut()
+                .zip(a.iter().zip(b))
+                .for_each(|(out, (&re, &im))| *out = Complex::new(re, im));
         }
-        signal.len() / 4 - left
+        // For odd n, the last point has no partner.
+        signal[n / 2] = Complex::new(a[n - 1], b[n - 1]);
+        let (up, down) = bytemuck::cast_slice_mut(signal).split_at_mut(2 * (n - n / 2));
+        in_spans!(T, simd, n / 2, |pairs| {
+            let (span, one, sign) =
+                (pairs.doubled(), pairs.splat(self.signs[0]), pairs.splat(self.signs[1]));
+            let (a, b, mut up, mut down) =
+                (span.of(a), span.of(b), span.of_mut(up), span.mirrored(n / 2 * 2).of_mut(down));
+            for i in 0..pairs.count {
+                let ([a_even, a_odd], [b_even, b_odd]) = (a.apart(i, one), b.apart(i, one));
+                up.set_together(i, [a_even, b_even], one);
+                down.set_together(pairs.count - 1 - i, [a_odd.reversed(), b_odd.reversed()], sign);
+            }
+        });
     }
 
     #[inline(always)]
-    fn unpack<S: Simd>(
-        &self,
-        simd: S,
-        from: usize,
-        [a, b]: [&mut [T]; 2],
-        signal: &mut [T],
-    ) -> usize {
-        let (width, [one, sign]) =
-            (2 * Lanes::<T, S>::COUNT, self.signs.map(|it| Lanes::splat(simd, it)));
-        let (up, down) = ends(signal, 2 * from);
-        let rows = a[2 * from..].chunks_exact_mut(width).zip(b[2 * from..].chunks_exact_mut(width));
-        let (left, places) =
-            (up.len() % width / 2, up.chunks_exact(width).zip(down.rchunks_exact(width)));
-        for ((a, b), (up, down)) in rows.zip(places) {
-            let ([a_even, b_even], [a_odd, b_odd]) =
-                (Lanes::load_apart(up, one), Lanes::load_apart(down, sign));
-            Lanes::store_together([a_even, a_odd.reversed()], one, a);
-            Lanes::store_together([b_even, b_odd.reversed()], one, b);
+    fn unpack<S: Simd>(&self, simd: S, signal: &[Complex<T>], [a, b]: Rows<'_, T>) {
+        let n = signal.len();
+        if self.fold == Fold::Periodic {
+            return signal
+                .iter()
+                .zip(a.iter_mut().zip(b))
+                .for_each(|(it, (re, im))| (*re, *im) = (it.re, it.im));
         }
-        signal.len() / 4 - left
+        (a[n - 1], b[n - 1]) = (signal[n / 2].re, signal[n / 2].im);
+        let (up, down) = bytemuck::cast_slice(signal).split_at(2 * (n - n / 2));
+        in_spans!(T, simd, n / 2, |pairs| {
+            let (span, one, sign) =
+                (pairs.doubled(), pairs.splat(self.signs[0]), pairs.splat(self.signs[1]));
+            let (mut a, mut b, up, down) =
+                (span.of_mut(a), span.of_mut(b), span.of(up), span.mirrored(n / 2 * 2).of(down));
+            for i in 0..pairs.count {
+                let ([a_even, b_even], [a_odd, b_odd]) =
+                    (up.apart(i, one), down.apart(pairs.count - 1 - i, sign));
+                a.set_together(i, [a_even, a_odd.reversed()], one);
+                b.set_together(i, [b_even, b_odd.reversed()], one);
+            }
+        });
     }
 
     /// Takes the spectrum of a + ib apart into twice those of a and b, and twiddles them.
     #[inline(always)]
     pub(super) fn separate<S: Simd>(&self, simd: S, spectrum: &[Complex<T>], [a, b]: Rows<'_, T>) {
         let (n, half, values) =
-            (spectrum.len(), spectrum.len() / 2, bytemuck::cast_slice(spectrum));
-        let done = self.separate_from(simd, 0, values, [a, b]);
-        self.separate_from(Scalar, done, values, [a, b]);
+            (spectrum.len(), spectrum.len() / 2, bytemuck::cast_slice(&spectrum[1..]));
+        let ((a_re, a_im), (b_re, b_im)) = (a.split_at_mut(half), b.split_at_mut(half));
+        in_spans!(T, simd, half, |span| {
+            let (up, down) =
+                (span.doubled().of(values), span.doubled().mirrored(2 * n - 2).of(values));
+            let (cos, sin, one) =
+                (span.of(&self.twiddles[0]), span.of(&self.twiddles[1]), span.splat(self.signs[0]));
+            let (mut a_re, mut a_im, mut b_re, mut b_im) =
+                (span.of_mut(a_re), span.of_mut(a_im), span.of_mut(b_re), span.of_mut(b_im));
+            for k in 0..span.count {
+                let ([re, im], [mirror_re, mirror_im]) =
+                    (up.apart(k, one), down.apart(span.count - 1 - k, one));
+                let (mirror_re, mirror_im, cos, sin) =
+                    (mirror_re.reversed(), mirror_im.reversed(), cos.at(k), sin.at(k));
+                let (x, y) = (re + mirror_re, im - mirror_im);
+                a_re.set(k, cos * x - sin * y);
+                a_im.set(k, cos.mul_add(y, sin * x));
+                let (x, y) = (im + mirror_im, mirror_re - re);
+                b_re.set(k, cos * x - sin * y);
+                b_im.set(k, cos.mul_add(y, sin * x));
+            }
+        });
         if n.is_multiple_of(2) {
             let nyquist = spectrum[half] + spectrum[half];
             (a[half - 1], b[half - 1]) = (nyquist.re, nyquist.im);
@@ -126,77 +155,40 @@ impl<T: Real> Folded<T> {
         (a[n - 1], b[n - 1]) = (mean.re, mean.im);
     }
 
-    #[inline(always)]
-    fn separate_from<S: Simd>(
-        &self,
-        simd: S,
-        mut k: usize,
-        spectrum: &[T],
-        [a, b]: Rows<'_, T>,
-    ) -> usize {
-        let (count, half, one) =
-            (Lanes::<T, S>::COUNT, self.twiddles[0].len(), Lanes::splat(simd, self.signs[0]));
-        let (cos, sin) = (&self.twiddles[0][..half], &self.twiddles[1][..half]);
-        let ([a_re, a_im], [b_re, b_im]) = (halves(a, half), halves(b, half));
-        while k + count <= half {
-            let [re, im] = Lanes::load_apart(&spectrum[2 * k + 2..], one);
-            let [mirror_re, mirror_im] =
-                Lanes::load_apart(&spectrum[spectrum.len() - 2 * (k + count)..], one);
-            let (mirror_re, mirror_im) = (mirror_re.reversed(), mirror_im.reversed());
-            let (cos, sin) = (Lanes::load(simd, &cos[k..]), Lanes::load(simd, &sin[k..]));
-            let (x, y) = (re + mirror_re, im - mirror_im);
-            (cos * x - sin * y).store(&mut a_re[k..]);
-            cos.mul_add(y, sin * x).store(&mut a_im[k..]);
-            let (x, y) = (im + mirror_im, mirror_re - re);
-            (cos * x - sin * y).store(&mut b_re[k..]);
-            cos.mul_add(y, sin * x).store(&mut b_im[k..]);
-            k += count;
-        }
-        k
-    }
-
     /// The inverse of [`Self::separate`], scaled for the inverse FFT.
     #[inline(always)]
     pub(super) fn merge<S: Simd>(&self, simd: S, [a, b]: Rows<'_, T>, spectrum: &mut [Complex<T>]) {
-        let (n, half, values) =
-            (spectrum.len(), spectrum.len() / 2, bytemuck::cast_slice_mut(spectrum));
-        let scale = T::of(0.5 / n as f64);
-        let done = self.merge_from(Lanes::splat(simd, scale), 0, [a, b], values);
-        self.merge_from(Lanes::splat(Scalar, scale), done, [a, b], values);
+        let (n, half, scale) =
+            (spectrum.len(), spectrum.len() / 2, T::of(0.5 / spectrum.len() as f64));
+        let values = bytemuck::cast_slice_mut(&mut spectrum[1..]);
+        in_spans!(T, simd, half, |span| {
+            let (cos, sin, scale) =
+                (span.of(&self.twiddles[0]), span.of(&self.twiddles[1]), span.splat(scale));
+            let (a_re, a_im, b_re, b_im) =
+                (span.of(a), span.of(&a[half..]), span.of(b), span.of(&b[half..]));
+            for k in 0..span.count {
+                let (cos, sin, x, y) = (cos.at(k), sin.at(k), a_re.at(k), a_im.at(k));
+                let of_a = [cos.mul_add(x, sin * y), cos * y - sin * x];
+                let (x, y) = (b_re.at(k), b_im.at(k));
+                let of_b = [cos.mul_add(x, sin * y), cos * y - sin * x];
+                span.doubled().of_mut(values).set_together(
+                    k,
+                    [of_a[0] - of_b[1], of_a[1] + of_b[0]],
+                    scale,
+                );
+                let mirror = [(of_a[0] + of_b[1]).reversed(), (of_b[0] - of_a[1]).reversed()];
+                span.doubled().mirrored(2 * n - 2).of_mut(values).set_together(
+                    span.count - 1 - k,
+                    mirror,
+                    scale,
+                );
+            }
+        });
         if n.is_multiple_of(2) {
             spectrum[half] = Complex::new(a[half - 1], b[half - 1]) * scale;
         }
         let mean = Complex::new(a[n - 1], b[n - 1]) * scale;
         spectrum[0] = if self.fold == Fold::Differenced { Complex::default() } else { mean };
-    }
-
-    #[inline(always)]
-    fn merge_from<S: Simd>(
-        &self,
-        scale: Lanes<T, S>,
-        mut k: usize,
-        [a, b]: Rows<'_, T>,
-        spectrum: &mut [T],
-    ) -> usize {
-        let (count, half, simd) = (Lanes::<T, S>::COUNT, self.twiddles[0].len(), scale.simd());
-        let (cos, sin) = (&self.twiddles[0][..half], &self.twiddles[1][..half]);
-        let ([a_re, a_im], [b_re, b_im], end) = (halves(a, half), halves(b, half), spectrum.len());
-        while k + count <= half {
-            let (cos, sin) = (Lanes::load(simd, &cos[k..]), Lanes::load(simd, &sin[k..]));
-            let (x, y) = (Lanes::load(simd, &a_re[k..]), Lanes::load(simd, &a_im[k..]));
-            let of_a = [cos.mul_add(x, sin * y), cos * y - sin * x];
-            let (x, y) = (Lanes::load(simd, &b_re[k..]), Lanes::load(simd, &b_im[k..]));
-            let of_b = [cos.mul_add(x, sin * y), cos * y - sin * x];
-            Lanes::store_together(
-                [of_a[0] - of_b[1], of_a[1] + of_b[0]],
-                scale,
-                &mut spectrum[2 * k + 2..],
-            );
-            let mirror = [(of_a[0] + of_b[1]).reversed(), (of_b[0] - of_a[1]).reversed()];
-            Lanes::store_together(mirror, scale, &mut spectrum[end - 2 * (k + count)..]);
-            k += count;
-        }
-        k
     }
 }
 
@@ -208,56 +200,24 @@ impl<T: Real> WithSimd for Pair<'_, T> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self(it, direction, [a, b], scratch) = self;
-        let n = it.fft.len;
-        let (signal, scratch) = scratch.split_at_mut(n);
-        // For odd n, the last point has no odd partner.
-        let lone = (n % 2 == 1).then_some(n / 2);
+        let (signal, scratch) = scratch.split_at_mut(it.fft.len);
         if direction == Direction::Forward {
             if it.fold == Fold::Differenced {
                 faces_to_cells(a);
                 faces_to_cells(b);
             }
-            if it.fold == Fold::Periodic {
-                for (out, (&re, &im)) in signal.iter_mut().zip(a.iter().zip(&*b)) {
-                    *out = Complex::new(re, im);
-                }
-            } else {
-                let done = it.pack(simd, 0, [a, b], bytemuck::cast_slice_mut(signal));
-                it.pack(Scalar, done, [a, b], bytemuck::cast_slice_mut(signal));
-                lone.into_iter().for_each(|at| signal[at] = Complex::new(a[n - 1], b[n - 1]));
-            }
+            it.pack(simd, [a, b], signal);
             it.fft.forward.process_with_scratch(signal, scratch);
-            return it.separate(simd, signal, [a, b]);
-        }
-        it.merge(simd, [a, b], signal);
-        it.fft.inverse.process_with_scratch(signal, scratch);
-        if it.fold == Fold::Periodic {
-            for (value, (re, im)) in signal.iter().zip(a.iter_mut().zip(b)) {
-                (*re, *im) = (value.re, value.im);
+            it.separate(simd, signal, [a, b]);
+        } else {
+            it.merge(simd, [a, b], signal);
+            it.fft.inverse.process_with_scratch(signal, scratch);
+            it.unpack(simd, signal, [a, b]);
+            if it.fold == Fold::Differenced {
+                cells_to_faces([a, b]);
             }
-            return;
-        }
-        let done = it.unpack(simd, 0, [a, b], bytemuck::cast_slice_mut(signal));
-        it.unpack(Scalar, done, [a, b], bytemuck::cast_slice_mut(signal));
-        lone.into_iter().for_each(|at| (a[n - 1], b[n - 1]) = (signal[at].re, signal[at].im));
-        if it.fold == Fold::Differenced {
-            cells_to_faces([a, b]);
         }
     }
-}
-
-/// The places of the even points and of the odd, without the outer `skipped` of each.
-#[inline(always)]
-fn ends<T>(signal: &mut [T], skipped: usize) -> (&mut [T], &mut [T]) {
-    let (len, half) = (signal.len(), signal.len() / 4 * 2);
-    let (up, down) = signal.split_at_mut(len - half);
-    (&mut up[skipped..half], &mut down[..half - skipped])
-}
-
-#[inline(always)]
-fn halves<T>(row: &mut [T], half: usize) -> [&mut [T]; 2] {
-    let (first, second) = row.split_at_mut(half);
-    [first, &mut second[..half]]
 }
 
 #[inline(always)]

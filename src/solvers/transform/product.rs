@@ -2,7 +2,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::grid::lanes::Lanes;
+use crate::grid::lanes::{Lanes, Span};
 use crate::real::Real;
 
 /// The most rows in one pass over the matrix, and the columns in one of its panels.
@@ -57,18 +57,19 @@ impl<T: Real> Matrix<T> {
             for (start, panel) in (0..).step_by(PANEL).zip(self.panels.chunks_exact(size)) {
                 let (mut tiles, width) = ([[T::zero(); PANEL]; HIGH], PANEL.min(size - start));
                 for pair in 0..width.div_ceil(wide).min(PANEL / wide) {
-                    let (mut sums, at) = ([[Lanes::splat(simd, T::zero()); 2]; HIGH], pair * wide);
+                    let columns = Span::new::<T>(simd, pair * wide..(pair + 1) * wide);
+                    let mut sums = [[columns.splat(T::zero()); 2]; HIGH];
                     for (entries, values) in panel.iter().zip(&*saved) {
-                        let left = Lanes::load(simd, &entries[at..]);
-                        let right = Lanes::load(simd, &entries[at + lanes..]);
+                        let [left, right] = columns.of(entries).pair(0);
                         for row in 0..HIGH {
-                            let (value, [a, b]) = (Lanes::splat(simd, values[row]), sums[row]);
+                            let (value, [a, b]) = (columns.splat(values[row]), sums[row]);
                             sums[row] = [value.mul_add(left, a), value.mul_add(right, b)];
                         }
                     }
                     for row in 0..HIGH {
-                        sums[row][0].store(&mut tiles[row][at..]);
-                        sums[row][1].store(&mut tiles[row][at + lanes..]);
+                        let mut tile = columns.of_mut(&mut tiles[row]);
+                        tile.set(0, sums[row][0]);
+                        tile.set(1, sums[row][1]);
                     }
                 }
                 for (row, tile) in tiles.iter().enumerate().take(height) {

@@ -79,7 +79,8 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
         *typical = match material {
             // The solve for φ makes up for a lower mobility, but not for a higher one.
             Material::Mobility => largest,
-            _ => (largest * least.max(largest / 100.0)).sqrt(),
+            // Residuals are largest on interfaces, so lean toward the values there.
+            _ => largest * (least / largest).max(0.01).cbrt(),
         };
 
         let (s, cells) = (phase.grid().stencils(), cells.lazy());

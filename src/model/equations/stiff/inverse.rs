@@ -25,7 +25,8 @@ impl<V: Vector> Inverse<V> {
     pub fn solve(
         &mut self,
         values: &mut V,
-        (direct, mend): (&mut dyn FnMut(&mut V), Mend<'_, V>),
+        direct: &mut dyn FnMut(&mut V),
+        mend: Mend<'_, V>,
         apply: Apply<'_, V>,
     ) -> Result<usize> {
         let inverse = &mut |residual: &mut V, out: &mut V| {

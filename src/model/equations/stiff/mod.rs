@@ -164,7 +164,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         scaling.shrink(values.arrays_mut());
         values.seal();
         self.iterations +=
-            self.momentum_inverse.solve(values, (&mut direct, None), &|x, mut grown, out| {
+            self.momentum_inverse.solve(values, &mut direct, None, &|x, mut grown, out| {
                 for (a, grown) in grown.iter_mut().flat_map(|it| it.arrays_mut()).enumerate() {
                     scaling.write_grown(a, x.at(a), grown);
                 }
@@ -195,7 +195,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         let mut direct = |values: &mut _| self.heat.solve(equation, values, &mut self.workspace);
         scaling.shrink([&mut *values]);
         self.iterations +=
-            self.heat_inverse.solve(values, (&mut direct, None), &|x, mut grown, out| {
+            self.heat_inverse.solve(values, &mut direct, None, &|x, mut grown, out| {
                 grown.iter_mut().for_each(|grown| scaling.write_grown(0, x, grown));
                 let closed = grown.as_deref_mut().unwrap_or(x);
                 Walls::default().close_temperature((problem, conductivity), closed);

@@ -64,7 +64,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         };
         let mend = |r: &mut _, out: &mut _| self.shortfall.iter().for_each(|it| it.add(r, out));
         self.iterations +=
-            self.phase_inverse.solve(values, (&mut direct, Some(&mend)), &|x, affinity, out| {
+            self.phase_inverse.solve(values, &mut direct, Some(&mend), &|x, affinity, out| {
                 let Some(affinity) = affinity else { return };
                 x.close(|wall| {
                     let closure = wetting::closure(problem, wall, 2.0 * tau);
