@@ -93,7 +93,7 @@ pub enum Error {
     #[error(
         "{method} stopped after {iterations} iterations at {residual:.2e}, short of the \
          tolerance {tolerance:.2e}; {} make the problem less stiff",
-        if *residual < 1e3 { "allow more iterations or" } else { "it diverged, so" }
+        if *residual < 1e3 { "allow more iterations, loosen the tolerance if round-off may bound it, or" } else { "it diverged, so" }
     )]
     #[non_exhaustive]
     NotConverged {
@@ -109,7 +109,8 @@ pub enum Error {
     /// A step missed a law that its scheme keeps exactly.
     #[error(
         "the {law} budget has a defect of {defect:.2e}, where the scheme keeps it under \
-         {allowed:.2e}; check that a potential's `derivative` and `secant` match its `value`"
+         {allowed:.2e}; check a scheme of your own, or that a potential's `derivative` and \
+         `secant` match its `value`"
     )]
     #[non_exhaustive]
     BrokenLaw {

@@ -39,6 +39,11 @@ use crate::error::Result;
 use crate::real::Real;
 use link::Link;
 
+/// The bindings whose communicators [`Ranks::of`] takes. A host code must use their version, 0.8.
+#[cfg(feature = "mpi")]
+#[doc(no_inline)]
+pub use mpi;
+
 /// The processes that share a grid. The default is this process alone. Cheap to clone.
 ///
 /// ```
@@ -104,7 +109,7 @@ impl Ranks {
     /// than `Threading::Serialized`, make every call from the thread that started MPI.
     ///
     /// ```no_run
-    /// use mpi::{topology::Color, traits::Communicator};
+    /// use thermophase::ranks::mpi::{self, topology::Color, traits::Communicator};
     ///
     /// let universe = mpi::initialize().unwrap();
     /// let colour = Color::with_value(universe.world().rank() % 2);

@@ -38,13 +38,13 @@ impl Recipe {
     }
 
     pub fn promise<T: Real>(&self) -> Promise {
-        let tolerance = self.iteration.tolerance_for::<T>();
+        let solved_to = self.iteration.tolerance_for::<T>();
         match self.pressure {
             _ if self.passes == Passes::One || self.forms.stress == Stress::Printed => {
                 Promise::Volume
             }
-            Pressure::Coupled => Promise::EntropyAndEnergy { tolerance },
-            _ => Promise::Entropy { tolerance },
+            Pressure::Coupled => Promise::EntropyAndEnergy { solved_to },
+            _ => Promise::Entropy { solved_to },
         }
     }
 }

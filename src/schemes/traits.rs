@@ -84,6 +84,7 @@ pub trait Stepper<T: Real, const D: usize>: Send + Sync {
 }
 
 /// What a scheme keeps. Each promise includes those above it, and a step that breaks one has failed.
+/// With budgets off, only a step that looks like a blow-up is judged.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Promise {
@@ -96,13 +97,15 @@ pub enum Promise {
     Volume,
     /// The entropy law.
     Entropy {
-        /// The share of their size to which the fields are solved.
-        tolerance: f64,
+        /// The share of their size to which the fields are solved. The defect may be what that
+        /// leaves, and 1% of the law's terms.
+        solved_to: f64,
     },
     /// Total energy too.
     EntropyAndEnergy {
-        /// The share of their size to which the fields are solved.
-        tolerance: f64,
+        /// The share of their size to which the fields are solved. The defect may be what that
+        /// leaves, and 1% of the law's terms.
+        solved_to: f64,
     },
 }
 

@@ -9,7 +9,7 @@ pub(super) const CEILING: f64 = 1e30;
 
 /// What bounds a step whatever the rule says.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Caps {
+pub(super) struct Caps {
     first: f64,
     largest: f64,
     courant_number: Option<f64>,
@@ -17,6 +17,10 @@ struct Caps {
 }
 
 impl Caps {
+    pub fn from_first(first: f64) -> Self {
+        Self { first, largest: f64::INFINITY, courant_number: None, growth: 1.2 }
+    }
+
     fn first_step(&self, resumed: Option<f64>) -> Result<f64> {
         Allowed::Positive.check("the first step", self.first)?;
         Allowed::PositiveOrInfinite.check("the largest step", self.largest)?;
@@ -28,7 +32,7 @@ impl Caps {
         Ok(resumed.unwrap_or(self.first).min(self.largest))
     }
 
-    fn accept(&self, trial: &Trial<'_>, wish: f64) -> Verdict {
+    pub fn accept(&self, trial: &Trial<'_>, wish: f64) -> Verdict {
         let courant = trial.courant_step(self.courant_number);
         if trial.dt() > 1.5 * courant {
             return Verdict::Retry { dt: courant };
@@ -81,7 +85,7 @@ pub struct EntropyRateStep {
 impl EntropyRateStep {
     /// The rule between Δt_min, which also bounds the first step, and Δt_max.
     pub fn new(smallest: f64, largest: f64) -> Self {
-        let caps = Caps { first: smallest, largest, courant_number: None, growth: 1.2 };
+        let caps = Caps { largest, ..Caps::from_first(smallest) };
         Self { caps, sensitivity: None }
     }
 
@@ -116,7 +120,7 @@ impl StepControl for EntropyRateStep {
     }
 
     fn safeguards(&self) -> Option<Safeguards> {
-        Some(Safeguards { tolerance: 1e-3, first: First::Given })
+        Some(Safeguards { tolerance: 1e-3, first: First::Given, caps: None })
     }
 
     fn after_failure(&self, dt: f64) -> Option<f64> {
@@ -144,7 +148,7 @@ impl ErrorControlledStep {
     /// The rule for a tolerance. 10⁻³ suits pictures, and 10⁻⁵ measurements.
     pub fn new(tolerance: f64) -> Self {
         // This first step serves only a rule that wraps this one, and leaves out its safeguards.
-        let caps = Caps { first: 1e-4, largest: f64::INFINITY, courant_number: None, growth: 1.2 };
+        let caps = Caps::from_first(1e-4);
         Self { caps, tolerance, first: First::Chosen }
     }
 
@@ -183,7 +187,7 @@ impl StepControl for ErrorControlledStep {
     }
 
     fn safeguards(&self) -> Option<Safeguards> {
-        Some(Safeguards { tolerance: self.tolerance, first: self.first })
+        Some(Safeguards { tolerance: self.tolerance, first: self.first, caps: None })
     }
 
     fn after_failure(&self, dt: f64) -> Option<f64> {

@@ -2,7 +2,7 @@
 
 use super::Extents;
 use super::measures::gaps;
-use crate::error::{Error, Result};
+use crate::error::{Allowed, Error, Result};
 use crate::model::equations::entropy;
 use crate::model::equations::scales::{Sizes, magnitude};
 use crate::model::{Budgets, Problem, State, TransferKind, names};
@@ -135,10 +135,11 @@ impl<T: Real, const D: usize> Case<'_, T, D> {
         let (Step { problem, dt, .. }, extents) = (self.step, self.extents[1]);
         let (laws, tolerance) = match self.promise {
             Promise::Volume if !problem.has_reservoir() => (1, 0.0),
-            Promise::Entropy { tolerance } => (2, tolerance),
-            Promise::EntropyAndEnergy { tolerance } => (3, tolerance),
+            Promise::Entropy { solved_to } => (2, solved_to),
+            Promise::EntropyAndEnergy { solved_to } => (3, solved_to),
             _ => (0, 0.0),
         };
+        Allowed::NonNegative.check("the `solved_to` of the scheme's promise", tolerance)?;
         let [phase, temperature, speed] = extents.magnitudes(problem);
         let stiffness = problem.gradient_coefficient * problem.grid().metric().shortest_wave();
         let mixing = (problem.bulk.curvature + stiffness) * phase * phase;

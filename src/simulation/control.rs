@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::adaptive::{CEILING, Caps};
 use crate::error::{Allowed, Result};
 
 /// A rule for the step size.
@@ -84,8 +85,10 @@ impl<C: StepControl + ?Sized> StepControl for Box<C> {
     }
 }
 
-/// Asks a simulation to keep a rule's steps under the scheme's limits, to start them gently, to
-/// resolve the forcing and land on its jumps, and to estimate the error of a first step.
+/// Asks a simulation to keep a rule's steps under the scheme's limits and its Courant number, to
+/// start them gently and let them grow by at most 1.2, to resolve the forcing and land on its jumps,
+/// and to estimate the error of a first step. Whether a failed step is tried again stays with
+/// [`StepControl::after_failure`].
 ///
 /// ```
 /// use thermophase::simulation::{Safeguards, StepControl, Trial, Verdict};
@@ -97,8 +100,8 @@ impl<C: StepControl + ?Sized> StepControl for Box<C> {
 ///     fn first_step(&self, _: Option<f64>) -> thermophase::Result<f64> {
 ///         Ok(0.1)
 ///     }
-///     fn review(&mut self, trial: &Trial<'_>) -> Verdict {
-///         Verdict::Accept { next: trial.courant_step(None).min(0.1) }
+///     fn review(&mut self, _: &Trial<'_>) -> Verdict {
+///         Verdict::Accept { next: 0.1 }
 ///     }
 ///     fn safeguards(&self) -> Option<Safeguards> {
 ///         Some(Safeguards::new(1e-3))
@@ -109,6 +112,8 @@ impl<C: StepControl + ?Sized> StepControl for Box<C> {
 pub struct Safeguards {
     pub(super) tolerance: f64,
     pub(super) first: First,
+    /// For a rule that does not cap its own steps.
+    pub(super) caps: Option<Caps>,
 }
 
 /// Where a first step comes from.
@@ -124,7 +129,7 @@ pub(super) enum First {
 impl Safeguards {
     /// Within a step, each wall's value and each source will be straight to this share of its size.
     pub fn new(tolerance: f64) -> Self {
-        Self { tolerance, first: First::Checked }
+        Self { tolerance, first: First::Checked, caps: Some(Caps::from_first(CEILING)) }
     }
 }
 

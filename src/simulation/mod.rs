@@ -45,7 +45,7 @@ pub enum Accounting {
     /// Every step reports its budgets, and is held to its scheme's laws.
     #[default]
     EveryStep,
-    /// Only a step that looks like a blow-up pays for them.
+    /// Only a step that looks like a blow-up pays for them, and Scheme II, which stops its sweeps by them.
     Off,
 }
 

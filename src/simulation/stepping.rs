@@ -86,7 +86,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
                     Err(fault) if is_numerical(&fault) => {
                         let is_guess = self.clock.history.is_none() && plan.checks_first_step();
                         let failed = if is_guess { tick.dt / 8.0 } else { tick.dt };
-                        (self.control.after_failure(failed), Some(fault))
+                        (self.control.after_failure(failed), Some(self.problem.blame_width(fault)))
                     }
                     Err(fault @ Error::BrokenLaw { .. }) => (None, Some(fault)),
                     Err(fault) => return Err(fault),
@@ -191,14 +191,21 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     fn review(&mut self, tick: Tick, plan: &Plan, effort: Effort, extents: &Extents) -> Verdict {
         let Self { problem, previous, current, next, clock, control, .. } = self;
         let (states, history) = ([&*previous, current, next], clock.history);
-        control.review(&Trial {
+        let trial = &Trial {
             time: tick.time,
             dt: tick.dt,
             planned: plan.dt,
             sweeps: effort.sweeps,
             courant_number: self.courant_number,
             measures: &Solved { problem, states, history, plan, extents, dt: tick.dt },
-        })
+        };
+        match plan.safeguards.and_then(|it| it.caps).map(|it| it.accept(trial, f64::INFINITY)) {
+            Some(Verdict::Accept { next: cap }) => match control.review(trial) {
+                Verdict::Accept { next } if next > cap => Verdict::Accept { next: cap },
+                verdict => verdict,
+            },
+            capped => capped.unwrap_or_else(|| control.review(trial)),
+        }
     }
 }
 

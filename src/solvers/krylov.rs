@@ -241,7 +241,9 @@ macro_rules! krylov_method {
                 values: &mut V,
             ) -> Result<Convergence> {
                 let Self { progress, scratch, tolerance } = self;
-                if progress.start(*tolerance, values)? {
+                // A residual that is not finite comes of an outer iteration that has diverged.
+                let diverged = |_| Error::not_converged($name, 0, f64::NAN, tolerance.relative);
+                if progress.start(*tolerance, values).map_err(diverged)? {
                     while !progress.is_solved($name)? {
                         Self::cycle(progress, scratch, operator, inverse)?;
                     }

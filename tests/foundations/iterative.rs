@@ -155,6 +155,8 @@ fn the_varying_solver_inverts_its_operator_under_any_boundary() {
     });
     for_all(cases.no_shrink(), |(u, c, k, walls)| {
         let k = VectorField::from_fn(u.grid(), |x| [k.sample(x).abs() + 0.01; 2]);
+        // A sink may be in only a part of the box.
+        let c = c.map(|c| c.map(|it| if it < 1.0 { 0.0 } else { it }));
         let apply = |u: &Field<f64, 2>| {
             let inflow = divergence(&(&k * gradient(u, &walls)?))?;
             Ok::<_, Error>(c.iter().fold(-inflow, |sum, c| sum + c * u))

@@ -3,9 +3,38 @@
 use std::f64::consts::PI;
 
 use thermophase::prelude::*;
-use thermophase::simulation::StepControl;
+use thermophase::simulation::{Safeguards, StepControl, Trial, Verdict};
 
 use crate::cases::*;
+
+/// A user's rule that leaves all to the safeguards.
+struct Trusting;
+
+impl StepControl for Trusting {
+    fn first_step(&self, _: Option<f64>) -> thermophase::Result<f64> {
+        Ok(1e-3)
+    }
+
+    fn review(&mut self, _: &Trial<'_>) -> Verdict {
+        Verdict::Accept { next: 1.0 }
+    }
+
+    fn safeguards(&self) -> Option<Safeguards> {
+        Some(Safeguards::new(1e-3))
+    }
+}
+
+#[test]
+fn safeguards_hold_a_users_rule_to_the_courant_number_and_the_growth() {
+    let problem =
+        Problem::builder(unit_box::<f64, 2>([32; 2], [true; 2])).one_fluid().gravity([0.0; 2]);
+    let problem = problem.build().unwrap();
+    let state = State::builder(&problem).velocity(|_| [2.0, 0.0]).build().unwrap();
+    let mut run = Simulation::new(problem, state, SchemeII::default(), Trusting).unwrap();
+    let steps = Vec::from_iter((0..30).map(|_| run.step().unwrap().dt()));
+    assert!(steps.windows(2).all(|it| it[1] < 1.201 * it[0]), "{steps:?}");
+    approx::assert_relative_eq!(steps[29] * 2.0 * 32.0, 0.5, max_relative = 1e-9);
+}
 
 /// The rules, set so that they would take far too long a step if they could.
 fn eager() -> [Box<dyn StepControl>; 3] {

@@ -102,7 +102,8 @@ pub struct EnergyBudget {
     /// What would become heat in the full model, and leaves a smaller one.
     pub dissipation: f64,
     /// From a mixture's density and heat capacity, where they do not move as their fluxes say. It
-    /// is of second order in Δt and h.
+    /// is of second order in Δt and h, unless the heat capacity reaches its floor, as it may in a
+    /// gas. The capacity that the floor adds brings its heat along, which may dwarf the other terms.
     pub mixing: f64,
 }
 

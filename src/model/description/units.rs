@@ -28,7 +28,7 @@ impl Interface {
         Self { tension, width }
     }
 
-    /// The tension at T = 1, and its slope against T: σ₁.
+    /// The tension at T = 1, and its slope against T: σ₁. A mixture has the tension that it was given.
     pub fn tension(&self) -> f64 {
         self.tension
     }

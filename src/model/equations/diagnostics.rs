@@ -160,7 +160,8 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     }
 
     /// φ, T and v at any position. Unlike [`Field::sample`] this knows the walls' conditions: on a
-    /// moving lid it reads the lid's speed, and on a heated wall the wall's temperature.
+    /// moving lid it reads the lid's speed, and on a heated wall the wall's temperature. Outside
+    /// the box, a negative radius included, it reads the nearest point.
     ///
     /// ```
     /// # use thermophase::prelude::*;
@@ -225,7 +226,7 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
             let what = if grid.is_periodic(wall.axis) { "periodic" } else { "the axis" };
             Error::setting(
                 format!("the {side:?} side is {what}"),
-                "name a wall, and ask for its `heat_flux`",
+                "`heat_flux` needs one wall, and `nusselt` two that face each other",
             )
         })
     }

@@ -24,7 +24,8 @@ pub struct Region<const D: usize> {
     /// The mean velocity.
     pub velocity: [f64; D],
     /// The surface of the circle or sphere of this volume, over its own. If mirror planes leave 1/n
-    /// of the whole, divide by √n in a plane, and by ∛n otherwise.
+    /// of the whole, divide by √n in a plane, and by ∛n otherwise. It means nothing for the
+    /// fluid around a drop.
     #[doc(alias = "circularity", alias = "sphericity")]
     pub roundness: f64,
 }

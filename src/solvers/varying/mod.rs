@@ -8,7 +8,7 @@ use super::{ConjugateGradient, Convergence, Equation, Plan, Tolerance, Workspace
 use crate::boundary::{Boundary, Closure};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::lazy;
-use crate::grid::{Array, Field, Grid, VectorField, larger};
+use crate::grid::{Array, Field, Grid, VectorField};
 use crate::operators::{divergence, gradient};
 use crate::real::Real;
 
@@ -68,9 +68,9 @@ impl<T: Real, const D: usize> Coefficients<T, D> {
     }
 }
 
-fn inverse<T: Real, const D: usize>(array: &Array<T, D>, typical: f64) -> lazy!(T) {
-    let typical = T::of(typical);
-    array.lazy().map(move |value| typical / value * typical)
+fn inverse<T: Real, const D: usize>(array: &Array<T, D>, floor: f64, typical: f64) -> lazy!(T) {
+    let [floor, typical] = [floor, typical].map(T::of);
+    array.lazy().map(move |value| typical / if value < floor { floor } else { value } * typical)
 }
 
 impl<T: Real, const D: usize> VaryingSolver<T, D> {
@@ -103,44 +103,46 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
         Ok(solver)
     }
 
-    /// Sets c in the cells, or to zero, and k on the faces, those on walls included.
+    /// Sets c, the `diagonal`, in the cells or to zero, and k on the `faces`, those on walls included.
     ///
     /// # Errors
-    /// If one is on another grid, or is not positive and finite. Nothing is then changed.
+    /// If one is on another grid, or is not finite, if c is negative or if k is not positive. Nothing is then changed.
     pub fn set_coefficients(
         &mut self,
         diagonal: Option<&Field<T, D>>,
         faces: &VectorField<T, D>,
     ) -> Result<()> {
         faces.check_on(self.data.grid())?;
-        faces
-            .arrays()
-            .try_for_each(|it| it.check_quickly("the coefficient k", Allowed::Positive))?;
-        self.typical.coefficients[0] = diagonal.map_or(Ok(0.0), |it| {
+        let [mut least, mut largest] = [f64::INFINITY, 0.0];
+        for array in faces.arrays() {
+            let range = array.checked_range("the coefficient k", Allowed::Positive)?;
+            (least, largest) = (least.min(range[0]), largest.max(range[1]));
+        }
+        let [low, high] = diagonal.map_or(Ok([0.0; 2]), |it| {
             self.data.grid().check_same(it.grid())?;
-            it.array
-                .check_quickly("the coefficient c", Allowed::Positive)
-                .map(|()| it.min().sqrt() * it.max().sqrt())
+            it.array.checked_range("the coefficient c", Allowed::NonNegative)
         })?;
+        // Under this, k outweighs c on every scale. The preconditioner inverts c, so it stops there.
+        let floor = low.max(high.min(least / faces.grid().lengths()[1].powi(2)));
+        self.typical.coefficients[0] = floor.sqrt() * high.sqrt();
         let [own, other] = &mut self.sides;
-        match diagonal.map(|it| &it.array) {
+        match diagonal.map(|it| &it.array).filter(|_| high > 0.0) {
             None => (own.diagonal, other.diagonal) = (None, None),
             Some(diagonal) => {
                 own.diagonal.get_or_insert_with(|| diagonal.clone()).copy_from(diagonal);
-                let inverted = inverse(diagonal, self.typical.coefficients[0]);
+                let inverted = inverse(diagonal, floor, self.typical.coefficients[0]);
                 other.diagonal.get_or_insert_with(|| diagonal.clone()).assign_all(inverted);
             }
         }
         own.faces.copy_from(faces)?;
-        let least = faces.arrays().map(Array::min).fold(f64::INFINITY, f64::min);
-        self.follow_faces(least.sqrt() * faces.arrays().map(Array::max).fold(0.0, larger).sqrt())
+        self.follow_faces(least.sqrt() * largest.sqrt())
     }
 
     fn follow_faces(&mut self, typical: f64) -> Result<()> {
         let [own, other] = &mut self.sides;
         for (own, other) in own.faces.arrays_mut().zip(other.faces.arrays_mut()) {
             own.wrap();
-            other.assign_all(inverse(own, typical));
+            other.assign_all(inverse(own, 0.0, typical));
             other.wrap();
         }
         self.typical.coefficients[1] = typical;

@@ -33,7 +33,7 @@ impl<T: Real, const D: usize> WeightedProjection<T, D> {
         {
             other.assign_all(s.A(axis, density.lazy()) * T::of((a * b).sqrt().recip()));
             other.wrap();
-            own.assign_all(inverse(other, 1.0));
+            own.assign_all(inverse(other, 0.0, 1.0));
             own.wrap();
         }
     }
