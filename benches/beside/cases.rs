@@ -69,10 +69,15 @@ fn developed<const D: usize>(
     let (flow, problem) = (coarse.state(), problem(cells, is_unequal)?);
     let along_walls = |x: [f64; D]| if D == 3 { 1.0 - (2.0 * x[1] - 1.0).powi(8) } else { 1.0 };
     let state = State::builder(&problem)
-        .phase(|x| smoothly(x, |it| flow.phase().sample(it)))
-        .temperature(|x| smoothly(x, |it| flow.temperature().sample(it)).max(1e-6))
+        .phase(|x| smoothly(x, [1.0; 2], |it| flow.phase().sample(it)))
+        .temperature(|x| {
+            1.0 - x[D - 1]
+                + smoothly(x, [1.0, -1.0], |it| flow.temperature().sample(it) - (1.0 - it[1]))
+        })
         .velocity(|x| {
-            let part = |a: usize| along_walls(x) * smoothly(x, |it| flow.velocity().sample(it)[a]);
+            let part = |a: usize| {
+                along_walls(x) * smoothly(x, [-1.0; 2], |it| flow.velocity().sample(it)[a])
+            };
             from_fn(|a| if a == 0 || a == D - 1 { part(a.min(1)) } else { 0.0 })
         })
         .build()?;
@@ -81,16 +86,19 @@ fn developed<const D: usize>(
     run.run_until(12.0 * dt).map(|()| run)
 }
 
-/// Interpolates the coarse cells by quadratic splines, which leave no kinks for a fine grid to ring with.
-fn smoothly<const D: usize>(x: [f64; D], value: impl Fn([f64; 2]) -> f64) -> f64 {
-    let nodes = |position: f64| {
+/// Interpolates the coarse cells by quadratic splines, which leave no kinks for a fine grid to ring
+/// with. A cell beyond a wall is its mirror image, times the sign for that axis.
+fn smoothly<const D: usize>(x: [f64; D], signs: [f64; 2], value: impl Fn([f64; 2]) -> f64) -> f64 {
+    let nodes = |position: f64, cells: f64, sign: f64| {
         let (centre, off) = ((position * 128.0).floor() + 0.5, (position * 128.0).fract() - 0.5);
         let weights = [(0.5 - off).powi(2) / 2.0, 0.75 - off * off, (0.5 + off).powi(2) / 2.0];
-        [-1.0, 0.0, 1.0].map(|it| (centre + it) / 128.0).into_iter().zip(weights)
-    };
-    nodes(x[0])
-        .map(|(across, weight)| {
-            weight * nodes(x[D - 1]).map(|(up, it)| it * value([across, up])).sum::<f64>()
+        [-1.0, 0.0, 1.0].into_iter().zip(weights).map(move |(shift, weight)| {
+            let inside = (centre + shift).clamp(0.5, cells - 0.5);
+            (inside / 128.0, if inside == centre + shift { weight } else { sign * weight })
         })
-        .sum()
+    };
+    let column = |across| {
+        nodes(x[D - 1], 128.0, signs[1]).map(|(up, it)| it * value([across, up])).sum::<f64>()
+    };
+    nodes(x[0], 256.0, signs[0]).map(|(across, weight)| weight * column(across)).sum()
 }

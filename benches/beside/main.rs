@@ -18,7 +18,7 @@ const RELEASE: &str = "20f3537";
 const CASES: [(&str, &str, usize); 5] = [
     ("plane", "layers, 256×128", 40),
     ("unequal", "the same, with viscosities 10 to 1 and conductivities 1 to 3", 30),
-    ("cube", "layers, 96³", 8),
+    ("cube", "layers, 96³", 12),
     ("large", "layers, 2048²", 6),
     ("job", "the `rayleigh_benard` run, without pictures", 120),
 ];
@@ -115,7 +115,8 @@ fn build_release() -> Outcome<PathBuf> {
         fs::read_to_string(folder.join("Cargo.toml"))? + "\n[workspace]\n",
     )?;
     let program = format!(
-        "#[path = {:?}] mod cases;
+        "//! The cases.
+         #[path = {:?}] mod cases;
          fn main() {{ let it = Vec::from_iter(std::env::args()); cases::serve(&it[2], &it[3]).unwrap() }}",
         checkout.join("benches/beside/cases.rs")
     );

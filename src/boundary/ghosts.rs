@@ -34,38 +34,42 @@ impl<T: Real, const D: usize> Array<T, D> {
     }
 
     /// Copies periodic images and other ranks' slabs into the ghosts, those of wall ghosts included.
-    #[inline(never)]
     pub(crate) fn wrap(&mut self) {
+        (0..D).for_each(|axis| self.wrap_along(axis));
+    }
+
+    #[inline(never)]
+    fn wrap_along(&mut self, axis: usize) {
         let layout = self.layout();
-        for axis in 0..D {
-            if axis == D - 1 && self.grid().ranks().are_many() {
-                self.trade_slabs();
-            } else if self.grid().is_periodic(axis) {
-                let (step, data) = (layout.strides[axis], self.data_mut());
-                let period = layout.cells[axis] * step;
-                layout.layer(axis, 0, 1, |first| {
-                    data[first + period] = data[first];
-                    data[first - step] = data[first + period - step];
-                });
-            }
+        if axis == D - 1 && self.grid().ranks().are_many() {
+            self.trade_slabs();
+        } else if self.grid().is_periodic(axis) {
+            let (step, data) = (layout.strides[axis], self.data_mut());
+            let period = layout.cells[axis] * step;
+            layout.layer(axis, 0, 1, |first| {
+                data[first + period] = data[first];
+                data[first - step] = data[first + period - step];
+            });
         }
     }
 
     /// Fills the ghosts of a cell field with no slope on the walls, corners included.
-    #[inline(never)]
     pub(crate) fn mirror(&mut self) {
+        (0..D).for_each(|axis| self.mirror_along(axis));
+    }
+
+    #[inline(never)]
+    pub(crate) fn mirror_along(&mut self, axis: usize) {
         let layout = self.layout();
-        for axis in 0..D {
-            if !self.grid().is_periodic(axis) {
-                let (step, data) = (layout.strides[axis], self.data_mut());
-                let span = (layout.cells[axis] - 1) * step;
-                layout.layer(axis, 0, 1, |first| {
-                    data[first - step] = data[first];
-                    data[first + span + step] = data[first + span];
-                });
-            }
+        if !self.grid().is_periodic(axis) {
+            let (step, data) = (layout.strides[axis], self.data_mut());
+            let span = (layout.cells[axis] - 1) * step;
+            layout.layer(axis, 0, 1, |first| {
+                data[first - step] = data[first];
+                data[first + span + step] = data[first + span];
+            });
         }
-        self.wrap();
+        self.wrap_along(axis);
     }
 
     /// Zeroes the points that lie on walls, and wraps.

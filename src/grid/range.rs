@@ -53,7 +53,8 @@ impl<T: Real, const D: usize> Scan<'_, T, D> {
         }
         let lanes = least.values().iter().zip(largest.values());
         let reach = lanes.map(|(least, largest)| [-least.as_f64(), largest.as_f64()]).reduce(merge);
-        reach.filter(|_| sum.values().iter().all(|it| it.is_finite()))
+        // Read straight from the loop, the sum would be kept lane by lane there.
+        reach.filter(|_| (sum * spans[0].splat(T::zero())).values().iter().all(|it| it.is_zero()))
     }
 }
 

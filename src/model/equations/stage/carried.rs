@@ -43,10 +43,10 @@ impl<T: Real, const D: usize> Carried<T, D> {
                 let s = phase.grid().stencils();
                 for (a, out) in along.iter_mut().enumerate() {
                     bend.assign(s.bend(a, phase.lazy()));
-                    bend.mirror();
+                    bend.mirror_along(a);
                     let excess = bend.lazy() - s.bend(a, bend.lazy()) * T::of(0.2);
                     out.assign(phase.lazy() - excess * T::of(1.0 / 6.0));
-                    out.mirror();
+                    out.mirror_along(a);
                 }
             }
         }
