@@ -1,7 +1,7 @@
 //! Times this code beside release 0.1.0, which it takes from git and builds.
 //!
-//! `cargo bench --bench beside`, or with `-- plane unequal cube large job` for some of its rows.
-//! The two take short turns on one core, so that both meet the same noise.
+//! `taskset -c 0 cargo bench --bench beside`, or with `-- plane unequal cube large job` for some of its rows.
+//! The two take short turns, so that both meet the same noise. That needs them on the same core.
 
 mod cases;
 

@@ -122,12 +122,13 @@ impl<T: Real, const D: usize> Sweep<T, D> {
     }
 
     /// The force takes three derivatives of φ, so the first sweep would be wasted on a guessed φ.
+    /// Where the pressure is an unknown too, that is what sets the pace, and this gains nothing.
     pub(super) fn improve_guess(
         &mut self,
         step: &Step<'_, T, D>,
         next: &mut State<T, D>,
     ) -> Result<()> {
-        if self.pressure.is_some() {
+        if self.pressure.as_ref().is_some_and(|it| !it.is_unknown()) {
             self.correct_phase(step, next, Pass::Only)?;
             self.correct_heat(step, next, Pass::Iterate)?;
         }
