@@ -31,14 +31,14 @@ impl<T: Real> Row<'_, T> {
         let of = |value: f64| modes.splat(T::of(value));
         for i in 0..modes.count {
             let lambda = eigenvalues.at(i);
-            let slope = if WIDE { of(c + c).mul_add(lambda, of(b)) } else { of(b) };
+            let slope = if WIDE { of(b) + of(c + c) * lambda } else { of(b) };
             let (mut left, mut right) = (slope * of(once[1]), slope * of(once[3]));
             let mut pivot = of(a) + of(b) * lambda + slope * of(once[2]);
             let mut data = of(sign) * y.at(i);
             if WIDE {
-                let far = of(c * twice[0]);
-                left = left + (of(c * twice[1]) - far * u2.at(i));
-                right = right + (of(c * twice[3]) - left * w1.at(i));
+                let far = of(c) * of(twice[0]);
+                left = left + (of(c) * of(twice[1]) - far * u2.at(i));
+                right = right + (of(c) * of(twice[3]) - left * w1.at(i));
                 pivot = pivot + (of(c) * (lambda * lambda + of(twice[2])) - far * w2.at(i));
                 data = data - far * y2.at(i);
             }
@@ -46,7 +46,7 @@ impl<T: Real> Row<'_, T> {
             y.set(i, (data - left * y1.at(i)) * inverse);
             u.set(i, right * inverse);
             if let Some(w) = &mut w {
-                w.set(i, of(c * twice[4]) * inverse);
+                w.set(i, of(c) * of(twice[4]) * inverse);
             }
         }
     }
