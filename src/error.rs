@@ -189,11 +189,13 @@ impl Error {
     }
 
     /// Says that the number `name` is `value`, but must be `requirement`.
+    #[cold]
     pub fn parameter(name: impl Into<String>, value: f64, requirement: impl Into<String>) -> Self {
         Self::Parameter { name: name.into(), value, requirement: requirement.into() }
     }
 
     /// Says that an iteration stopped at `residual`, short of `tolerance`.
+    #[cold]
     pub fn not_converged(
         method: &'static str,
         iterations: usize,
@@ -207,6 +209,7 @@ impl Error {
         Self::Shape { expected, found, place: String::new(), remedy: RESIZE }
     }
 
+    #[cold]
     pub(crate) fn setting(cause: impl Into<String>, remedy: &'static str) -> Self {
         Self::Setting { cause: cause.into(), remedy }
     }

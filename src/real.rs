@@ -55,8 +55,9 @@ pub(crate) mod sealed {
         /// `a·b + c`.
         fn lanes_times_plus<S: Simd>(simd: S, abc: [Self::Register<S>; 3]) -> Self::Register<S>;
 
-        /// Terms of the series for `atanh(z)/z` that reach round-off for |z| ≤ 0.2: an odd number.
-        const ATANH_TERMS: usize;
+        /// 2·atanh(z)/z in powers of z², to round-off for |z| ≤ 0.2. The four or eight terms are
+        /// 2 and a Chebyshev fit to the rest.
+        const ATANH: &[f64];
 
         /// Writes `self` as 2ᵏ·y with y within a factor 1.5 of `near`, and returns (k, y).
         fn split_octaves(self, near: Self) -> (Self, Self);
@@ -92,7 +93,7 @@ macro_rules! real {
                 }
             )*
 
-            const ATANH_TERMS: usize = $terms;
+            const ATANH: &[f64] = &$terms;
 
             #[inline(always)]
             fn split_octaves(self, near: Self) -> (Self, Self) {
@@ -108,11 +109,14 @@ macro_rules! real {
     };
 }
 
-real!(f32, i32, 5, f32s splat_f32s
+real!(f32, i32, [2.0, 0.666667134, 0.399790177, 0.299556043],
+    f32s splat_f32s
     lanes_plus[a b] add_f32s lanes_minus[a b] sub_f32s lanes_times[a b] mul_f32s
     lanes_over[a b] div_f32s lanes_min[a b] min_f32s lanes_max[a b] max_f32s
     lanes_times_plus[a b c] mul_add_e_f32s);
-real!(f64, i64, 11, f64s splat_f64s
+real!(f64, i64, [2.0, 0.6666666666666693, 0.3999999999934565, 0.2857142883267973,
+    0.22222183180681265, 0.18184588603804439, 0.15284232657100633, 0.15113680893531198],
+    f64s splat_f64s
     lanes_plus[a b] add_f64s lanes_minus[a b] sub_f64s lanes_times[a b] mul_f64s
     lanes_over[a b] div_f64s lanes_min[a b] min_f64s lanes_max[a b] max_f64s
     lanes_times_plus[a b c] mul_add_e_f64s);
@@ -125,12 +129,12 @@ fn logarithm_parts<T: Real>(x: T, y: T) -> (T, T, T) {
     let (octaves, y) = y.split_octaves(x);
     let inverse_sum = (x + y).recip();
     let z = (y - x) * inverse_sum;
-    let (square, factor) = (z * z, |term: usize| T::of(2.0 / (2 * term + 1) as f64));
-    // Two terms at a time, which halves the chain of products that wait for each other.
-    let mut series = factor(T::ATANH_TERMS - 1);
-    for pair in (0..T::ATANH_TERMS / 2).rev() {
-        series = series * (square * square) + (factor(2 * pair) + factor(2 * pair + 1) * square);
-    }
+    // Estrin's order, since a loop over this waits on its longest chain of products.
+    let square = z * z;
+    let fourth = square * square;
+    let two = |first: usize| T::of(T::ATANH[first]) + T::of(T::ATANH[first + 1]) * square;
+    let four = |first: usize| two(first) + two(first + 2) * fourth;
+    let series = if T::ATANH.len() > 4 { four(0) + four(4) * (fourth * fourth) } else { four(0) };
     (octaves, octaves * T::LN_2() + z * series, series * inverse_sum)
 }
 
@@ -144,7 +148,7 @@ pub(crate) fn ln_ratio<T: Real>(x: T, y: T) -> T {
 #[inline(always)]
 pub(crate) fn inverse_logmean<T: Real>(x: T, y: T) -> T {
     let (octaves, logarithm, close) = logarithm_parts(x, y);
-    let far = logarithm / (y - x);
+    let far = logarithm * (y - x).recip();
     if octaves == T::zero() { close } else { far }
 }
 

@@ -18,6 +18,7 @@ pub(crate) struct Array<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Array<T, D> {
+    #[inline(never)]
     pub fn zeros(grid: &Grid<T, D>, staggered: [bool; D]) -> Self {
         let layout = grid.layout();
         let (buffer, skip) = memory::zeroed(layout.len());
@@ -178,6 +179,7 @@ impl<T: Real, const D: usize> Array<T, D> {
     }
 
     /// Names the first value outside `allowed`, if there is one.
+    #[inline(never)]
     pub fn check(&self, name: &'static str, allowed: Allowed) -> Result<()> {
         let mut points = self.points().zip(self.values());
         self.grid.ranks().agree(match points.find(|(_, value)| !allowed.contains(value.as_f64())) {
@@ -210,6 +212,7 @@ impl<T: Real, const D: usize> ops::IndexMut<[usize; D]> for Array<T, D> {
 
 impl<T: Real, const D: usize> Clone for Array<T, D> {
     // A new buffer has its own alignment.
+    #[inline(never)]
     fn clone(&self) -> Self {
         let mut copy = Self::zeros(&self.grid, self.staggered);
         copy.copy_from(self);

@@ -2,8 +2,12 @@
 //!
 //! Whatever such a loop calls must be `#[inline(always)]`.
 
+use std::marker::PhantomData;
+
 use pulp::Arch;
 
+use super::lazy::{Formula, Lazy, Spot};
+use super::run::Run;
 use crate::real::Real;
 
 #[inline(always)]
@@ -18,13 +22,46 @@ pub(crate) fn add_product<T: Real>(sum: T, [a, b]: [T; 2], is_general: bool) -> 
     if fuses { a.mul_add(b, sum) } else { sum + a * b }
 }
 
-/// A loop over a formula.
-pub(super) trait Kernel {
-    type Output;
-    const READS_METRIC: bool;
+/// A loop that merges the values of a run into as many others.
+struct Kernel<'a, T, R, G>(&'a R, G, PhantomData<T>);
 
+/// Lets a loop stay a function of its own until LLVM has seen that nothing else reaches `out`.
+/// That saves it a test for overlap with each slice.
+trait Loop<U> {
     /// With `VARYING`, weights may change along a row. That general form serves any grid.
-    fn run<const VARYING: bool>(self, each_point: impl Fn()) -> Self::Output;
+    fn run<const VARYING: bool>(self, out: &mut [U], each_point: impl Fn());
+}
+
+impl<T, U: Copy, R: Run<T>, G: Fn(U, T) -> U> Loop<U> for Kernel<'_, T, R, G> {
+    #[inline(always)]
+    fn run<const VARYING: bool>(self, out: &mut [U], each_point: impl Fn()) {
+        let (len, combine) = (out.len(), self.1);
+        let value = self.0.cut::<VARYING>(len);
+        let mut i = 0;
+        while i < len {
+            out[i] = combine(out[i], value(i));
+            each_point();
+            i += 1;
+        }
+    }
+}
+
+/// Where a run starts, the values that it merges into, and whether it takes the general form.
+pub(super) type Target<'a, U> = (Spot, &'a mut [U], bool);
+
+/// Replaces each value of the target by `combine(value, formula)`.
+#[inline(always)]
+pub(super) fn merge<T: Real, U: Copy, F: Formula<T>>(
+    formula: &Lazy<T, F>,
+    combine: impl Fn(U, T) -> U,
+    (start, out, is_varying): Target<'_, U>,
+) {
+    let kernel = Kernel(&formula.place(start), combine, PhantomData);
+    if const { F::READS_METRIC } {
+        run::<U, true>(kernel, out, is_varying);
+    } else {
+        run::<U, false>(kernel, out, false);
+    }
 }
 
 /// Whether kernels take their general form, on a grid whose x is uniform or not.
@@ -38,38 +75,44 @@ pub(super) fn is_varying(x_is_uniform: bool) -> bool {
 /// without AVX2 gets only that form, in a loop that is not vectorised.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-pub(super) fn run<K: Kernel>(kernel: K, is_varying: bool) -> K::Output {
+fn run<U, const MAY_VARY: bool>(kernel: impl Loop<U>, out: &mut [U], is_varying: bool) {
     let Some(avx2) = pulp::x86::V3::try_new() else {
-        return kernel.run::<true>(|| std::hint::black_box(()));
+        return kernel.run::<true>(out, unvectorised);
     };
-    if const { K::READS_METRIC } && is_varying {
-        avx2.vectorize(Form::<K, true>(kernel))
+    if MAY_VARY && is_varying {
+        avx2.vectorize(Form::<_, U, true>(kernel, out));
     } else if let Some(avx512) = pulp::x86::V4::try_new() {
-        avx512.vectorize(Form::<K, false>(kernel))
+        avx512.vectorize(Form::<_, U, false>(kernel, out));
     } else {
-        avx2.vectorize(Form::<K, false>(kernel))
+        avx2.vectorize(Form::<_, U, false>(kernel, out));
     }
 }
 
 #[cfg(not(target_arch = "x86_64"))]
 #[inline(always)]
-pub(super) fn run<K: Kernel>(kernel: K, is_varying: bool) -> K::Output {
-    if K::READS_METRIC && is_varying {
-        kernel.run::<true>(|| ())
+fn run<U, const MAY_VARY: bool>(kernel: impl Loop<U>, out: &mut [U], is_varying: bool) {
+    if MAY_VARY && is_varying {
+        kernel.run::<true>(out, || ());
     } else {
-        kernel.run::<false>(|| ())
+        kernel.run::<false>(out, || ());
     }
 }
 
 #[cfg(target_arch = "x86_64")]
-struct Form<K, const VARYING: bool>(K);
+#[inline(always)]
+fn unvectorised() {
+    std::hint::black_box(());
+}
 
 #[cfg(target_arch = "x86_64")]
-impl<K: Kernel, const VARYING: bool> pulp::NullaryFnOnce for Form<K, VARYING> {
-    type Output = K::Output;
+struct Form<'a, K, U, const VARYING: bool>(K, &'a mut [U]);
+
+#[cfg(target_arch = "x86_64")]
+impl<K: Loop<U>, U, const VARYING: bool> pulp::NullaryFnOnce for Form<'_, K, U, VARYING> {
+    type Output = ();
 
     #[inline(always)]
-    fn call(self) -> K::Output {
-        self.0.run::<VARYING>(|| ())
+    fn call(self) {
+        self.0.run::<VARYING>(self.1, || ());
     }
 }

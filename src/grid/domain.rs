@@ -3,6 +3,7 @@
 use std::{f64::consts::TAU, fmt, sync::Arc};
 
 use super::memory::LINE;
+use super::side::Borders;
 use super::{Axis, Border, End, Layout, Side, metric::Metric, split::Split};
 use crate::error::{Error, Result, check_memory};
 use crate::ranks::Ranks;
@@ -20,9 +21,13 @@ use crate::real::Real;
 /// ```
 #[derive(Clone)]
 pub struct Grid<T, const D: usize> {
-    axes: [Axis; D],
-    metric: Arc<Metric<T, D>>,
+    geometry: Arc<Geometry<T, D>>,
     pub(super) split: Split,
+}
+
+struct Geometry<T, const D: usize> {
+    axes: [Axis; D],
+    metric: Metric<T, D>,
     layout: Layout<D>,
 }
 
@@ -58,17 +63,17 @@ impl<T: Real, const D: usize> Grid<T, D> {
 
     fn of(axes: [Axis; D], split: Split) -> Self {
         let layout = Layout::new::<T>(axes.each_ref().map(Axis::cells), split.held());
-        Self { metric: Metric::new(&axes).into(), axes, split, layout }
+        Self { geometry: Geometry { metric: Metric::new(&axes), axes, layout }.into(), split }
     }
 
     /// The axes, in the order x, y, z.
     pub fn axes(&self) -> &[Axis; D] {
-        &self.axes
+        &self.geometry.axes
     }
 
     /// The number of cells along each axis.
     pub fn cells(&self) -> [usize; D] {
-        self.axes.each_ref().map(Axis::cells)
+        self.axes().each_ref().map(Axis::cells)
     }
 
     /// The number of cells in the whole box.
@@ -80,7 +85,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
     pub fn volume(&self) -> f64 {
         let girth =
             |it: &Axis| if it.is_radial() { TAU * (it.face(0) + it.length() / 2.0) } else { 1.0 };
-        self.axes.iter().map(|axis| axis.length() * girth(axis)).product()
+        self.axes().iter().map(|axis| axis.length() * girth(axis)).product()
     }
 
     /// The sides that are walls: both ends of every axis that is not periodic, but for the axis of a
@@ -90,52 +95,53 @@ impl<T: Real, const D: usize> Grid<T, D> {
     }
 
     /// The sides that are walls.
-    pub(crate) fn borders(&self) -> impl Iterator<Item = Border> + use<T, D> {
-        let axis = self.axis_of_cylinder();
-        self.ends().filter(move |end| Some(*end) != axis)
+    #[inline(never)]
+    pub(crate) fn borders(&self) -> Borders {
+        self.axis_of_cylinder().into_iter().fold(self.ends(), Borders::without)
     }
 
     pub(crate) fn axis_of_cylinder(&self) -> Option<Border> {
-        self.axes[0].reaches_axis().then_some(Border { axis: 0, end: End::Lower })
+        self.axes()[0].reaches_axis().then_some(Border { axis: 0, end: End::Lower })
     }
 
     pub(crate) fn is_radial(&self) -> bool {
-        self.axes[0].is_radial()
+        self.axes()[0].is_radial()
     }
 
     pub(crate) fn is_graded(&self) -> bool {
-        self.axes.iter().any(Axis::is_graded)
+        self.axes().iter().any(Axis::is_graded)
     }
 
     pub(crate) fn metric(&self) -> &Metric<T, D> {
-        &self.metric
+        &self.geometry.metric
     }
 
     /// The same points with an axis and the last exchanged, as storage for a solver.
     pub(crate) fn turned(&self, axis: usize) -> Self {
-        let mut axes = self.axes.clone();
+        let mut axes = self.axes().clone();
         axes.swap(axis, D - 1);
-        Self::of(axes, Split::whole(self.axes[axis].cells()))
+        Self::of(axes, Split::whole(self.axes()[axis].cells()))
     }
 
     /// The walls, and the axis of a cylinder.
-    pub(crate) fn ends(&self) -> impl Iterator<Item = Border> + use<T, D> {
-        let periodic = self.axes.each_ref().map(Axis::is_periodic);
-        Border::all::<D>().filter(move |border| !periodic[border.axis])
+    #[inline(never)]
+    pub(crate) fn ends(&self) -> Borders {
+        let all = Border::all::<D>();
+        all.filter(|border| self.is_periodic(border.axis)).fold(all, Borders::without)
     }
 
     /// The shortest side of the box, and the longest.
     pub(crate) fn lengths(&self) -> [f64; 2] {
-        let lengths = || self.axes.iter().map(Axis::length);
+        let lengths = || self.axes().iter().map(Axis::length);
         [lengths().fold(f64::INFINITY, f64::min), lengths().fold(0.0, f64::max)]
     }
 
     pub(crate) fn is_periodic(&self, axis: usize) -> bool {
-        self.axes[axis].is_periodic()
+        self.axes()[axis].is_periodic()
     }
 
     pub(crate) fn layout(&self) -> Layout<D> {
-        self.layout
+        self.geometry.layout
     }
 
     /// The memory that so many fields take on this rank.
@@ -187,19 +193,19 @@ fn describe(axes: &[Axis]) -> String {
 
 impl<T, const D: usize> PartialEq for Grid<T, D> {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.metric, &other.metric)
-            || (self.axes == other.axes && self.split == other.split)
+        Arc::ptr_eq(&self.geometry, &other.geometry)
+            || (self.geometry.axes == other.geometry.axes && self.split == other.split)
     }
 }
 
 impl<T, const D: usize> fmt::Debug for Grid<T, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Grid").field("axes", &self.axes).finish_non_exhaustive()
+        f.debug_struct("Grid").field("axes", &self.geometry.axes).finish_non_exhaustive()
     }
 }
 
 impl<T, const D: usize> fmt::Display for Grid<T, D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", describe(&self.axes), self.split)
+        write!(f, "{}{}", describe(&self.geometry.axes), self.split)
     }
 }

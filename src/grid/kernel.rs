@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::dispatch::{self, Kernel};
+use super::dispatch::{self, Target};
 use super::layout::Runs;
 use super::lazy::{Formula, Lazy, constant, lazy};
 use super::parallel::{Division, Targets};
 use super::{Array, VectorField};
 use crate::real::Real;
 
-/// Points in a block. A dozen arrays' blocks fit in a core's own cache.
-const BLOCK: usize = 1 << 12;
+/// Points in a block. The blocks that a formula reads fit in a core's own cache.
+const BLOCK: usize = 1 << 13;
 
 /// A few slabs of an array, as one run of memory with the ghosts and padding between its rows.
 ///
@@ -22,54 +22,43 @@ pub(crate) struct Block<'a, T> {
     is_varying: bool,
 }
 
-struct Update<'a, T, F, G> {
-    values: &'a mut [T],
-    runs: &'a Runs,
-    formula: Lazy<T, F>,
-    combine: G,
-}
-
-impl<T: Real, F: Formula<T>, G: Fn(T, T) -> T> Kernel for Update<'_, T, F, G> {
-    type Output = ();
-    const READS_METRIC: bool = F::READS_METRIC;
-
-    #[inline(always)]
-    fn run<const VARYING: bool>(self, each_point: impl Fn()) {
-        let Self { values, runs, formula, combine } = self;
-        let (counts, len) =
-            if F::READS_METRIC { (runs.counts, runs.len) } else { ([1, 1], values.len()) };
-        for z in 0..counts[1] {
-            for y in 0..counts[0] {
-                let start = runs.start(y, z);
-                let value = formula.row::<VARYING>(start, len);
-                let values = &mut values[start.offset - runs.first.offset..][..len];
-                #[expect(clippy::needless_range_loop, reason = "one bound for all slices")]
-                for i in 0..len {
-                    values[i] = combine(values[i], value(i));
-                    each_point();
-                }
-            }
-        }
-    }
+#[inline(always)]
+fn replace<T>(_: T, new: T) -> T {
+    new
 }
 
 impl<T: Real> Block<'_, T> {
     /// Replaces each value by `combine(value, formula)`.
-    pub fn update(&mut self, formula: lazy!(T), combine: impl Fn(T, T) -> T + Copy) {
-        let update = Update { values: &mut *self.values, runs: self.runs, formula, combine };
-        dispatch::run(update, self.is_varying);
+    pub fn update<F: Formula<T>>(
+        &mut self,
+        formula: Lazy<T, F>,
+        combine: impl Fn(T, T) -> T + Copy,
+    ) {
+        self.in_runs(F::READS_METRIC, &|run| dispatch::merge(&formula, combine, run));
+    }
+
+    #[inline(never)]
+    fn in_runs(&mut self, reads_metric: bool, work: &dyn Fn(Target<'_, T>)) {
+        let Self { values, runs, is_varying } = self;
+        let (counts, len) =
+            if reads_metric { (runs.counts, runs.len) } else { ([1, 1], values.len()) };
+        for z in 0..counts[1] {
+            for start in (0..counts[0]).map(|y| runs.start(y, z)) {
+                work((start, &mut values[start.offset - runs.first.offset..][..len], *is_varying));
+            }
+        }
     }
 
     pub fn assign(&mut self, formula: lazy!(T)) {
-        self.update(formula, |_, new| new);
+        self.update(formula, replace);
     }
 
     pub fn add(&mut self, formula: lazy!(T)) {
-        self.update(formula, |old, new| old + new);
+        self.update(formula, T::add);
     }
 
     pub fn subtract(&mut self, formula: lazy!(T)) {
-        self.update(formula, |old, new| old - new);
+        self.update(formula, T::sub);
     }
 
     pub fn copy<const D: usize>(&mut self, from: &Array<T, D>) {
@@ -124,29 +113,47 @@ impl<T: Real, const D: usize> Array<T, D> {
 
     /// Replaces each value by `combine(value, formula)`.
     pub fn update(&mut self, formula: lazy!(T), combine: impl Fn(T, T) -> T + Copy + Sync) {
-        self.in_blocks(|block| block.update(formula, combine));
+        self.update_within(self.layout().cells, formula, combine);
+    }
+
+    fn update_within<F: Formula<T>>(
+        &mut self,
+        extent: [usize; D],
+        formula: Lazy<T, F>,
+        combine: impl Fn(T, T) -> T + Copy + Sync,
+    ) {
+        self.in_runs(extent, F::READS_METRIC, &|run| dispatch::merge(&formula, combine, run));
+    }
+
+    #[inline(never)]
+    fn in_runs(
+        &mut self,
+        extent: [usize; D],
+        reads_metric: bool,
+        work: &(dyn Fn(Target<'_, T>) + Sync),
+    ) {
+        in_blocks(&mut [Some(self), None, None], extent, &|_, block| {
+            block.in_runs(reads_metric, work)
+        });
     }
 
     pub fn assign(&mut self, formula: lazy!(T)) {
-        self.update(formula, |_, new| new);
+        self.update(formula, replace);
     }
 
     pub fn add(&mut self, formula: lazy!(T)) {
-        self.update(formula, |old, new| old + new);
+        self.update(formula, T::add);
     }
 }
 
 /// Kernels over all of an array's points, wall faces included.
 impl<T: Real, const D: usize> Array<T, D> {
     pub fn update_all(&mut self, formula: lazy!(T), combine: impl Fn(T, T) -> T + Copy + Sync) {
-        let extent = self.extent();
-        in_blocks(&mut [Some(self), None, None], extent, &|_, block| {
-            block.update(formula, combine)
-        });
+        self.update_within(self.extent(), formula, combine);
     }
 
     pub fn assign_all(&mut self, formula: lazy!(T)) {
-        self.update_all(formula, |_, new| new);
+        self.update_all(formula, replace);
     }
 
     /// For what is seldom run: it compiles to one plain loop, and not to one for each processor.
@@ -171,6 +178,6 @@ impl<T: Real, const D: usize> Array<T, D> {
     /// Adds `amount` to every value.
     #[inline(never)]
     pub fn offset(&mut self, amount: f64) {
-        self.update_all(constant(T::of(amount)), |old, new| old + new);
+        self.update_all(constant(T::of(amount)), T::add);
     }
 }

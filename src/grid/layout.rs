@@ -106,8 +106,8 @@ impl<const D: usize> Layout<D> {
         }
     }
 
-    pub fn step(&self, axis: usize, points: isize) -> Move {
-        Move { axis, points, offset: points * self.strides[axis] as isize }
+    pub fn steps(&self, axis: usize, points: [isize; 2]) -> [Move; 2] {
+        points.map(|points| Move { axis, points, offset: points * self.strides[axis] as isize })
     }
 
     /// Where the rows along x start in the given slabs of a box of size `extent`, counted from the

@@ -1,12 +1,14 @@
 //! Formulas over arrays that compute nothing until a kernel runs them.
 //!
-//! `(a.lazy() * b.lazy() + c)` is a tree of types. A kernel asks the tree for one row at a time
-//! and gets a closure over slices of exactly the row's length. After inlining that is one loop with
-//! no bounds checks, which the compiler vectorises: fusion without `unsafe`.
+//! `(a.lazy() * b.lazy() + c)` is a tree of types. A kernel places the tree at the start of a run of
+//! memory, and cuts its slices to the run's length. After inlining that is one loop with no bounds
+//! checks, which the compiler vectorises: fusion without `unsafe`.
 
 use std::{marker::PhantomData, ops};
 
-use super::{Array, weights::Weights};
+use super::Array;
+use super::run::{Both, Constant, Map, Pointwise, Run, Sum, Weighed};
+use super::weights::Weights;
 use crate::real::Real;
 
 /// A point, by its offset in a grid's layout and by its index. Below zero, an index wraps.
@@ -34,24 +36,16 @@ impl Spot {
             index: [along(0), along(1), along(2)],
         }
     }
-
-    #[inline(always)]
-    pub fn index(self, axis: usize) -> usize {
-        match axis {
-            0 => self.index[0],
-            1 => self.index[1],
-            _ => self.index[2],
-        }
-    }
 }
 
 /// A formula with a value at every point of a grid's layout.
 pub(crate) trait Formula<T>: Copy + Send + Sync {
     const READS_METRIC: bool = false;
 
-    /// The values in a run of memory, as a function of the position in it. If the formula reads the
-    /// metric, that must not change within the run, or with `VARYING` the run must be part of a row.
-    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T;
+    type Placed: Run<T>;
+
+    /// The formula from a point on. This part of a kernel is the same for every instruction set.
+    fn place(&self, start: Spot) -> Self::Placed;
 }
 
 /// Gives a [`Formula`] its arithmetic.
@@ -82,7 +76,7 @@ impl<V: Copy + Send + Sync, F: Formula<V>> Lazy<V, F> {
         self,
         function: impl Fn(V) -> T + Copy + Send + Sync,
     ) -> lazy!(T) {
-        Lazy::new(Map(self, function))
+        Lazy::new(Map(self.0, function, PhantomData))
     }
 
     /// The same with the point's weights. The last argument says whether the kernel has its general
@@ -103,13 +97,13 @@ impl<V: Copy + Send + Sync, F: Formula<V>> Lazy<V, F> {
 
 impl<T: Real, F: Formula<T>> Lazy<T, F> {
     #[inline(always)]
-    pub fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
-        self.0.row::<VARYING>(start, len)
+    pub(super) fn place(&self, start: Spot) -> F::Placed {
+        self.0.place(start)
     }
 
     /// The value at one point, slowly.
     pub fn at(&self, spot: Spot) -> T {
-        self.row::<true>(spot, 1)(0)
+        self.place(spot).cut::<true>(1)(0)
     }
 
     pub fn squared(self) -> lazy!(T) {
@@ -154,28 +148,22 @@ pub(crate) fn sum_over_axes<T: Real, F: Formula<T>, const D: usize>(
 }
 
 impl<T: Real> Formula<T> for &[T] {
+    type Placed = Self;
+
     #[inline(always)]
-    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
-        let values = &self[start.offset..][..len];
-        #[inline(always)]
-        move |i| values[i]
+    fn place(&self, start: Spot) -> Self {
+        &self[start.offset..]
     }
 }
-
-#[derive(Clone, Copy)]
-pub(crate) struct Constant<T>(T);
 
 impl<T: Real> Formula<T> for Constant<T> {
+    type Placed = Self;
+
     #[inline(always)]
-    fn row<const VARYING: bool>(&self, _: Spot, _: usize) -> impl Fn(usize) -> T {
-        let value = self.0;
-        #[inline(always)]
-        move |_| value
+    fn place(&self, _: Spot) -> Self {
+        *self
     }
 }
-
-#[derive(Clone, Copy)]
-struct Map<V, A, G>(Lazy<V, A>, G);
 
 impl<T, V, A, G> Formula<T> for Map<V, A, G>
 where
@@ -184,47 +172,39 @@ where
     G: Fn(V) -> T + Copy + Send + Sync,
 {
     const READS_METRIC: bool = A::READS_METRIC;
+    type Placed = Map<V, A::Placed, G>;
 
     #[inline(always)]
-    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
-        let (inner, function) = (self.0.0.row::<VARYING>(start, len), self.1);
-        #[inline(always)]
-        move |i| function(inner(i))
+    fn place(&self, start: Spot) -> Self::Placed {
+        Map(self.0.place(start), self.1, PhantomData)
     }
 }
 
 #[derive(Clone, Copy)]
 struct Weigh<'a, T, V, A, G, const N: usize>(Lazy<V, A>, &'a Weights<T, N>, G);
 
-impl<T: Real, V, A, G, const N: usize> Formula<T> for Weigh<'_, T, V, A, G, N>
+impl<'a, T: Real, V, A, G, const N: usize> Formula<T> for Weigh<'a, T, V, A, G, N>
 where
     V: Copy + Send + Sync,
     A: Formula<V>,
     G: Fn(V, [T; N], bool) -> T + Copy + Send + Sync,
 {
     const READS_METRIC: bool = true;
+    type Placed = Weighed<'a, T, V, A::Placed, G, N>;
 
     #[inline(always)]
-    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
-        let (inner, function) = (self.0.0.row::<VARYING>(start, len), self.2);
-        let weights = self.1.row::<VARYING>(start, len);
-        #[inline(always)]
-        move |i| function(inner(i), weights(i), VARYING)
+    fn place(&self, start: Spot) -> Self::Placed {
+        Weighed(self.0.0.place(start), self.1.place(start), self.2, PhantomData)
     }
 }
 
-#[derive(Clone, Copy)]
-struct Both<A, B>(A, B);
-
 impl<U, V, A: Formula<U>, B: Formula<V>> Formula<(U, V)> for Both<A, B> {
     const READS_METRIC: bool = A::READS_METRIC || B::READS_METRIC;
+    type Placed = Both<A::Placed, B::Placed>;
 
     #[inline(always)]
-    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> (U, V) {
-        let (first, second) =
-            (self.0.row::<VARYING>(start, len), self.1.row::<VARYING>(start, len));
-        #[inline(always)]
-        move |i| (first(i), second(i))
+    fn place(&self, start: Spot) -> Self::Placed {
+        Both(self.0.place(start), self.1.place(start))
     }
 }
 
@@ -233,51 +213,27 @@ struct Pair<A>(A, [Move; 2]);
 
 impl<T, A: Formula<T>> Formula<(T, T)> for Pair<A> {
     const READS_METRIC: bool = A::READS_METRIC;
+    type Placed = Both<A::Placed, A::Placed>;
 
     #[inline(always)]
-    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> (T, T) {
-        let lower = self.0.row::<VARYING>(start.moved(self.1[0]), len);
-        let upper = self.0.row::<VARYING>(start.moved(self.1[1]), len);
-        #[inline(always)]
-        move |i| (lower(i), upper(i))
+    fn place(&self, start: Spot) -> Self::Placed {
+        Both(self.0.place(start.moved(self.1[0])), self.0.place(start.moved(self.1[1])))
     }
 }
-
-#[derive(Clone, Copy)]
-struct Pointwise<'a, T, G, const N: usize>([&'a [T]; N], G);
 
 impl<T: Real, G, const N: usize> Formula<T> for Pointwise<'_, T, G, N>
 where
     G: Fn([T; N]) -> T + Copy + Send + Sync,
 {
+    type Placed = Self;
+
     #[inline(always)]
-    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
-        let (mut rows, function) = (self.0, self.1);
-        for row in &mut rows {
-            *row = &row[start.offset..][..len];
+    fn place(&self, start: Spot) -> Self {
+        let mut placed = *self;
+        for values in &mut placed.0 {
+            *values = values.place(start);
         }
-        #[inline(always)]
-        move |i| {
-            let mut values = [T::zero(); N];
-            for k in 0..N {
-                values[k] = rows[k][i];
-            }
-            function(values)
-        }
-    }
-}
-
-/// Up to three terms. Their number follows from `D`, but stable Rust cannot size an array by it.
-#[derive(Clone, Copy)]
-pub(crate) struct Sum<A, const D: usize, const IN_2D: usize, const IN_3D: usize>([A; 3]);
-
-impl<A: Copy, const D: usize, const IN_2D: usize, const IN_3D: usize> Sum<A, D, IN_2D, IN_3D> {
-    const TERMS: usize = if D == 2 { IN_2D } else { IN_3D };
-
-    fn new(term: impl Fn(usize) -> A) -> Self {
-        let first = term(0);
-        let second = if Self::TERMS > 1 { term(1) } else { first };
-        Self([first, second, if Self::TERMS > 2 { term(2) } else { first }])
+        placed
     }
 }
 
@@ -285,24 +241,14 @@ impl<T: Real, A: Formula<T>, const D: usize, const IN_2D: usize, const IN_3D: us
     for Sum<A, D, IN_2D, IN_3D>
 {
     const READS_METRIC: bool = A::READS_METRIC;
+    type Placed = Sum<A::Placed, D, IN_2D, IN_3D>;
 
     #[inline(always)]
-    fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
-        let first = self.0[0].row::<VARYING>(start, len);
-        let second =
-            if Self::TERMS > 1 { Some(self.0[1].row::<VARYING>(start, len)) } else { None };
-        let third = if Self::TERMS > 2 { Some(self.0[2].row::<VARYING>(start, len)) } else { None };
-        #[inline(always)]
-        move |i| {
-            let mut sum = first(i);
-            if let (true, Some(term)) = (const { Self::TERMS > 1 }, &second) {
-                sum += (*term)(i);
-            }
-            if let (true, Some(term)) = (const { Self::TERMS > 2 }, &third) {
-                sum += (*term)(i);
-            }
-            sum
-        }
+    fn place(&self, start: Spot) -> Self::Placed {
+        Sum::new(
+            #[inline(always)]
+            |term| self.0[term].place(start),
+        )
     }
 }
 
@@ -313,10 +259,18 @@ macro_rules! arithmetic {
 
         impl<T: Real, A: Formula<T>, B: Formula<T>> Formula<T> for $node<A, B> {
             const READS_METRIC: bool = A::READS_METRIC || B::READS_METRIC;
+            type Placed = $node<A::Placed, B::Placed>;
 
             #[inline(always)]
-            fn row<const VARYING: bool>(&self, start: Spot, len: usize) -> impl Fn(usize) -> T {
-                let (left, right) = (self.0.row::<VARYING>(start, len), self.1.row::<VARYING>(start, len));
+            fn place(&self, start: Spot) -> Self::Placed {
+                $node(self.0.place(start), self.1.place(start))
+            }
+        }
+
+        impl<T: Real, A: Run<T>, B: Run<T>> Run<T> for $node<A, B> {
+            #[inline(always)]
+            fn cut<const VARYING: bool>(&self, len: usize) -> impl Fn(usize) -> T {
+                let (left, right) = (self.0.cut::<VARYING>(len), self.1.cut::<VARYING>(len));
                 #[inline(always)]
                 move |i| ops::$operation::$method(left(i), right(i))
             }

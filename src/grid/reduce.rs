@@ -1,10 +1,10 @@
 //! Every sum and extreme over the box or its walls.
 
-use std::{array::from_fn, marker::PhantomData, ops::Range};
+use std::{array::from_fn, ops::Range};
 
-use super::dispatch::{self, Kernel};
+use super::dispatch::{self, Target};
 use super::layout::Runs;
-use super::lazy::{Formula, Lazy, lazy};
+use super::lazy::lazy;
 use super::parallel::{Division, Targets};
 use super::{Array, Border, End, Grid, WallPoint};
 use crate::ranks::Ranks;
@@ -14,9 +14,8 @@ use crate::real::Real;
 pub(super) const PIECE: usize = 1 << 15;
 
 /// Partial results that a reduction keeps side by side, so that its loop vectorises.
-const LANES: usize = 520;
-/// Short rows are run together, up to this length.
-const JOINED: usize = 224;
+/// Short rows are run together, to fill them.
+const LANES: usize = 1088;
 
 /// The larger of two numbers, or NaN if either is.
 #[inline(always)]
@@ -43,6 +42,9 @@ struct Rows<'a> {
     abreast: usize,
 }
 
+/// Merges the values of a run into lanes, with the measure that they share.
+type Merge<'a> = &'a (dyn Fn(Target<'_, f64>, f64) + Sync);
+
 impl Rows<'_> {
     /// How many rows from `y` on are run as one. They must have the same measure.
     #[inline(always)]
@@ -53,30 +55,15 @@ impl Rows<'_> {
         }
         count
     }
-}
 
-struct Reduce<'a, R, T, F>(&'a Rows<'a>, Lazy<T, F>, &'a mut [f64], PhantomData<R>);
-
-impl<R: Reduction, T: Real, F: Formula<T>> Kernel for Reduce<'_, R, T, F> {
-    type Output = ();
-    const READS_METRIC: bool = F::READS_METRIC;
-
-    #[inline(always)]
-    fn run<const VARYING: bool>(self, each_point: impl Fn()) {
-        let Self(rows @ Rows { runs, measures, .. }, formula, lanes, _) = self;
+    fn merge_into(&self, lanes: &mut [f64], merge: Merge<'_>) {
+        let Self { runs, measures, is_varying, pitch, .. } = *self;
         for z in 0..runs.counts[1] {
             let mut y = 0;
             while y < runs.counts[0] {
-                let joined = rows.joined(y);
-                let len = (joined - 1) * rows.pitch + runs.len;
-                let (value, lanes) =
-                    (formula.row::<VARYING>(runs.start(y, z), len), &mut lanes[..len]);
-                let measure = measures[0][y] * measures[1][z];
-                #[expect(clippy::needless_range_loop, reason = "one bound for all")]
-                for i in 0..len {
-                    lanes[i] = R::merge(lanes[i], R::weigh(value(i).as_f64(), measure));
-                    each_point();
-                }
+                let joined = self.joined(y);
+                let lanes = &mut lanes[..(joined - 1) * pitch + runs.len];
+                merge((runs.start(y, z), lanes, is_varying), measures[0][y] * measures[1][z]);
                 y += joined;
             }
         }
@@ -94,22 +81,28 @@ trait Reduction: Sized {
         region: Region<D>,
         formula: lazy!(T),
     ) -> f64 {
-        Self::of_pieces(grid, region, &|rows, lanes| {
-            dispatch::run(Reduce(rows, formula, lanes, PhantomData::<Self>), rows.is_varying);
+        Self::of_pieces(grid, region, &|run, measure| {
+            dispatch::merge(&formula, Self::weighing(measure), run);
         })
     }
 
-    /// `reduce` merges some rows into lanes. The rest is the same for every formula.
+    #[inline(always)]
+    fn weighing<T: Real>(measure: f64) -> impl Fn(f64, T) -> f64 {
+        #[inline(always)]
+        move |lane, value: T| Self::merge(lane, Self::weigh(value.as_f64(), measure))
+    }
+
+    /// All that is the same for every formula.
     #[inline(never)]
     fn of_pieces<T: Real, const D: usize>(
         grid: &Grid<T, D>,
         Region { staggered, first, extent }: Region<D>,
-        reduce: &(dyn Fn(&Rows<'_>, &mut [f64]) + Sync),
+        merge: Merge<'_>,
     ) -> f64 {
         let (layout, metric) = (grid.layout(), grid.metric());
         let is_varying = dispatch::is_varying(grid.axes()[0].is_uniform());
         let (pitch, is_even) = (layout.strides[1], !is_varying && grid.axes()[1].is_uniform());
-        let abreast = if is_even { JOINED / pitch } else { 1 };
+        let abreast = if is_even { LANES / pitch } else { 1 };
         let piece = |slabs: Range<usize>, _: Targets<'_, ()>| {
             (0..extent[0]).step_by(LANES).fold(Self::EMPTY, |result, start| {
                 let (mut first, mut extent) = (first, extent);
@@ -121,7 +114,7 @@ trait Reduction: Sized {
                 };
                 let (runs, measures) = (layout.runs(first, extent, 1), [along(1), along(2)]);
                 let mut lanes = [Self::EMPTY; LANES];
-                reduce(&Rows { runs, measures, is_varying, pitch, abreast }, &mut lanes);
+                Rows { runs, measures, is_varying, pitch, abreast }.merge_into(&mut lanes, merge);
                 let (row, others) = lanes.split_at_mut(pitch.min(LANES));
                 for other in others.chunks(pitch).take(abreast.min(extent[1]).saturating_sub(1)) {
                     row.iter_mut()
@@ -210,15 +203,16 @@ impl<T: Real, const D: usize> Grid<T, D> {
     }
 
     pub(crate) fn integrate_wall(&self, wall: Border, value: impl Fn(WallPoint) -> f64) -> f64 {
-        self.integrate_wall_edges(wall, None, value)
+        self.integrate_wall_edges(wall, None, &value)
     }
 
     /// The same for values on the lower face of each cell `along` an axis, if one is given.
+    #[inline(never)]
     pub(crate) fn integrate_wall_edges(
         &self,
         wall: Border,
         along: Option<usize>,
-        value: impl Fn(WallPoint) -> f64,
+        value: &dyn Fn(WallPoint) -> f64,
     ) -> f64 {
         let (mut sum, staggered) = (0.0, from_fn(|a| Some(a) == along));
         self.layout().along_wall(wall, |point| {

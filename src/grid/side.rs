@@ -1,5 +1,7 @@
 //! The sides of the box.
 
+use std::num::NonZero;
+
 use crate::error::{Error, Result};
 
 /// A side of the box. `Bottom` and `Top` end the last axis, in 2D as in 3D.
@@ -38,8 +40,8 @@ pub(crate) struct Border {
 }
 
 impl Border {
-    pub fn all<const D: usize>() -> impl Iterator<Item = Self> {
-        (0..2 * D).map(|rank| Self { axis: rank / 2, end: End::BOTH[rank % 2] })
+    pub fn all<const D: usize>() -> Borders {
+        Borders((1 << (2 * D)) - 1)
     }
 
     pub fn side<const D: usize>(self) -> Side {
@@ -73,5 +75,26 @@ impl End {
             Self::Lower => 0,
             Self::Upper => count - 1,
         }
+    }
+}
+
+/// Some borders, as a bit for each. Many loops run over them, and adapters would be compiled for each.
+#[derive(Clone, Copy)]
+pub(crate) struct Borders(u8);
+
+impl Borders {
+    pub fn without(self, Border { axis, end }: Border) -> Self {
+        Self(self.0 & !(1 << (2 * axis + end as usize)))
+    }
+}
+
+impl Iterator for Borders {
+    type Item = Border;
+
+    #[inline]
+    fn next(&mut self) -> Option<Border> {
+        let rank = NonZero::new(self.0)?.trailing_zeros() as usize;
+        self.0 &= self.0 - 1;
+        Some(Border { axis: rank / 2, end: End::BOTH[rank % 2] })
     }
 }

@@ -13,8 +13,16 @@ const MARGIN: usize = 3;
 pub(crate) struct Weights<T, const N: usize> {
     axis: usize,
     columns: [Vec<T>; N],
-    /// A row of them, for an axis other than x.
+    /// Whether they change along a row, and if not a row of zeros.
+    vary: bool,
     zeros: Vec<T>,
+}
+
+/// The weights along a run. A loop cannot know whether they vary, so it adds a number and a row.
+#[derive(Clone, Copy)]
+pub(super) struct Along<'a, T, const N: usize> {
+    pub fixed: [T; N],
+    pub rows: [&'a [T]; N],
 }
 
 impl<T: Real, const N: usize> Weights<T, N> {
@@ -22,36 +30,17 @@ impl<T: Real, const N: usize> Weights<T, N> {
         self.columns.each_ref().map(|column| column[index.wrapping_add(MARGIN)])
     }
 
-    /// The weights along a run from `start`. Only if `VARYING` may they change within it.
-    #[inline(always)]
-    pub(super) fn row<const VARYING: bool>(
-        &self,
-        start: Spot,
-        len: usize,
-    ) -> impl Fn(usize) -> [T; N] {
-        let first = start.index(self.axis).wrapping_add(MARGIN);
-        let (mut fixed, mut rows) = ([T::zero(); N], [&self.zeros[..0]; N]);
-        for k in 0..N {
-            // The axis is not known when the loop is compiled, so it adds a row and a number.
-            if VARYING && self.axis == 0 {
-                rows[k] = &self.columns[k][first..];
-            } else {
-                (fixed[k], rows[k]) = (self.columns[k][first], &self.zeros);
-            }
-            if VARYING {
-                rows[k] = &rows[k][..len];
+    #[inline(never)]
+    pub(super) fn place(&self, start: Spot) -> Along<'_, T, N> {
+        let first = start.index[self.axis].wrapping_add(MARGIN);
+        let mut along = Along { fixed: [T::zero(); N], rows: [&self.zeros[..]; N] };
+        for (k, column) in self.columns.iter().enumerate() {
+            match self.vary {
+                true => along.rows[k] = &column[first..],
+                false => along.fixed[k] = column[first],
             }
         }
-        #[inline(always)]
-        move |i| {
-            let mut weights = fixed;
-            if VARYING {
-                for k in 0..N {
-                    weights[k] += rows[k][i];
-                }
-            }
-            weights
-        }
+        along
     }
 }
 
@@ -101,13 +90,13 @@ impl<T: Real> Operators<T> {
         };
         Self {
             blend: [
-                table.of(false, gather),
-                table.of(true, |i| [axis.width(i) / (2.0 * axis.gap(i))]),
+                table.of(false, &gather),
+                table.of(true, &|i| [axis.width(i) / (2.0 * axis.gap(i))]),
             ],
-            blend_below: table.of(true, |i| gather(i.saturating_sub(1))),
-            slope: [false, true].map(|it| table.of(it, |i| [spacing(it, i).recip()])),
-            outflow: [false, true].map(|it| table.of(it, |i| outflow(it, i))),
-            bend: [false, true].map(|it| table.of(it, |i| bend(it, i))),
+            blend_below: table.of(true, &|i| gather(i.saturating_sub(1))),
+            slope: [false, true].map(|it| table.of(it, &|i| [spacing(it, i).recip()])),
+            outflow: [false, true].map(|it| table.of(it, &|i| outflow(it, i))),
+            bend: [false, true].map(|it| table.of(it, &|i| bend(it, i))),
         }
     }
 }
@@ -119,17 +108,20 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
+    #[inline(never)]
     fn of<T: Real, const N: usize>(
         &self,
         staggered: bool,
-        entry: impl Fn(usize) -> [f64; N],
+        entry: &dyn Fn(usize) -> [f64; N],
     ) -> Weights<T, N> {
         let last = self.axis.cells() - usize::from(!staggered);
         let indices = || (0..last + 2 * MARGIN + 2).map(|i| i.saturating_sub(MARGIN).min(last));
+        let vary = self.rank == 0 && !self.axis.is_uniform();
         Weights {
             axis: self.rank,
+            vary,
             columns: from_fn(|k| indices().map(|i| T::of(entry(i)[k])).collect()),
-            zeros: vec![T::zero(); if self.rank == 0 { 0 } else { self.row + 1 }],
+            zeros: vec![T::zero(); if vary { 0 } else { self.row + 1 }],
         }
     }
 }

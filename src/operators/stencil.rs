@@ -60,16 +60,16 @@ pub(super) fn bend<T: Real>(
 impl<'a, T: Real, const D: usize> Stencils<'a, T, D> {
     /// The centres on either side of each face.
     pub fn across_faces(self, axis: usize, centres: lazy!(T)) -> lazy!((T, T)) {
-        centres.pair([-1, 0].map(|points| self.layout.step(axis, points)))
+        centres.pair(self.layout.steps(axis, [-1, 0]))
     }
 
     /// The faces on either side of each centre.
     pub fn across_cells(self, axis: usize, faces: lazy!(T)) -> lazy!((T, T)) {
-        faces.pair([0, 1].map(|points| self.layout.step(axis, points)))
+        faces.pair(self.layout.steps(axis, [0, 1]))
     }
 
     fn neighbours(self, axis: usize, values: lazy!(T)) -> lazy!((T, T)) {
-        values.pair([-1, 1].map(|points| self.layout.step(axis, points)))
+        values.pair(self.layout.steps(axis, [-1, 1]))
     }
 
     /// Weighted by the widths, so that `a` is its adjoint. That is not linear interpolation.

@@ -189,7 +189,10 @@ impl<T: Real, const D: usize> Plan<T, D> {
         idle: Option<&mut Array<T, D>>,
         workspace: &mut Workspace<T, D>,
     ) {
-        if let Some(shared) = self.shared.as_ref().filter(|_| array.grid().ranks().are_many()) {
+        // Without the feature, this is not even compiled.
+        if cfg!(feature = "mpi")
+            && let Some(shared) = &self.shared
+        {
             return self.solve_on_ranks(shared, equation, array, workspace);
         }
         let Some((axis, mut turned)) = workspace.turned.take() else {

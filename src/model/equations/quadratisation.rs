@@ -31,7 +31,7 @@ use crate::grid::{Array, Field};
 use crate::model::description::state::Quadratised;
 use crate::model::{Content, Problem, State, Thermal, Well, with_well};
 use crate::operators::stencil::average;
-use crate::real::{Real, root_near_zero};
+use crate::real::Real;
 
 /// The quadratisation of one state. See the [module](self).
 #[derive(Clone, Debug)]
@@ -226,9 +226,10 @@ impl<T: Real> Formulas<T> {
     fn advance_by(self, excess: T, by_phase: T, [old, new]: [T; 2], gain: T) -> Advance<T> {
         let squares =
             self.energy_weight * self.thermal[0] * self.thermal[0] * (new + old) * (new - old);
-        let (twice, by_phase) = (self.q_of(excess, old) * T::of(2.0), self.share * by_phase);
-        let sum =
-            twice + root_near_zero(T::one(), twice - by_phase, gain + squares - twice * by_phase);
+        let by_phase = self.share * by_phase;
+        // The sum s solves s² − (2qⁿ + by_phase)·s + gain + squares = 0, and is near 2qⁿ.
+        let half = self.q_of(excess, old) + by_phase * T::of(0.5);
+        let sum = half + (half * half - (gain + squares)).sqrt();
         Advance { sum, excess: excess + (sum * by_phase - gain) }
     }
 

@@ -17,9 +17,13 @@ pub(super) fn of<T: Real, const D: usize>(
     if !problem.two_fluids || recipe.bulk == BulkSlope::Secant {
         return f64::INFINITY;
     }
-    let mut limit = checkerboard(recipe.bulk, problem, state);
-    if problem.flow == Flow::Solved && (recipe.passes == Passes::One || problem.is_mixture()) {
-        let (steepest, extents) = (problem.grid().maximum(steepness(state)), &Extents::of(state));
+    let has_waves =
+        problem.flow == Flow::Solved && (recipe.passes == Passes::One || problem.is_mixture());
+    let extents = has_waves.then(|| Extents::of(state));
+    let range = extents.map_or_else(|| state.phase.array.range(), |it| it.phase);
+    let mut limit = checkerboard(recipe.bulk, problem, state, range);
+    if let Some(extents) = &extents {
+        let steepest = problem.grid().maximum(steepness(state));
         if recipe.passes == Passes::One {
             limit = limit.min(capillary(problem, state, steepest, extents));
         }
@@ -43,10 +47,10 @@ fn checkerboard<T: Real, const D: usize>(
     slope: BulkSlope,
     problem: &Problem<T, D>,
     state: &State<T, D>,
+    [least, largest]: [f64; 2],
 ) -> f64 {
-    let [least, largest] = state.phase.array.range();
     let implicit = slope.implicit_share() * problem.bulk.curvature;
-    let phases = (0..=16).map(|i| least + (largest - least) * f64::from(i) / 16.0);
+    let phases = (0..17).map(|i| least + (largest - least) * f64::from(i) / 16.0);
     let excess = |phase| problem.mobility.at(phase) * (problem.bulk.curvature_at(phase) - implicit);
     let (phase, [low, high]) = (state.phase.array.lazy(), problem.bulk.wells.map(T::of));
     let overshoot = phase.map(move |it| (low - it).max(it - high));

@@ -32,9 +32,10 @@ impl<T: Real> Dense<T> {
         known.find(is_same).unwrap_or_else(|| {
             let (eigenvalues, modes) = modes(line, &chain);
             let count = unknowns.len();
-            let to_modes =
-                Matrix::new(count, |point, mode| chain.masses[point] * modes[mode * count + point]);
-            let to_points = Matrix::new(count, |mode, point| modes[mode * count + point]);
+            let to_modes = Matrix::new(count, &|point, mode| {
+                chain.masses[point] * modes[mode * count + point]
+            });
+            let to_points = Matrix::new(count, &|mode, point| modes[mode * count + point]);
             let new = Arc::new(Self { chain, points, unknowns, eigenvalues, to_modes, to_points });
             planned.push(Arc::downgrade(&new) as _);
             new

@@ -25,7 +25,7 @@ pub(super) struct Rows<'a, T> {
 }
 
 impl<T: Real> Matrix<T> {
-    pub fn new(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+    pub fn new(size: usize, entry: &dyn Fn(usize, usize) -> f64) -> Self {
         let piece = |first: usize, row: usize| {
             std::array::from_fn(|k| {
                 T::of(if first + k < size { entry(row, first + k) } else { 0.0 })

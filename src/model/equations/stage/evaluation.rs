@@ -32,8 +32,11 @@ impl<T: Real, const D: usize> Stage<T, D> {
     ) {
         (0..D).for_each(|a| self.prepare(problem, Rate::Force(a)));
         out.in_blocks(&|a, force| {
-            self.sum(problem, Rate::Force(a), force);
-            pressure.iter().for_each(|it| force.subtract(it.grid().stencils().D(a, it.lazy())));
+            match pressure {
+                Some(p) => force.update(p.grid().stencils().D(a, p.lazy()), |_, slope| -slope),
+                None => force.clear(),
+            }
+            self.add_terms(problem, Rate::Force(a), force);
             self.parts.motion.density.iter().for_each(|it| it.divide(a, force));
             finish(a, force);
         });
@@ -51,7 +54,8 @@ impl<T: Real, const D: usize> Stage<T, D> {
         self.prepare(problem, Rate::Heat);
         let heat = &self.parts.heat;
         out.in_blocks(|heating| {
-            self.sum(problem, Rate::Heat, heating);
+            heating.clear();
+            self.add_terms(problem, Rate::Heat, heating);
             if let Some(capacity) = &heat.capacity {
                 if let (Some((levels, dt)), Mean::Logarithmic) = (step, heat.mean) {
                     heating.subtract(heat.lag(levels) * capacity.change() * T::of(dt.recip()));
@@ -71,7 +75,8 @@ impl<T: Real, const D: usize> Stage<T, D> {
     ) {
         self.prepare(problem, Rate::Phase);
         out.in_blocks(|rate| {
-            self.sum(problem, Rate::Phase, rate);
+            rate.clear();
+            self.add_terms(problem, Rate::Phase, rate);
             finish(rate);
         });
     }
@@ -83,12 +88,11 @@ impl<T: Real, const D: usize> Stage<T, D> {
         self.terms.iter_mut().for_each(|term| term.prepare(rate, at));
     }
 
-    /// Writes the sum of the terms of a prepared rate.
+    /// Adds the terms of a prepared rate.
     #[inline(never)]
-    fn sum(&self, problem: &Problem<T, D>, rate: Rate, out: &mut Block<'_, T>) {
+    fn add_terms(&self, problem: &Problem<T, D>, rate: Rate, out: &mut Block<'_, T>) {
         let (at, both) = (At::new(problem, &self.parts), [rate, Rate::Release]);
         let parts = &both[..1 + usize::from(rate == Rate::Heat && problem.is_full())];
-        out.clear();
         self.terms.iter().for_each(|term| parts.iter().for_each(|&it| term.add(it, at, out)));
     }
 

@@ -72,7 +72,7 @@ impl<T: Real, const D: usize> Term<T, D> for ViscousForce {
                 let (stress, speeds) =
                     (wall_stress(*at, wall, a), &wall.of(&at.walls.0).velocity[a]);
                 let power = |at: WallPoint| stress(at) * speeds[at.rank];
-                energy.wall_work += at.problem.grid().integrate_wall_edges(wall, Some(a), power);
+                energy.wall_work += at.problem.grid().integrate_wall_edges(wall, Some(a), &power);
             }
         }
     }
