@@ -8,6 +8,7 @@ use thermophase::grid::Location;
 use thermophase::model::Rates;
 use thermophase::operators::*;
 use thermophase::prelude::*;
+use thermophase::solvers::Projection;
 
 use crate::random::{Draw, for_seeds};
 
@@ -24,6 +25,8 @@ struct Twin<const D: usize> {
     friction: Field<f64, D>,
     capillary_heating: Field<f64, D>,
     heat_advection: Field<f64, D>,
+    /// The force and the release of the stress as the paper prints it, and its plain convection.
+    printed: (VectorField<f64, D>, Field<f64, D>, Field<f64, D>),
 }
 
 fn on<const D: usize, L: Location>(
@@ -118,7 +121,24 @@ macro_rules! twin {
             let phase_flux = face_M * &psi_slope + &L * coldness_slope;
             let heat_flux = L * psi_slope - face_k * (1.0 - coupling * coupling * on_walls) * gradient(T, &warm)?;
 
+            let (mut printed_force, mut printed_heating) = (zeros(), zero.clone());
+            $(
+                let pull = -gamma1 * T * $aa(slope.$a());
+                let (normal, r) = (&pull * $aa(slope.$a()), radius(grid, $axis));
+                *printed_force.$a_mut() = $Da(&(&normal * &r), &free)? / radius(grid, $axis);
+                let hoop = on(grid, &$aa(&on(even, v.$a()))) / r * f64::from(grid.axes()[$axis].is_radial());
+                printed_heating += normal * ($da(v.$a()) - hoop);
+                $(
+                    let stress = &pull * $ab(slope.$b());
+                    let on_walls = (1.0 - inside.$b()) * WALL_TEMPERATURE * $Ab(&(&stress / T), &free)?;
+                    *printed_force.$a_mut() += $db(&$Aa(&(inside.$b() * $Ab(&stress, &free)? + on_walls), &free)?);
+                    printed_heating += 0.5 * stress * $aa(&$ab(&($Db(v.$a(), &fixed)? + $Da(v.$b(), &fixed)?)));
+                )*
+            )*
+            let plain_advection = problem.heat_capacity() * divergence(&(mean(T, &even_free)? * v))?;
+
             Ok(Twin {
+                printed: (printed_force * &inside, printed_heating, plain_advection),
                 phase_rate: -transport - divergence(&phase_flux)?,
                 heating: &capillary_heating + &friction - divergence(&heat_flux)? - &heat_advection,
                 force: (&capillary_force + &viscous_force - &advection) * &inside,
@@ -144,6 +164,32 @@ twin!(twin_3d, 3:
 );
 
 type MakeTwin<const D: usize> = fn(&Problem<f64, D>, &State<f64, D>, f64) -> Result<Twin<D>>;
+
+/// Only its scheme has the printed stress, so its rates come from a very short step.
+fn check_printed<const D: usize>(
+    problem: &Problem<f64, D>,
+    state: &State<f64, D>,
+    twin: &Twin<D>,
+) -> Result<()> {
+    let (dt, (stress, release, convection)) = (1e-8, &twin.printed);
+    let mut run = Simulation::new(
+        problem.clone(),
+        state.clone(),
+        SchemeKind::IIAsPrinted,
+        FixedStep::new(dt),
+    )?;
+    run.step()?;
+    let mut force = stress + &twin.viscous_force - &twin.advection;
+    Projection::new(problem.grid()).project(&mut force)?;
+    let heating =
+        &twin.heating - &twin.capillary_heating + release + &twin.heat_advection - convection;
+    let (new, capacity) = (run.state(), problem.heat_capacity());
+    let force_miss = ((new.velocity() - state.velocity()) / dt - force).norm();
+    let heat_miss = ((new.temperature() - state.temperature()) * (capacity / dt) - heating).norm();
+    assert!(force_miss < 1e-3 * stress.norm(), "{force_miss} of {}", stress.norm());
+    assert!(heat_miss < 1e-3 * release.norm(), "{heat_miss} of {}", release.norm());
+    Ok(())
+}
 
 fn check<const D: usize>(seed: u64, make_twin: MakeTwin<D>) -> Result<()> {
     let mut draw = Draw::new(seed);
@@ -175,6 +221,10 @@ fn check<const D: usize>(seed: u64, make_twin: MakeTwin<D>) -> Result<()> {
     approx::assert_abs_diff_eq!(fused.capillary_force(), twin.capillary_force, epsilon = 1e-12);
     approx::assert_abs_diff_eq!(fused.capillary_heating(), twin.capillary_heating, epsilon = 1e-12);
     approx::assert_abs_diff_eq!(fused.viscous_heating(), twin.friction, epsilon = 1e-12);
+
+    if coupling == 0.0 {
+        check_printed(&problem, &state, &twin)?;
+    }
 
     // The identities behind the energy and entropy laws.
     let v = state.velocity();
