@@ -133,3 +133,22 @@ fn no_step_is_far_over_the_courant_number() {
         }
     });
 }
+
+/// Without the limit on recoil, II is 21% slow and III 38%. Scheme I, in short steps, is the judge.
+#[test]
+fn a_drop_in_a_thin_liquid_does_not_grow_heavy() {
+    let runs = [(SchemeKind::I, 0.025), (SchemeKind::II, 0.25), (SchemeKind::III, 0.25)];
+    let [right, others @ ..] = runs.map(|(scheme, dt)| {
+        let grid = Grid::new([Axis::walled(24, 1.5).radial(), Axis::walled(48, 3.0)]).unwrap();
+        let fluids = Problem::builder(grid).interface(3.75e-3, 0.48).viscosity(0.04).mobility(1e-3);
+        let problem =
+            fluids.conductivity(0.5).heat_capacity(1e3).gravity([0.0; 2]).build().unwrap();
+        let drop = shapes::drop([0.0, 1.5], 1.0, problem.interface().width());
+        let state = State::builder(&problem).phase(drop).temperature(|[_, z]| 100.0 + 0.5 * z);
+        let (state, control) = (state.build().unwrap(), EntropyRateStep::new(dt, dt));
+        let mut run = Simulation::<f64, 2>::new(problem, state, scheme, control).unwrap();
+        run.run_until(4.0).unwrap();
+        run.diagnostics().unwrap().mean_velocity(Fluid::A)[1]
+    });
+    approx::assert_relative_eq!(&others[..], &[right; 2][..], max_relative = 0.1);
+}

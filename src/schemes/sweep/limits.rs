@@ -17,18 +17,13 @@ pub(super) fn of<T: Real, const D: usize>(
     if !problem.two_fluids || recipe.bulk == BulkSlope::Secant {
         return f64::INFINITY;
     }
-    let has_waves =
-        problem.flow == Flow::Solved && (recipe.passes == Passes::One || problem.is_mixture());
-    let extents = has_waves.then(|| Extents::of(state));
-    let range = extents.map_or_else(|| state.phase.array.range(), |it| it.phase);
-    let mut limit = checkerboard(recipe.bulk, problem, state, range);
-    if let Some(extents) = &extents {
+    let extents = &Extents::of(state);
+    let mut limit = checkerboard(recipe.bulk, problem, state, extents.phase);
+    if problem.flow == Flow::Solved {
         let steepest = problem.grid().maximum(steepness(state));
+        limit = limit.min(recoil(problem, steepest, extents));
         if recipe.passes == Passes::One {
             limit = limit.min(capillary(problem, state, steepest, extents));
-        }
-        if problem.is_mixture() {
-            limit = limit.min(recoil(problem, steepest, extents));
         }
     }
     MARGIN * limit
@@ -64,8 +59,8 @@ fn steepness<T: Real, const D: usize>(state: &State<T, D>) -> lazy!(T) {
     s.sum(move |a| s.D(a, state.phase.array.lazy()).squared())
 }
 
-/// The time in which tension moves an interface by its width. Real liquids are too thin to damp what
-/// a longer step extrapolates: one-pass stirs, and Scheme II makes the interface heavy.
+/// The time in which tension moves an interface by its width. A thin liquid does not damp what a
+/// longer step extrapolates: one-pass stirs, and Schemes II and III make the interface heavy.
 fn recoil<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     steepest: f64,
@@ -73,7 +68,10 @@ fn recoil<T: Real, const D: usize>(
 ) -> f64 {
     let mass = problem.density.at(0.5);
     let stress = extents.pull(problem) * problem.gradient_coefficient * steepest;
-    (mass / (4.0 * steepest * stress)).sqrt() + problem.viscosity.at_share(0.5) / stress
+    let by_inertia = (mass / (4.0 * steepest * stress)).sqrt();
+    let by_viscosity = problem.viscosity.at_share(0.5) / stress;
+    let is_thin = problem.is_mixture() || by_viscosity < by_inertia / 4.0;
+    if is_thin { by_inertia + by_viscosity } else { f64::INFINITY }
 }
 
 /// An interface carries two waves: ripples, and sound along it, since stretching cools it.
