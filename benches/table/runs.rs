@@ -14,7 +14,11 @@ pub fn all() -> Outcome {
         let [seconds, unit] = in_turns(20, [&mut || run(&mut errors), &mut unit])?;
         println!("| {name} | {seconds:.3} s, or {:.1e} u ({errors}) |", seconds * 1e9 / unit);
     }
-    let (start, mut run) = (Instant::now(), rising::<3>(64, 2.0)?);
+    [1e-3, 1e-2].into_iter().try_for_each(|tolerance| bubble_3d(tolerance, &mut unit))
+}
+
+fn bubble_3d(tolerance: f64, unit: &mut dyn FnMut() -> Outcome<f64>) -> Outcome {
+    let (start, mut run) = (Instant::now(), rising::<3>(64, 2.0, tolerance)?);
     let (mut seconds, mut end) = (start.elapsed().as_secs_f64(), 0.0);
     let mut advance = || {
         let start = Instant::now();
@@ -23,7 +27,7 @@ pub fn all() -> Outcome {
         seconds += start.elapsed().as_secs_f64();
         Ok(0.0)
     };
-    let unit = in_turns(24, [&mut advance, &mut unit])?[1];
+    let unit = in_turns(24, [&mut advance, unit])?[1];
     let (cost, height) = (
         seconds * 1e9 / unit / run.problem().grid().cell_count() as f64,
         run.diagnostics()?.region(Fluid::A).centroid[2],
@@ -31,7 +35,7 @@ pub fn all() -> Outcome {
     // Adelsberger et al. (2014).
     let error = percent(height, 1.468);
     println!(
-        "| the 3D bubble with heat, 64×64×128 | {seconds:.0} s, or {cost:.0} u a cell ({} steps, height {error}) |",
+        "| the 3D bubble with heat, 64×64×128, tolerance {tolerance:e} | {seconds:.0} s, or {cost:.0} u a cell ({} steps, height {error}) |",
         run.steps()
     );
     Ok(())
@@ -77,7 +81,7 @@ fn wavy_layer(errors: &mut String) -> Outcome<f64> {
 
 /// The first bubble of Hysing et al. (2009), with so many cells to the unit and to the interface's
 /// width. In the plane it is half the box. In space it is the whole, and warmer above.
-fn rising<const D: usize>(cells: usize, width: f64) -> Outcome<Simulation<f64, D>> {
+fn rising<const D: usize>(cells: usize, width: f64, tolerance: f64) -> Outcome<Simulation<f64, D>> {
     let (width, share) = (width / cells as f64, if D == 2 { 0.5 } else { 1.0 });
     let axes = from_fn(|a| if a == D - 1 { 2.0 } else { share })
         .map(|it: f64| Axis::walled((it * cells as f64) as usize, it));
@@ -104,11 +108,11 @@ fn rising<const D: usize>(cells: usize, width: f64) -> Outcome<Simulation<f64, D
         (problem.build()?, from_fn(|a| if D == 2 && a == 0 { 0.0 } else { 0.5 }));
     let state = State::builder(&problem).phase(shapes::drop(centre, 0.25, width));
     let state = if D == 2 { state } else { state.temperature(|x| 300.0 + x[D - 1]) }.build()?;
-    quick(problem, state, ErrorControlledStep::new(1e-3))
+    quick(problem, state, ErrorControlledStep::new(tolerance))
 }
 
 fn bubble(errors: &mut String) -> Outcome<f64> {
-    let (start, mut run, mut peak) = (Instant::now(), rising::<2>(40, 1.4)?, 0f64);
+    let (start, mut run, mut peak) = (Instant::now(), rising::<2>(40, 1.4, 1e-3)?, 0f64);
     for time in [0.85, 0.9, 0.95, 1.0] {
         run.run_until(time)?;
         peak = peak.max(run.diagnostics()?.region(Fluid::A).velocity[1]);

@@ -86,3 +86,18 @@ fn approximate_comparison_sees_every_point_and_the_grid() -> Result<()> {
     assert_abs_diff_ne!(one, Field::constant(&longer, 1.0));
     Ok(())
 }
+
+/// Short rows are summed several at a time, with the padding between them, and long ones in parts.
+#[test]
+fn sums_take_each_point_once_at_any_length_of_row() -> Result<()> {
+    let lengths = [2..20, 540..546, 1084..1092, 2175..2179].into_iter().flatten();
+    for (across, up) in lengths.flat_map(|across| [2, 3, 70].map(|up| (across, up))) {
+        let axes = [Axis::walled(across, across as f64), Axis::walled(up, up as f64)];
+        let grid = Grid::<f64, 2>::new(axes)?;
+        let cells: Field<f64, 2> = Field::from_fn(&grid, |[x, y]| 2.0 * x + 8.0 * y);
+        let faces: Field<f64, 2, FaceX> = Field::from_fn(&grid, |[x, y]| 2.0 * x + 8.0 * y);
+        let exact = (across * up * (across + 4 * up)) as f64;
+        assert_eq!([cells.integral(), faces.integral()], [exact; 2], "{grid}");
+    }
+    Ok(())
+}
