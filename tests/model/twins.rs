@@ -90,6 +90,7 @@ macro_rules! twin {
             let capillary_force = carried * gradient(&(T * &psi), &free)? + tension(&gradient(T, &free)?)?;
 
             let (mut advection, mut viscous_force, mut friction) = (zeros(), zeros(), zero.clone());
+            let (mut printed_force, mut printed_heating) = (zeros(), zero.clone());
             $(
                 let normal_force = |stress: Field<f64, $dimension>| $Da(&(stress * radius(grid, $axis)), &free).map(|it| it / radius(grid, $axis));
                 let (carrier, centred) = ($aa(v.$a()), on(grid, &$aa(&on(even, v.$a()))));
@@ -99,11 +100,18 @@ macro_rules! twin {
                 let strain = $da(v.$a()) - &hoop;
                 *viscous_force.$a_mut() = normal_force(2.0 * &nu * &strain)? - $Aa(&(2.0 * &nu * &hoop), &free)? / radius(grid, $axis);
                 friction += 2.0 * &nu * (&strain * &strain + &hoop * &hoop);
+                let pull = -gamma1 * T * $aa(slope.$a());
+                *printed_force.$a_mut() = normal_force(&pull * $aa(slope.$a()))?;
+                printed_heating += &pull * $aa(slope.$a()) * &strain;
                 $(
                     let shear = $Db(v.$a(), &fixed)? + $Da(v.$b(), &fixed)?;
                     let stress = &shear / $Ab(&$Aa(&(1.0 / &nu), &free)?, &free)?;
                     *viscous_force.$a_mut() += $db(&stress);
+                    let printed = &pull * $ab(slope.$b());
+                    let on_walls = (1.0 - inside.$b()) * WALL_TEMPERATURE * $Ab(&(&printed / T), &free)?;
+                    *printed_force.$a_mut() += $db(&$Aa(&(inside.$b() * $Ab(&printed, &free)? + on_walls), &free)?);
                     // Each pair of axes comes up twice.
+                    printed_heating += 0.5 * printed * $aa(&$ab(&shear));
                     friction += 0.5 * $aa(&$ab(&(stress * shear)));
                 )*
             )*
@@ -121,20 +129,6 @@ macro_rules! twin {
             let phase_flux = face_M * &psi_slope + &L * coldness_slope;
             let heat_flux = L * psi_slope - face_k * (1.0 - coupling * coupling * on_walls) * gradient(T, &warm)?;
 
-            let (mut printed_force, mut printed_heating) = (zeros(), zero.clone());
-            $(
-                let pull = -gamma1 * T * $aa(slope.$a());
-                let (normal, r) = (&pull * $aa(slope.$a()), radius(grid, $axis));
-                *printed_force.$a_mut() = $Da(&(&normal * &r), &free)? / radius(grid, $axis);
-                let hoop = on(grid, &$aa(&on(even, v.$a()))) / r * f64::from(grid.axes()[$axis].is_radial());
-                printed_heating += normal * ($da(v.$a()) - hoop);
-                $(
-                    let stress = &pull * $ab(slope.$b());
-                    let on_walls = (1.0 - inside.$b()) * WALL_TEMPERATURE * $Ab(&(&stress / T), &free)?;
-                    *printed_force.$a_mut() += $db(&$Aa(&(inside.$b() * $Ab(&stress, &free)? + on_walls), &free)?);
-                    printed_heating += 0.5 * stress * $aa(&$ab(&($Db(v.$a(), &fixed)? + $Da(v.$b(), &fixed)?)));
-                )*
-            )*
             let plain_advection = problem.heat_capacity() * divergence(&(mean(T, &even_free)? * v))?;
 
             Ok(Twin {

@@ -17,14 +17,14 @@ pub(super) fn of<T: Real, const D: usize>(
     if !problem.two_fluids || recipe.bulk == BulkSlope::Secant {
         return f64::INFINITY;
     }
-    let extents = &Extents::of(state);
+    if problem.flow != Flow::Solved {
+        return MARGIN * checkerboard(recipe.bulk, problem, state, state.phase.array.range());
+    }
+    let (steepest, extents) = (problem.grid().maximum(steepness(state)), &Extents::of(state));
     let mut limit = checkerboard(recipe.bulk, problem, state, extents.phase);
-    if problem.flow == Flow::Solved {
-        let steepest = problem.grid().maximum(steepness(state));
-        limit = limit.min(recoil(problem, steepest, extents));
-        if recipe.passes == Passes::One {
-            limit = limit.min(capillary(problem, state, steepest, extents));
-        }
+    limit = limit.min(recoil(problem, steepest, extents));
+    if recipe.passes == Passes::One {
+        limit = limit.min(capillary(problem, state, steepest, extents));
     }
     MARGIN * limit
 }
@@ -45,7 +45,7 @@ fn checkerboard<T: Real, const D: usize>(
     [least, largest]: [f64; 2],
 ) -> f64 {
     let implicit = slope.implicit_share() * problem.bulk.curvature;
-    let phases = (0..17).map(|i| least + (largest - least) * f64::from(i) / 16.0);
+    let phases = (0..=16).map(|i| least + (largest - least) * f64::from(i) / 16.0);
     let excess = |phase| problem.mobility.at(phase) * (problem.bulk.curvature_at(phase) - implicit);
     let (phase, [low, high]) = (state.phase.array.lazy(), problem.bulk.wells.map(T::of));
     let overshoot = phase.map(move |it| (low - it).max(it - high));
