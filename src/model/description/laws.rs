@@ -1,5 +1,6 @@
 //! How tension follows T, and how density and heat capacity follow φ.
 
+use crate::grid::larger;
 use crate::real::Real;
 
 /// Λ = α + βT, which multiplies σ₁. An interface has the energy αf and the entropy −βf.
@@ -16,6 +17,11 @@ impl Tension {
 
     pub fn at(self, temperature: f64) -> f64 {
         self.energy + self.slope * temperature
+    }
+
+    /// The largest |Λ| between two temperatures.
+    pub fn strongest(self, temperatures: [f64; 2]) -> f64 {
+        temperatures.iter().map(|it| self.at(*it).abs()).fold(0.0, larger)
     }
 
     pub fn formula<T: Real>(self) -> impl Fn(T) -> T + Copy + Send + Sync {

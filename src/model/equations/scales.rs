@@ -47,7 +47,7 @@ impl Extents {
 
     /// The largest |Λ|.
     pub fn pull<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> f64 {
-        self.temperature.iter().map(|it| problem.tension.at(*it).abs()).fold(0.0, larger)
+        problem.tension.strongest(self.temperature)
     }
 
     /// The size of the accelerations over the box, and over a cell, where their round-off arises.

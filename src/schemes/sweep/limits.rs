@@ -1,7 +1,7 @@
 //! The steps beyond which what a recipe extrapolates starts to grow. `docs/schemes.md` has all.
 
 use crate::grid::{Grid, lazy::lazy};
-use crate::model::{Flow, Problem, State, equations::scales::Extents};
+use crate::model::{Flow, Problem, State};
 use crate::real::Real;
 use crate::schemes::recipe::{BulkSlope, Passes, Recipe};
 
@@ -17,14 +17,14 @@ pub(super) fn of<T: Real, const D: usize>(
     if !problem.two_fluids || recipe.bulk == BulkSlope::Secant {
         return f64::INFINITY;
     }
-    if problem.flow != Flow::Solved {
-        return MARGIN * checkerboard(recipe.bulk, problem, state, state.phase.array.range());
-    }
-    let (steepest, extents) = (problem.grid().maximum(steepness(state)), &Extents::of(state));
-    let mut limit = checkerboard(recipe.bulk, problem, state, extents.phase);
-    limit = limit.min(recoil(problem, steepest, extents));
-    if recipe.passes == Passes::One {
-        limit = limit.min(capillary(problem, state, steepest, extents));
+    let mut limit = checkerboard(recipe.bulk, problem, state);
+    if problem.flow == Flow::Solved {
+        let steepest = problem.grid().maximum(steepness(state));
+        let temperatures = state.temperature.array.range();
+        limit = limit.min(recoil(problem, steepest, temperatures));
+        if recipe.passes == Passes::One {
+            limit = limit.min(capillary(problem, state, steepest, temperatures));
+        }
     }
     MARGIN * limit
 }
@@ -42,8 +42,8 @@ fn checkerboard<T: Real, const D: usize>(
     slope: BulkSlope,
     problem: &Problem<T, D>,
     state: &State<T, D>,
-    [least, largest]: [f64; 2],
 ) -> f64 {
+    let [least, largest] = state.phase.array.range();
     let implicit = slope.implicit_share() * problem.bulk.curvature;
     let phases = (0..=16).map(|i| least + (largest - least) * f64::from(i) / 16.0);
     let excess = |phase| problem.mobility.at(phase) * (problem.bulk.curvature_at(phase) - implicit);
@@ -64,10 +64,10 @@ fn steepness<T: Real, const D: usize>(state: &State<T, D>) -> lazy!(T) {
 fn recoil<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     steepest: f64,
-    extents: &Extents,
+    temperatures: [f64; 2],
 ) -> f64 {
     let mass = problem.density.at(0.5);
-    let stress = extents.pull(problem) * problem.gradient_coefficient * steepest;
+    let stress = problem.tension.strongest(temperatures) * problem.gradient_coefficient * steepest;
     let by_inertia = (mass / (4.0 * steepest * stress)).sqrt();
     let by_viscosity = problem.viscosity.at_share(0.5) / stress;
     let is_thin = problem.is_mixture() || by_viscosity < by_inertia / 4.0;
@@ -79,13 +79,13 @@ fn capillary<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     state: &State<T, D>,
     steepest: f64,
-    extents: &Extents,
+    temperatures: [f64; 2],
 ) -> f64 {
     let stiffness = problem.gradient_coefficient;
     let (density, shortest) =
         (stiffness * steepest, shortest_wave(problem.grid(), steepness(state)));
     let [mass, capacity] = [problem.density, problem.capacity].map(|it| it.at(0.5));
-    let pull = extents.pull(problem) * density / mass;
+    let pull = problem.tension.strongest(temperatures) * density / mass;
     let [viscosity, mobility, conductivity] =
         [&problem.viscosity, &problem.mobility, &problem.conductivity].map(|it| it.at_share(0.5));
     let viscosity = viscosity / mass;
@@ -94,7 +94,7 @@ fn capillary<T: Real, const D: usize>(
         stable_step(pull * wave, (viscosity + mobility * stiffness * wave) * wave)
     });
     let sound = problem.is_full().then(|| {
-        let cooling = extents.temperature[1] * (problem.tension.slope * density).powi(2);
+        let cooling = temperatures[1] * (problem.tension.slope * density).powi(2);
         let swing = cooling / (4.0 * capacity * mass) * shortest;
         stable_step(swing, (viscosity + conductivity / capacity) * shortest)
     });
