@@ -5,26 +5,13 @@
 
 use std::ops::Range;
 
-use nalgebra::{DMatrixViewMut, Dyn, U1};
 use pulp::{Arch, Simd, WithSimd};
 use rustfft::num_complex::Complex;
 
 use super::elimination::{Row, substitute};
-use super::{Equation, line::Line, slab::Direction};
+use super::{Equation, direction::Direction, line::Line, strip::Strip};
 use crate::grid::{lanes::in_spans, parallel::Threads};
 use crate::real::Real;
-
-/// Some modes of every slab: a matrix with a column for each slab. Views of disjoint modes can go
-/// to different threads.
-pub(super) type Strip<'a, T> = DMatrixViewMut<'a, T, U1, Dyn>;
-
-pub(super) fn strip<T: Real>(
-    data: &mut [T],
-    modes: usize,
-    [slabs, stride]: [usize; 2],
-) -> Strip<'_, T> {
-    Strip::from_slice_with_strides_generic(data, Dyn(modes), Dyn(slabs), U1, Dyn(stride))
-}
 
 /// The rows of L and L², each from two left of the diagonal to two right of it.
 #[derive(Clone)]

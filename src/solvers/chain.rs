@@ -5,7 +5,7 @@
 
 use rustfft::num_complex::Complex;
 
-use super::{Equation, banded::Strip};
+use super::{Equation, strip::Strip};
 use crate::real::Real;
 
 /// −Δ on the unknowns is the stiffness of the links and grips, over the masses.

@@ -5,12 +5,14 @@ use std::{array::from_fn, fmt, ops::Range};
 use rustfft::{FftPlanner, num_complex::Complex};
 
 use super::Equation;
-use super::banded::{Bands, Systems, strip};
+use super::banded::{Bands, Systems};
+use super::direction::Direction;
 use super::last_axis::{LastAxis, Route};
 use super::line::Line;
 use super::shared::{Room, SharedAxis, Slabs};
-use super::slab::{BLOCK, Direction, Scratch, SlabTransform};
+use super::slab::{BLOCK, Scratch, SlabTransform};
 use super::spectral::Spectral;
+use super::strip::strip;
 use super::transform::Transform;
 use super::turning::{axis_to_turn, exchange};
 use crate::boundary::Closure;

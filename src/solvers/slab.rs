@@ -2,6 +2,7 @@
 
 use rustfft::num_complex::Complex;
 
+use super::direction::Direction;
 use super::transform::{
     Transform,
     columns::{Columns, PAIRS},
@@ -12,12 +13,6 @@ use crate::real::Real;
 
 /// Columns that are turned into rows at a time: a cache line of them.
 pub(super) const BLOCK: usize = 8;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
-    Forward,
-    Backward,
-}
 
 /// What one thread needs to run transforms.
 #[derive(Clone)]

@@ -1,8 +1,9 @@
 //! Solves along the last axis by transforming it like the others.
 
 use super::Equation;
-use super::banded::Strip;
-use super::slab::{BLOCK, Direction, Scratch};
+use super::direction::Direction;
+use super::slab::{BLOCK, Scratch};
+use super::strip::Strip;
 use super::transform::Transform;
 use crate::grid::{parallel::Threads, vectorised};
 use crate::real::Real;

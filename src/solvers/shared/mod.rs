@@ -4,20 +4,20 @@
 //! exchange shares those out by mode, and a second brings back two. The elimination is that of a
 //! [chain](super::chain), so one way serves periodic, weak and strong ends, and any stiffness.
 
+mod factor;
 mod front;
 mod number;
 mod stretch;
 
 use std::ops::Range;
 
-use rustfft::num_complex::Complex;
-
-use super::banded::strip;
 use super::line::{Line, Spring};
-use super::{Equation, slab::Direction};
+use super::strip::strip;
+use super::{Equation, direction::Direction};
 use crate::grid::parallel::Threads;
 use crate::ranks::Ranks;
 use crate::real::Real;
+use factor::Factor;
 use front::{FRONT, Ring};
 use number::{LANES, Lanes};
 use stretch::{MARK, RUN, Stretch, Task};
@@ -42,26 +42,6 @@ pub(super) struct Room {
     /// By mode on this rank's points, and by rank for this rank's modes.
     by_mode: Vec<Lanes>,
     by_rank: [Vec<Lanes>; 2],
-}
-
-/// (`stiffness`·(−Δ) + `shift`)·u = `gain`·f. A complex shift stands for its conjugate too.
-#[derive(Clone, Copy)]
-struct Factor {
-    stiffness: f64,
-    shift: Complex<f64>,
-    gain: f64,
-}
-
-impl Factor {
-    fn of(equation: Equation) -> (Self, Option<Self>) {
-        let (scale, [first, second]) = equation.factors();
-        let factor = Self {
-            stiffness: first.is_some().into(),
-            shift: first.unwrap_or(1.0.into()),
-            gain: scale.recip(),
-        };
-        (factor, second.filter(|it| it.im == 0.0).map(|shift| Self { shift, gain: 1.0, ..factor }))
-    }
 }
 
 /// Transforms some slabs of the data, on all the threads.

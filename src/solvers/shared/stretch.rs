@@ -7,12 +7,12 @@ use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::Factor;
+use super::factor::Factor;
 use super::front::{FRONT, Front, Rule};
 use super::number::{LANES, Lanes, Modes};
 use crate::grid::parallel::Threads;
 use crate::real::Real;
-use crate::solvers::{banded::Strip, line::Spring};
+use crate::solvers::{line::Spring, strip::Strip};
 
 /// The points in a run.
 pub(super) const RUN: usize = 8;

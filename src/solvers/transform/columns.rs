@@ -5,7 +5,7 @@ use rustfft::num_complex::Complex;
 
 use super::folded::{Fold, Folded};
 use crate::real::Real;
-use crate::solvers::slab::Direction;
+use crate::solvers::direction::Direction;
 
 /// Pairs of columns that are moved at a time: a cache line of them.
 pub(in crate::solvers) const PAIRS: usize = 4;

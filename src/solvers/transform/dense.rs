@@ -3,11 +3,10 @@
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::{any::Any, ops::Range};
 
-use super::Line;
 use super::bidiagonal::Bidiagonal;
 use super::product::{Matrix, Rows};
 use crate::real::Real;
-use crate::solvers::{chain::Chain, slab::Direction};
+use crate::solvers::{chain::Chain, direction::Direction, line::Line};
 
 /// The transforms in use. Each measurement of a pressure plans anew, and finds the run's here.
 static PLANNED: Mutex<Vec<Weak<dyn Any + Send + Sync>>> = Mutex::new(Vec::new());

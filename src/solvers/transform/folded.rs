@@ -10,10 +10,10 @@ use std::f64::consts::PI;
 use pulp::{Arch, Simd, WithSimd, bytemuck};
 use rustfft::{FftPlanner, num_complex::Complex};
 
-use super::{FftPair, Line, Rows, rotation};
+use super::fft::{FftPair, Rows, rotation};
 use crate::grid::lanes::in_spans;
 use crate::real::Real;
-use crate::solvers::slab::Direction;
+use crate::solvers::{direction::Direction, line::Line};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fold {

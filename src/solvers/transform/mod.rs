@@ -3,23 +3,22 @@
 mod bidiagonal;
 pub(super) mod columns;
 mod dense;
+mod fft;
 mod folded;
 mod padded;
 pub(super) mod product;
 
-use std::{f64::consts::PI, sync::Arc};
+use std::sync::Arc;
 
-use rustfft::{Fft, FftPlanner, num_complex::Complex};
+use rustfft::{FftPlanner, num_complex::Complex};
 
-use super::{line::Line, slab::Direction};
+use super::{direction::Direction, line::Line};
 use crate::boundary::Closure;
 use crate::real::Real;
 use dense::Dense;
+use fft::Rows;
 use folded::{Fold, Folded};
 use padded::Padded;
-
-/// Two rows of a line's length, transformed in place. The modes come first in each.
-pub(super) type Rows<'a, T> = [&'a mut [T]; 2];
 
 #[derive(Clone)]
 pub(super) struct Transform<T> {
@@ -107,30 +106,4 @@ impl<T: Real> Transform<T> {
             (Method::Dense(_), _) => {}
         }
     }
-}
-
-/// A complex FFT in both directions.
-#[derive(Clone)]
-struct FftPair<T> {
-    len: usize,
-    forward: Arc<dyn Fft<T>>,
-    inverse: Arc<dyn Fft<T>>,
-}
-
-impl<T: Real> FftPair<T> {
-    fn new(len: usize, planner: &mut FftPlanner<T>) -> Self {
-        Self { len, forward: planner.plan_fft_forward(len), inverse: planner.plan_fft_inverse(len) }
-    }
-
-    /// Room for the signal, and then for rustfft or a second signal.
-    fn scratch_len(&self) -> usize {
-        let own = self.forward.get_inplace_scratch_len().max(self.forward.len());
-        self.forward.len() + own.max(self.inverse.get_inplace_scratch_len())
-    }
-}
-
-/// `size`·exp(iπ·`half_turns`).
-fn rotation<T: Real>(size: f64, half_turns: f64) -> Complex<T> {
-    let (sin, cos) = (PI * half_turns).sin_cos();
-    Complex::new(T::of(size * cos), T::of(size * sin))
 }

@@ -8,9 +8,10 @@ use std::{f64::consts::PI, ops::Range};
 use num_traits::Zero;
 use rustfft::{FftPlanner, num_complex::Complex};
 
-use super::{FftPair, Line, Rows, rotation};
+use super::fft::{FftPair, Rows, rotation};
 use crate::boundary::Closure;
 use crate::real::Real;
+use crate::solvers::line::Line;
 
 #[derive(Clone)]
 pub(super) struct Padded<T> {
