@@ -148,6 +148,29 @@ impl<T: Real, S: Simd> Lanes<T, S> {
     }
 }
 
+impl<S: Simd> Lanes<f64, S> {
+    #[inline(always)]
+    pub fn negated(self) -> Self {
+        Self(self.0, self.0.neg_f64s(self.1))
+    }
+
+    /// The reciprocal, or zero in the lanes that hold zero.
+    #[inline(always)]
+    pub fn recip_or_zero(self) -> Self {
+        let (Self(simd, values), zero) = (self, self.0.splat_f64s(0.0));
+        let is_zero = simd.equal_f64s(values, zero);
+        Self(simd, simd.select_f64s(is_zero, zero, simd.div_f64s(simd.splat_f64s(1.0), values)))
+    }
+
+    /// Puts zero in the lanes whose magnitude is below `least`.
+    #[inline(always)]
+    pub fn zero_below(self, least: f64) -> Self {
+        let Self(simd, values) = self;
+        let is_small = simd.less_than_f64s(simd.abs_f64s(values), simd.splat_f64s(least));
+        Self(simd, simd.select_f64s(is_small, simd.splat_f64s(0.0), values))
+    }
+}
+
 macro_rules! arithmetic {
     ($($operation:ident $method:ident $of_registers:ident),*) => {$(
         impl<T: Real, S: Simd> ops::$operation for Lanes<T, S> {

@@ -2,7 +2,7 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::number::{Lanes, Modes, Number};
+use super::number::{ModeGroup, Modes, Number};
 
 /// The numbers in a [`Front`].
 pub(super) const FRONT: usize = 5;
@@ -29,7 +29,7 @@ pub(super) struct Rule<S: Simd, const PARTS: usize> {
 
 impl<S: Simd, const PARTS: usize> Front<S, PARTS> {
     #[inline(always)]
-    pub fn load(modes: Modes<S>, from: &[Lanes]) -> Self {
+    pub fn load(modes: Modes<S>, from: &[ModeGroup]) -> Self {
         let (own, anchor) = (
             [modes.load(from, 1), modes.load(from, 2)],
             [modes.load(from, 3), modes.load(from, 4)],
@@ -38,7 +38,7 @@ impl<S: Simd, const PARTS: usize> Front<S, PARTS> {
     }
 
     #[inline(always)]
-    pub fn store(self, modes: Modes<S>, to: &mut [Lanes]) {
+    pub fn store(self, modes: Modes<S>, to: &mut [ModeGroup]) {
         modes.store(self.link, to, 0);
         for k in 0..2 {
             modes.store(self.own[k], to, 1 + k);
@@ -68,12 +68,12 @@ impl<S: Simd, const PARTS: usize> Front<S, PARTS> {
 
 impl<S: Simd, const PARTS: usize> Rule<S, PARTS> {
     #[inline(always)]
-    pub fn load(modes: Modes<S>, from: &[Lanes]) -> Self {
+    pub fn load(modes: Modes<S>, from: &[ModeGroup]) -> Self {
         Self { value: modes.load(from, 0), behind: modes.load(from, 1), ahead: modes.load(from, 2) }
     }
 
     #[inline(always)]
-    pub fn store(self, modes: Modes<S>, to: &mut [Lanes]) {
+    pub fn store(self, modes: Modes<S>, to: &mut [ModeGroup]) {
         modes.store(self.value, to, 0);
         modes.store(self.behind, to, 1);
         modes.store(self.ahead, to, 2);
@@ -90,9 +90,9 @@ impl<S: Simd, const PARTS: usize> Rule<S, PARTS> {
 pub(super) struct Ring<'a, const PARTS: usize> {
     pub ranks: usize,
     /// Each rank's fronts in turn.
-    pub fronts: &'a mut [Lanes],
+    pub fronts: &'a mut [ModeGroup],
     /// Takes each rank's anchors and points in the same way.
-    pub ends: &'a mut [Lanes],
+    pub ends: &'a mut [ModeGroup],
 }
 
 impl<const PARTS: usize> WithSimd for Ring<'_, PARTS> {

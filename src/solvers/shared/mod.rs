@@ -19,7 +19,7 @@ use crate::ranks::Ranks;
 use crate::real::Real;
 use factor::Factor;
 use front::{FRONT, Ring};
-use number::{LANES, Lanes};
+use number::{GROUP, ModeGroup};
 use stretch::{MARK, RUN, Stretch, Task};
 
 /// This rank's part of the last axis.
@@ -31,17 +31,17 @@ pub(super) struct SharedAxis {
     /// Of the whole line.
     mass: f64,
     modes: usize,
-    eigenvalues: Vec<Lanes>,
+    eigenvalues: Vec<ModeGroup>,
     constant_mode: Option<usize>,
 }
 
 /// Scratch for the shared axes of one grid.
 #[derive(Clone, Default)]
 pub(super) struct Room {
-    marks: Vec<Lanes>,
+    marks: Vec<ModeGroup>,
     /// By mode on this rank's points, and by rank for this rank's modes.
-    by_mode: Vec<Lanes>,
-    by_rank: [Vec<Lanes>; 2],
+    by_mode: Vec<ModeGroup>,
+    by_rank: [Vec<ModeGroup>; 2],
 }
 
 /// Transforms some slabs of the data, on all the threads.
@@ -62,16 +62,16 @@ impl SharedAxis {
         (eigenvalues, constant_mode): (&[f64], Option<usize>),
         room: &mut Room,
     ) -> Self {
-        let lanes = |group: &[f64]| std::array::from_fn(|i| group.get(i).copied().unwrap_or(1.0));
+        let padded = |group: &[f64]| std::array::from_fn(|i| group.get(i).copied().unwrap_or(1.0));
         let (modes, eigenvalues) =
-            (eigenvalues.len(), Vec::from_iter(eigenvalues.chunks(LANES).map(lanes)));
+            (eigenvalues.len(), Vec::from_iter(eigenvalues.chunks(GROUP).map(padded)));
         let fronts =
             room.by_mode.len().max(eigenvalues.len().next_multiple_of(ranks.count()) * FRONT * 2);
-        for lanes in room.by_rank.iter_mut().chain([&mut room.by_mode]) {
-            *lanes = vec![[0.0; LANES]; fronts];
+        for buffer in room.by_rank.iter_mut().chain([&mut room.by_mode]) {
+            *buffer = vec![[0.0; GROUP]; fronts];
         }
         let marks = eigenvalues.len() * held.len().div_ceil(RUN) * MARK * 2;
-        room.marks = vec![[0.0; LANES]; room.marks.len().max(marks)];
+        room.marks = vec![[0.0; GROUP]; room.marks.len().max(marks)];
         Self {
             ranks: ranks.clone(),
             entry: line.spring((held.start + line.points() - 1) % line.points()).link,
@@ -129,9 +129,9 @@ impl SharedAxis {
             // Its solution moves with its ends, so this gives it the mean zero.
             let mut stretch = self.stretch::<T, PARTS>(factor, (data, stride), room, 2);
             let mean = self.ranks.sum(stretch.run(Task::Weigh(mode))) / self.mass;
-            stretch.state[mode / LANES * 2..][..2]
+            stretch.state[mode / GROUP * 2..][..2]
                 .iter_mut()
-                .for_each(|end| end[mode % LANES] -= mean);
+                .for_each(|end| end[mode % GROUP] -= mean);
         }
         for runs in batches().rev() {
             let stretch = self.stretch::<T, PARTS>(factor, (data, stride), room, 2);

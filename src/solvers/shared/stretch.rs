@@ -9,7 +9,7 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::factor::Factor;
 use super::front::{FRONT, Front, Rule};
-use super::number::{LANES, Lanes, Modes};
+use super::number::{GROUP, ModeGroup, Modes};
 use crate::grid::parallel::Threads;
 use crate::real::Real;
 use crate::solvers::{line::Spring, strip::Strip};
@@ -24,13 +24,13 @@ pub(super) struct Stretch<'a, T: Real, const PARTS: usize> {
     /// The link into the first point, and each point's springs.
     pub entry: f64,
     pub springs: &'a [Spring],
-    pub eigenvalues: &'a [Lanes],
+    pub eigenvalues: &'a [ModeGroup],
     /// The data, and then the solution.
     pub values: Strip<'a, T>,
     /// For each group of modes: those of each run.
-    pub marks: &'a mut [Lanes],
+    pub marks: &'a mut [ModeGroup],
     /// For each group: its front on the way up, and its anchor and point on the way down.
-    pub state: &'a mut [Lanes],
+    pub state: &'a mut [ModeGroup],
 }
 
 /// What to do with some runs. Those before them must be done.
@@ -56,7 +56,7 @@ impl<T: Real, const PARTS: usize> Stretch<'_, T, PARTS> {
             [self.marks, self.state].map(|it| it.split_at_mut(it.len() / count * cut));
         let (eigenvalues, values) = (
             self.eigenvalues.split_at(cut),
-            self.values.rows_range_pair_mut(..cut * LANES, cut * LANES..),
+            self.values.rows_range_pair_mut(..cut * GROUP, cut * GROUP..),
         );
         let (factor, entry, springs) = (self.factor, self.entry, self.springs);
         let part = |eigenvalues, values, marks, state| Stretch::<T, PARTS> {
@@ -107,8 +107,8 @@ impl<T: Real, const PARTS: usize> Stretch<'_, T, PARTS> {
         let (Factor { stiffness, shift, gain }, eigenvalues) =
             (self.factor, &self.eigenvalues[group]);
         for (point, rule) in self.points(run).zip(rules) {
-            let (Spring { mass, link, grip }, mut data) = (self.springs[point], [0.0; LANES]);
-            convert(&<&[T]>::from(self.values.column(point))[group * LANES..], &mut data);
+            let (Spring { mass, link, grip }, mut data) = (self.springs[point], [0.0; GROUP]);
+            convert(&<&[T]>::from(self.values.column(point))[group * GROUP..], &mut data);
             for modes in Modes::all(simd) {
                 let held = modes.constant(stiffness * grip + mass * shift.re, mass * shift.im);
                 let across = modes.constant(stiffness * mass, 0.0).times(modes.real(eigenvalues));
@@ -152,10 +152,10 @@ impl<T: Real, const PARTS: usize> Stretch<'_, T, PARTS> {
 #[derive(Default)]
 #[repr(C, align(64))]
 struct Scratch {
-    front: [Lanes; 2 * FRONT],
-    rules: [[Lanes; 6]; RUN],
-    ends: [Lanes; 4],
-    solution: [Lanes; RUN],
+    front: [ModeGroup; 2 * FRONT],
+    rules: [[ModeGroup; 6]; RUN],
+    ends: [ModeGroup; 4],
+    solution: [ModeGroup; RUN],
 }
 
 struct Work<'a, 'b, T: Real, const PARTS: usize>(&'a mut Stretch<'b, T, PARTS>, Task);
@@ -173,8 +173,8 @@ impl<T: Real, const PARTS: usize> WithSimd for Work<'_, '_, T, PARTS> {
                     let (mark, state) =
                         (it.mark(group, run), &mut it.state[group * front..][..front]);
                     if run == 0 {
-                        state.fill([0.0; LANES]);
-                        state[0] = [it.factor.stiffness * it.entry; LANES];
+                        state.fill([0.0; GROUP]);
+                        state[0] = [it.factor.stiffness * it.entry; GROUP];
                     }
                     it.marks[mark].copy_from_slice(&state[..MARK * PARTS]);
                     scratch.front[..front].copy_from_slice(state);
@@ -192,18 +192,18 @@ impl<T: Real, const PARTS: usize> WithSimd for Work<'_, '_, T, PARTS> {
                     for (point, solution) in it.points(run).zip(&scratch.solution) {
                         convert(
                             solution,
-                            &mut <&mut [T]>::from(it.values.column_mut(point))[group * LANES..],
+                            &mut <&mut [T]>::from(it.values.column_mut(point))[group * GROUP..],
                         );
                     }
                 }
             }
             Task::Weigh(mode) => {
-                scratch.ends[..ends].copy_from_slice(&it.state[mode / LANES * ends..][..ends]);
+                scratch.ends[..ends].copy_from_slice(&it.state[mode / GROUP * ends..][..ends]);
                 for run in (0..it.runs()).rev() {
-                    it.substitute(simd, mode / LANES, run, scratch);
+                    it.substitute(simd, mode / GROUP, run, scratch);
                     let points = it.springs[it.points(run)].iter().zip(&scratch.solution);
                     weight +=
-                        points.map(|(spring, it)| spring.mass * it[mode % LANES]).sum::<f64>();
+                        points.map(|(spring, it)| spring.mass * it[mode % GROUP]).sum::<f64>();
                 }
             }
         }
@@ -214,8 +214,8 @@ impl<T: Real, const PARTS: usize> WithSimd for Work<'_, '_, T, PARTS> {
 /// The last group may be short.
 #[inline(always)]
 fn convert<A: Real, B: Real>(from: &[A], to: &mut [B]) {
-    match (from.first_chunk::<LANES>(), to.first_chunk_mut::<LANES>()) {
-        (Some(from), Some(to)) => (0..LANES).for_each(|i| to[i] = B::of(from[i].as_f64())),
+    match (from.first_chunk::<GROUP>(), to.first_chunk_mut::<GROUP>()) {
+        (Some(from), Some(to)) => (0..GROUP).for_each(|i| to[i] = B::of(from[i].as_f64())),
         _ => to.iter_mut().zip(from).for_each(|(to, from)| *to = B::of(from.as_f64())),
     }
 }
