@@ -51,9 +51,9 @@ impl<T: Real, const D: usize> Array<T, D> {
 
     /// Fetches any slabs. Each rank asks for its own, and beyond either end they wrap.
     #[inline(never)]
-    pub fn window(&self, wanted: Range<isize>) -> Window<'_, T, D> {
+    pub fn window(&self, wanted: Range<isize>) -> GatheredArray<'_, T, D> {
         let (grid, ranks, shape) = (self.grid(), self.grid().ranks(), self.shape());
-        let mut window = Window { array: self, slabs: Vec::new() };
+        let mut window = GatheredArray { array: self, slabs: Vec::new() };
         if !ranks.are_many() {
             return window;
         }
@@ -82,12 +82,12 @@ impl<T: Real, const D: usize> Array<T, D> {
 }
 
 /// An array with some of the slabs that other ranks hold.
-pub(crate) struct Window<'a, T: Real, const D: usize> {
+pub(crate) struct GatheredArray<'a, T: Real, const D: usize> {
     array: &'a Array<T, D>,
     slabs: Vec<Vec<T>>,
 }
 
-impl<T: Real, const D: usize> Window<'_, T, D> {
+impl<T: Real, const D: usize> GatheredArray<'_, T, D> {
     pub fn at(&self, index: [usize; D]) -> T {
         self.array.get(index).unwrap_or_else(|| {
             let shape = self.array.shape();

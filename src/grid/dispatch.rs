@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 
 use pulp::Arch;
 
-use super::lazy::{Formula, Lazy, Spot};
-use super::run::Run;
+use super::lazy::{Formula, GridPoint, Lazy};
+use super::run::PlacedFormula;
 use crate::real::Real;
 
 #[inline(always)]
@@ -32,7 +32,7 @@ trait Loop<U> {
     fn run<const VARYING: bool>(self, out: &mut [U], each_point: impl Fn());
 }
 
-impl<T, U: Copy, R: Run<T>, G: Fn(U, T) -> U> Loop<U> for Kernel<'_, T, R, G> {
+impl<T, U: Copy, R: PlacedFormula<T>, G: Fn(U, T) -> U> Loop<U> for Kernel<'_, T, R, G> {
     #[inline(always)]
     fn run<const VARYING: bool>(self, out: &mut [U], each_point: impl Fn()) {
         let (len, combine) = (out.len(), self.1);
@@ -47,14 +47,14 @@ impl<T, U: Copy, R: Run<T>, G: Fn(U, T) -> U> Loop<U> for Kernel<'_, T, R, G> {
 }
 
 /// Where a run starts, the values that it merges into, and whether it takes the general form.
-pub(super) type Target<'a, U> = (Spot, &'a mut [U], bool);
+pub(super) type RunOutput<'a, U> = (GridPoint, &'a mut [U], bool);
 
 /// Replaces each value of the target by `combine(value, formula)`.
 #[inline(always)]
 pub(super) fn merge<T: Real, U: Copy, F: Formula<T>>(
     formula: &Lazy<T, F>,
     combine: impl Fn(U, T) -> U,
-    (start, out, is_varying): Target<'_, U>,
+    (start, out, is_varying): RunOutput<'_, U>,
 ) {
     let kernel = Kernel(&formula.place(start), combine, PhantomData);
     if const { F::READS_METRIC } {
@@ -80,11 +80,11 @@ fn run<U, const MAY_VARY: bool>(kernel: impl Loop<U>, out: &mut [U], is_varying:
         return kernel.run::<true>(out, unvectorised);
     };
     if MAY_VARY && is_varying {
-        avx2.vectorize(Form::<_, U, true>(kernel, out));
+        avx2.vectorize(KernelCall::<_, U, true>(kernel, out));
     } else if let Some(avx512) = pulp::x86::V4::try_new() {
-        avx512.vectorize(Form::<_, U, false>(kernel, out));
+        avx512.vectorize(KernelCall::<_, U, false>(kernel, out));
     } else {
-        avx2.vectorize(Form::<_, U, false>(kernel, out));
+        avx2.vectorize(KernelCall::<_, U, false>(kernel, out));
     }
 }
 
@@ -105,10 +105,10 @@ fn unvectorised() {
 }
 
 #[cfg(target_arch = "x86_64")]
-struct Form<'a, K, U, const VARYING: bool>(K, &'a mut [U]);
+struct KernelCall<'a, K, U, const VARYING: bool>(K, &'a mut [U]);
 
 #[cfg(target_arch = "x86_64")]
-impl<K: Loop<U>, U, const VARYING: bool> pulp::NullaryFnOnce for Form<'_, K, U, VARYING> {
+impl<K: Loop<U>, U, const VARYING: bool> pulp::NullaryFnOnce for KernelCall<'_, K, U, VARYING> {
     type Output = ();
 
     #[inline(always)]

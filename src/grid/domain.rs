@@ -4,7 +4,7 @@ use std::{f64::consts::TAU, fmt, sync::Arc};
 
 use super::memory::LINE;
 use super::side::Borders;
-use super::{Axis, Border, End, Layout, Side, metric::Metric, split::Split};
+use super::{Axis, Border, End, Layout, Side, metric::Metric, split::Decomposition};
 use crate::error::{Error, Result, check_memory};
 use crate::ranks::Ranks;
 use crate::real::Real;
@@ -22,7 +22,7 @@ use crate::real::Real;
 #[derive(Clone)]
 pub struct Grid<T, const D: usize> {
     geometry: Arc<Geometry<T, D>>,
-    pub(super) split: Split,
+    pub(super) split: Decomposition,
 }
 
 struct Geometry<T, const D: usize> {
@@ -42,7 +42,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
         Self::on_ranks(axes, &Ranks::default())
     }
 
-    pub(super) fn with_split(axes: [Axis; D], split: Split) -> Result<Self> {
+    pub(super) fn with_split(axes: [Axis; D], split: Decomposition) -> Result<Self> {
         const { assert!(D == 2 || D == 3, "a grid has 2 or 3 dimensions") };
         for (rank, (axis, name)) in axes.iter().zip(['x', 'y', 'z']).enumerate() {
             if axis.is_radial() && (D, rank) != (2, 0) {
@@ -61,7 +61,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
         Ok(Self::of(axes, split))
     }
 
-    fn of(axes: [Axis; D], split: Split) -> Self {
+    fn of(axes: [Axis; D], split: Decomposition) -> Self {
         let layout = Layout::new::<T>(axes.each_ref().map(Axis::cells), split.held());
         Self { geometry: Geometry { metric: Metric::new(&axes), axes, layout }.into(), split }
     }
@@ -120,7 +120,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
     pub(crate) fn turned(&self, axis: usize) -> Self {
         let mut axes = self.axes().clone();
         axes.swap(axis, D - 1);
-        Self::of(axes, Split::whole(self.axes()[axis].cells()))
+        Self::of(axes, Decomposition::whole(self.axes()[axis].cells()))
     }
 
     /// The walls, and the axis of a cylinder.
@@ -163,7 +163,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
     }
 }
 
-fn field_bytes<T, const D: usize>(mut cells: [usize; D], split: &Split) -> f64 {
+fn field_bytes<T, const D: usize>(mut cells: [usize; D], split: &Decomposition) -> f64 {
     cells[D - 1] = split.held().len();
     let row = ((cells[0] as f64 + 2.0) * size_of::<T>() as f64 / LINE as f64).ceil();
     let rows = cells[1..].iter().map(|cells| *cells as f64 + 2.0).product::<f64>();

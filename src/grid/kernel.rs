@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::dispatch::{self, Target};
-use super::layout::Runs;
+use super::dispatch::{self, RunOutput};
+use super::layout::MemoryRuns;
 use super::lazy::{Formula, Lazy, constant, lazy};
-use super::parallel::{Division, Targets};
+use super::parallel::{OutputSlices, WorkDivision};
 use super::{Array, VectorField};
 use crate::real::Real;
 
@@ -18,7 +18,7 @@ const BLOCK: usize = 1 << 13;
 pub(crate) struct Block<'a, T> {
     values: &'a mut [T],
     /// The longest runs that a formula which reads the metric can take.
-    runs: &'a Runs,
+    runs: &'a MemoryRuns,
     is_varying: bool,
 }
 
@@ -38,7 +38,7 @@ impl<T: Real> Block<'_, T> {
     }
 
     #[inline(never)]
-    fn in_runs(&mut self, reads_metric: bool, work: &dyn Fn(Target<'_, T>)) {
+    fn in_runs(&mut self, reads_metric: bool, work: &dyn Fn(RunOutput<'_, T>)) {
         let Self { values, runs, is_varying } = self;
         let (counts, len) =
             if reads_metric { (runs.counts, runs.len) } else { ([1, 1], values.len()) };
@@ -80,7 +80,7 @@ fn in_blocks<T: Real, const D: usize>(
     let Some(grid) = arrays[0].as_ref().map(|it| it.grid()) else { return };
     let uniform = grid.axes().iter().take_while(|axis| axis.is_uniform()).count();
     let (layout, is_varying) = (grid.layout(), dispatch::is_varying(uniform > 0));
-    let piece = |slabs: Range<usize>, targets: Targets<'_, T>| {
+    let piece = |slabs: Range<usize>, targets: OutputSlices<'_, T>| {
         let (mut first, mut extent) = ([0; D], extent);
         (first[D - 1], extent[D - 1]) = (layout.first + slabs.start, slabs.len());
         let runs = &layout.runs(first, extent, if is_varying { 1 } else { uniform });
@@ -89,7 +89,7 @@ fn in_blocks<T: Real, const D: usize>(
             work(rank, &mut Block { values: &mut target[..len], runs, is_varying });
         }
     };
-    let division = Division::new(layout, extent, BLOCK, |(), ()| ());
+    let division = WorkDivision::new(layout, extent, BLOCK, |(), ()| ());
     let storage =
         arrays.each_mut().map(|it| it.as_mut().map(|it| &mut it.data_mut()[layout.origin..]));
     division.run(0..extent[D - 1], storage.map(Option::unwrap_or_default), &piece);
@@ -130,7 +130,7 @@ impl<T: Real, const D: usize> Array<T, D> {
         &mut self,
         extent: [usize; D],
         reads_metric: bool,
-        work: &(dyn Fn(Target<'_, T>) + Sync),
+        work: &(dyn Fn(RunOutput<'_, T>) + Sync),
     ) {
         in_blocks(&mut [Some(self), None, None], extent, &|_, block| {
             block.in_runs(reads_metric, work)

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{Border, End, lazy::Move, lazy::Spot, memory::LINE};
+use super::{Border, End, lazy::GridPoint, lazy::Shift, memory::LINE};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Layout<const D: usize> {
@@ -22,18 +22,18 @@ pub(crate) struct Layout<const D: usize> {
 
 /// Runs of memory of one length, on a lattice along y and z.
 #[derive(Clone, Copy)]
-pub(super) struct Runs {
-    pub first: Spot,
+pub(super) struct MemoryRuns {
+    pub first: GridPoint,
     pub len: usize,
     pub counts: [usize; 2],
     strides: [usize; 2],
 }
 
-impl Runs {
+impl MemoryRuns {
     #[inline(always)]
-    pub fn start(&self, y: usize, z: usize) -> Spot {
-        let (Spot { offset, index: [i, j, k] }, [pitch, slab]) = (self.first, self.strides);
-        Spot { offset: offset + y * pitch + z * slab, index: [i, j + y, k + z] }
+    pub fn start(&self, y: usize, z: usize) -> GridPoint {
+        let (GridPoint { offset, index: [i, j, k] }, [pitch, slab]) = (self.first, self.strides);
+        GridPoint { offset: offset + y * pitch + z * slab, index: [i, j + y, k + z] }
     }
 }
 
@@ -99,15 +99,15 @@ impl<const D: usize> Layout<D> {
         })
     }
 
-    pub fn spot(&self, index: [usize; D]) -> Spot {
-        Spot {
+    pub fn spot(&self, index: [usize; D]) -> GridPoint {
+        GridPoint {
             offset: self.offset(index),
             index: std::array::from_fn(|a| index.get(a).map_or(0, |it| *it)),
         }
     }
 
-    pub fn steps(&self, axis: usize, points: [isize; 2]) -> [Move; 2] {
-        points.map(|points| Move { axis, points, offset: points * self.strides[axis] as isize })
+    pub fn steps(&self, axis: usize, points: [isize; 2]) -> [Shift; 2] {
+        points.map(|points| Shift { axis, points, offset: points * self.strides[axis] as isize })
     }
 
     /// Where the rows along x start in the given slabs of a box of size `extent`, counted from the
@@ -128,9 +128,9 @@ impl<const D: usize> Layout<D> {
 
     /// The box from `first` of size `extent`, in runs that each span its lowest `joined` axes, with
     /// the ghosts and the padding between their rows.
-    pub(super) fn runs(&self, first: [usize; D], extent: [usize; D], joined: usize) -> Runs {
+    pub(super) fn runs(&self, first: [usize; D], extent: [usize; D], joined: usize) -> MemoryRuns {
         let count = |a: usize| if (joined..D).contains(&a) { extent[a] } else { 1 };
-        Runs {
+        MemoryRuns {
             first: self.spot(first),
             len: 1 + (0..joined).map(|a| (extent[a] - 1) * self.strides[a]).sum::<usize>(),
             counts: [count(1), count(2)],

@@ -7,28 +7,28 @@
 use std::{marker::PhantomData, ops};
 
 use super::Array;
-use super::run::{Both, Constant, Map, Pointwise, Run, Sum, Weighed};
+use super::run::{Constant, Map, PlacedFormula, Pointwise, Sum, WeightedRun, Zip};
 use super::weights::Weights;
 use crate::real::Real;
 
 /// A point, by its offset in a grid's layout and by its index. Below zero, an index wraps.
 #[derive(Clone, Copy)]
-pub(crate) struct Spot {
+pub(crate) struct GridPoint {
     pub offset: usize,
     pub index: [usize; 3],
 }
 
 /// So many points along an axis.
 #[derive(Clone, Copy)]
-pub(crate) struct Move {
+pub(crate) struct Shift {
     pub axis: usize,
     pub points: isize,
     pub offset: isize,
 }
 
-impl Spot {
+impl GridPoint {
     #[inline(always)]
-    fn moved(self, by: Move) -> Self {
+    fn moved(self, by: Shift) -> Self {
         let along =
             |a: usize| self.index[a].wrapping_add_signed(if a == by.axis { by.points } else { 0 });
         Self {
@@ -42,10 +42,10 @@ impl Spot {
 pub(crate) trait Formula<T>: Copy + Send + Sync {
     const READS_METRIC: bool = false;
 
-    type Placed: Run<T>;
+    type Placed: PlacedFormula<T>;
 
     /// The formula from a point on. This part of a kernel is the same for every instruction set.
-    fn place(&self, start: Spot) -> Self::Placed;
+    fn place(&self, start: GridPoint) -> Self::Placed;
 }
 
 /// Gives a [`Formula`] its arithmetic.
@@ -86,23 +86,23 @@ impl<V: Copy + Send + Sync, F: Formula<V>> Lazy<V, F> {
         weights: &Weights<T, N>,
         function: impl Fn(V, [T; N], bool) -> T + Copy + Send + Sync,
     ) -> lazy!(T) {
-        Lazy::new(Weigh(self, weights, function))
+        Lazy::new(WeightedFormula(self, weights, function))
     }
 
     /// This value and another.
     pub fn and<U: Copy + Send + Sync>(self, other: lazy!(U)) -> lazy!((V, U)) {
-        Lazy::new(Both(self.0, other.0))
+        Lazy::new(Zip(self.0, other.0))
     }
 }
 
 impl<T: Real, F: Formula<T>> Lazy<T, F> {
     #[inline(always)]
-    pub(super) fn place(&self, start: Spot) -> F::Placed {
+    pub(super) fn place(&self, start: GridPoint) -> F::Placed {
         self.0.place(start)
     }
 
     /// The value at one point, slowly.
-    pub fn at(&self, spot: Spot) -> T {
+    pub fn at(&self, spot: GridPoint) -> T {
         self.place(spot).cut::<true>(1)(0)
     }
 
@@ -115,8 +115,8 @@ impl<T: Real, F: Formula<T>> Lazy<T, F> {
     }
 
     /// The values at two points near each point.
-    pub fn pair(self, moves: [Move; 2]) -> lazy!((T, T)) {
-        Lazy::new(Pair(self.0, moves))
+    pub fn pair(self, moves: [Shift; 2]) -> lazy!((T, T)) {
+        Lazy::new(ShiftedPair(self.0, moves))
     }
 }
 
@@ -151,7 +151,7 @@ impl<T: Real> Formula<T> for &[T] {
     type Placed = Self;
 
     #[inline(always)]
-    fn place(&self, start: Spot) -> Self {
+    fn place(&self, start: GridPoint) -> Self {
         &self[start.offset..]
     }
 }
@@ -160,7 +160,7 @@ impl<T: Real> Formula<T> for Constant<T> {
     type Placed = Self;
 
     #[inline(always)]
-    fn place(&self, _: Spot) -> Self {
+    fn place(&self, _: GridPoint) -> Self {
         *self
     }
 }
@@ -175,49 +175,49 @@ where
     type Placed = Map<V, A::Placed, G>;
 
     #[inline(always)]
-    fn place(&self, start: Spot) -> Self::Placed {
+    fn place(&self, start: GridPoint) -> Self::Placed {
         Map(self.0.place(start), self.1, PhantomData)
     }
 }
 
 #[derive(Clone, Copy)]
-struct Weigh<'a, T, V, A, G, const N: usize>(Lazy<V, A>, &'a Weights<T, N>, G);
+struct WeightedFormula<'a, T, V, A, G, const N: usize>(Lazy<V, A>, &'a Weights<T, N>, G);
 
-impl<'a, T: Real, V, A, G, const N: usize> Formula<T> for Weigh<'a, T, V, A, G, N>
+impl<'a, T: Real, V, A, G, const N: usize> Formula<T> for WeightedFormula<'a, T, V, A, G, N>
 where
     V: Copy + Send + Sync,
     A: Formula<V>,
     G: Fn(V, [T; N], bool) -> T + Copy + Send + Sync,
 {
     const READS_METRIC: bool = true;
-    type Placed = Weighed<'a, T, V, A::Placed, G, N>;
+    type Placed = WeightedRun<'a, T, V, A::Placed, G, N>;
 
     #[inline(always)]
-    fn place(&self, start: Spot) -> Self::Placed {
-        Weighed(self.0.0.place(start), self.1.place(start), self.2, PhantomData)
+    fn place(&self, start: GridPoint) -> Self::Placed {
+        WeightedRun(self.0.0.place(start), self.1.place(start), self.2, PhantomData)
     }
 }
 
-impl<U, V, A: Formula<U>, B: Formula<V>> Formula<(U, V)> for Both<A, B> {
+impl<U, V, A: Formula<U>, B: Formula<V>> Formula<(U, V)> for Zip<A, B> {
     const READS_METRIC: bool = A::READS_METRIC || B::READS_METRIC;
-    type Placed = Both<A::Placed, B::Placed>;
+    type Placed = Zip<A::Placed, B::Placed>;
 
     #[inline(always)]
-    fn place(&self, start: Spot) -> Self::Placed {
-        Both(self.0.place(start), self.1.place(start))
+    fn place(&self, start: GridPoint) -> Self::Placed {
+        Zip(self.0.place(start), self.1.place(start))
     }
 }
 
 #[derive(Clone, Copy)]
-struct Pair<A>(A, [Move; 2]);
+struct ShiftedPair<A>(A, [Shift; 2]);
 
-impl<T, A: Formula<T>> Formula<(T, T)> for Pair<A> {
+impl<T, A: Formula<T>> Formula<(T, T)> for ShiftedPair<A> {
     const READS_METRIC: bool = A::READS_METRIC;
-    type Placed = Both<A::Placed, A::Placed>;
+    type Placed = Zip<A::Placed, A::Placed>;
 
     #[inline(always)]
-    fn place(&self, start: Spot) -> Self::Placed {
-        Both(self.0.place(start.moved(self.1[0])), self.0.place(start.moved(self.1[1])))
+    fn place(&self, start: GridPoint) -> Self::Placed {
+        Zip(self.0.place(start.moved(self.1[0])), self.0.place(start.moved(self.1[1])))
     }
 }
 
@@ -228,7 +228,7 @@ where
     type Placed = Self;
 
     #[inline(always)]
-    fn place(&self, start: Spot) -> Self {
+    fn place(&self, start: GridPoint) -> Self {
         let mut placed = *self;
         for values in &mut placed.0 {
             *values = values.place(start);
@@ -244,7 +244,7 @@ impl<T: Real, A: Formula<T>, const D: usize, const IN_2D: usize, const IN_3D: us
     type Placed = Sum<A::Placed, D, IN_2D, IN_3D>;
 
     #[inline(always)]
-    fn place(&self, start: Spot) -> Self::Placed {
+    fn place(&self, start: GridPoint) -> Self::Placed {
         Sum::new(
             #[inline(always)]
             |term| self.0[term].place(start),
@@ -262,12 +262,12 @@ macro_rules! arithmetic {
             type Placed = $node<A::Placed, B::Placed>;
 
             #[inline(always)]
-            fn place(&self, start: Spot) -> Self::Placed {
+            fn place(&self, start: GridPoint) -> Self::Placed {
                 $node(self.0.place(start), self.1.place(start))
             }
         }
 
-        impl<T: Real, A: Run<T>, B: Run<T>> Run<T> for $node<A, B> {
+        impl<T: Real, A: PlacedFormula<T>, B: PlacedFormula<T>> PlacedFormula<T> for $node<A, B> {
             #[inline(always)]
             fn cut<const VARYING: bool>(&self, len: usize) -> impl Fn(usize) -> T {
                 let (left, right) = (self.0.cut::<VARYING>(len), self.1.cut::<VARYING>(len));

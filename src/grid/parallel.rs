@@ -56,14 +56,14 @@ fn pool_size() -> usize {
 }
 
 /// The storage of up to three arrays, from some slab on. Those that are not there are empty.
-pub(super) type Targets<'a, T> = [&'a mut [T]; 3];
+pub(super) type OutputSlices<'a, T> = [&'a mut [T]; 3];
 
 /// A job for one piece: it gets the piece's slabs and their storage, and returns its share.
-type Piece<'a, T, R> = &'a (dyn Fn(Range<usize>, Targets<'_, T>) -> R + Sync);
+type PieceJob<'a, T, R> = &'a (dyn Fn(Range<usize>, OutputSlices<'_, T>) -> R + Sync);
 
 /// A division of slabs into pieces.
 #[derive(Clone, Copy)]
-pub(super) struct Division<R> {
+pub(super) struct WorkDivision<R> {
     threads: Threads,
     /// The most slabs in a piece.
     grain: usize,
@@ -72,7 +72,7 @@ pub(super) struct Division<R> {
     merge: fn(R, R) -> R,
 }
 
-impl<R: Copy + Send> Division<R> {
+impl<R: Copy + Send> WorkDivision<R> {
     /// Of a box of size `extent`, into pieces of about so many `points`.
     pub fn new<const D: usize>(
         layout: Layout<D>,
@@ -88,8 +88,8 @@ impl<R: Copy + Send> Division<R> {
     pub fn run<T: Send>(
         self,
         slabs: Range<usize>,
-        data: Targets<'_, T>,
-        piece: Piece<'_, T, R>,
+        data: OutputSlices<'_, T>,
+        piece: PieceJob<'_, T, R>,
     ) -> R {
         if slabs.len() <= self.grain {
             return piece(slabs, data);

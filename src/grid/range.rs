@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pulp::{Arch, Scalar, Simd, WithSimd};
 
-use super::parallel::{Division, Targets};
+use super::parallel::{OutputSlices, WorkDivision};
 use super::{
     Array,
     lanes::{Lanes, Span},
@@ -15,15 +15,15 @@ use crate::error::{Allowed, Result};
 use crate::real::Real;
 
 /// Minus the least value, and the largest.
-type Reach = [f64; 2];
+type Extremes = [f64; 2];
 
-fn merge(a: Reach, b: Reach) -> Reach {
+fn merge(a: Extremes, b: Extremes) -> Extremes {
     [larger(a[0], b[0]), larger(a[1], b[1])]
 }
 
-struct Scan<'a, T: Real, const D: usize>(&'a Array<T, D>, Range<usize>);
+struct ExtremesKernel<'a, T: Real, const D: usize>(&'a Array<T, D>, Range<usize>);
 
-impl<T: Real, const D: usize> Scan<'_, T, D> {
+impl<T: Real, const D: usize> ExtremesKernel<'_, T, D> {
     #[inline(always)]
     fn rows(&self) -> impl Iterator<Item = &[T]> {
         let (layout, extent) = (self.0.layout(), self.0.extent());
@@ -33,7 +33,7 @@ impl<T: Real, const D: usize> Scan<'_, T, D> {
 
     /// Rows must fill two registers. `None` if a value may not be finite, which their sum shows.
     #[inline(always)]
-    fn quickly<S: Simd>(&self, simd: S) -> Option<Reach> {
+    fn quickly<S: Simd>(&self, simd: S) -> Option<Extremes> {
         let (width, pair) = (self.0.extent()[0], 2 * Lanes::<T, S>::COUNT);
         // The last pair of registers may overlap those before it.
         let spans =
@@ -58,11 +58,11 @@ impl<T: Real, const D: usize> Scan<'_, T, D> {
     }
 }
 
-impl<T: Real, const D: usize> WithSimd for &Scan<'_, T, D> {
-    type Output = Option<Reach>;
+impl<T: Real, const D: usize> WithSimd for &ExtremesKernel<'_, T, D> {
+    type Output = Option<Extremes>;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Option<Reach> {
+    fn with_simd<S: Simd>(self, simd: S) -> Option<Extremes> {
         let fills = self.0.extent()[0] >= 2 * Lanes::<T, S>::COUNT;
         if fills { self.quickly(simd) } else { self.quickly(Scalar) }
     }
@@ -71,16 +71,20 @@ impl<T: Real, const D: usize> WithSimd for &Scan<'_, T, D> {
 /// Over all of an array's points, wall faces included. Each is NaN if any value is.
 impl<T: Real, const D: usize> Array<T, D> {
     #[inline(never)]
-    fn own_reach(&self) -> Reach {
-        let piece = |slabs: Range<usize>, _: Targets<'_, ()>| {
-            let scan = Scan(self, slabs);
+    fn own_reach(&self) -> Extremes {
+        let piece = |slabs: Range<usize>, _: OutputSlices<'_, ()>| {
+            let scan = ExtremesKernel(self, slabs);
             Arch::new().dispatch(&scan).unwrap_or_else(|| {
                 let values = scan.rows().flatten().map(|it| [-it.as_f64(), it.as_f64()]);
                 values.fold([f64::NEG_INFINITY; 2], merge)
             })
         };
-        let (extent, nothing) = (self.extent(), Targets::default());
-        Division::new(self.layout(), extent, PIECE, merge).run(0..extent[D - 1], nothing, &piece)
+        let (extent, nothing) = (self.extent(), OutputSlices::default());
+        WorkDivision::new(self.layout(), extent, PIECE, merge).run(
+            0..extent[D - 1],
+            nothing,
+            &piece,
+        )
     }
 
     pub fn range(&self) -> [f64; 2] {

@@ -2,10 +2,10 @@
 
 use std::{array::from_fn, ops::Range};
 
-use super::dispatch::{self, Target};
-use super::layout::Runs;
+use super::dispatch::{self, RunOutput};
+use super::layout::MemoryRuns;
 use super::lazy::lazy;
-use super::parallel::{Division, Targets};
+use super::parallel::{OutputSlices, WorkDivision};
 use super::{Array, Border, End, Grid, WallPoint};
 use crate::ranks::Ranks;
 use crate::real::Real;
@@ -25,7 +25,7 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
 
 /// The points of a reduction: a box of one location.
 #[derive(Clone, Copy)]
-struct Region<const D: usize> {
+struct IndexBox<const D: usize> {
     staggered: [bool; D],
     first: [usize; D],
     extent: [usize; D],
@@ -33,8 +33,8 @@ struct Region<const D: usize> {
 
 /// Some rows, each at most [`LANES`] long, with their measures along y and z.
 #[derive(Clone, Copy)]
-struct Rows<'a> {
-    runs: Runs,
+struct RowBatch<'a> {
+    runs: MemoryRuns,
     measures: [&'a [f64]; 2],
     is_varying: bool,
     /// The distance between rows, and how many may be run as one, with the padding between them.
@@ -43,9 +43,9 @@ struct Rows<'a> {
 }
 
 /// Merges the values of a run into lanes, with the measure that they share.
-type Merge<'a> = &'a (dyn Fn(Target<'_, f64>, f64) + Sync);
+type MergeRun<'a> = &'a (dyn Fn(RunOutput<'_, f64>, f64) + Sync);
 
-impl Rows<'_> {
+impl RowBatch<'_> {
     /// How many rows from `y` on are run as one. They must have the same measure.
     #[inline(always)]
     fn joined(&self, y: usize) -> usize {
@@ -56,7 +56,7 @@ impl Rows<'_> {
         count
     }
 
-    fn merge_into(&self, lanes: &mut [f64], merge: Merge<'_>) {
+    fn merge_into(&self, lanes: &mut [f64], merge: MergeRun<'_>) {
         let Self { runs, measures, is_varying, pitch, .. } = *self;
         for z in 0..runs.counts[1] {
             let mut y = 0;
@@ -78,7 +78,7 @@ trait Reduction: Sized {
 
     fn over<T: Real, const D: usize>(
         grid: &Grid<T, D>,
-        region: Region<D>,
+        region: IndexBox<D>,
         formula: lazy!(T),
     ) -> f64 {
         Self::of_pieces(grid, region, &|run, measure| {
@@ -96,14 +96,14 @@ trait Reduction: Sized {
     #[inline(never)]
     fn of_pieces<T: Real, const D: usize>(
         grid: &Grid<T, D>,
-        Region { staggered, first, extent }: Region<D>,
-        merge: Merge<'_>,
+        IndexBox { staggered, first, extent }: IndexBox<D>,
+        merge: MergeRun<'_>,
     ) -> f64 {
         let (layout, metric) = (grid.layout(), grid.metric());
         let is_varying = dispatch::is_varying(grid.axes()[0].is_uniform());
         let (pitch, is_even) = (layout.strides[1], !is_varying && grid.axes()[1].is_uniform());
         let abreast = if is_even { LANES / pitch } else { 1 };
-        let piece = |slabs: Range<usize>, _: Targets<'_, ()>| {
+        let piece = |slabs: Range<usize>, _: OutputSlices<'_, ()>| {
             (0..extent[0]).step_by(LANES).fold(Self::EMPTY, |result, start| {
                 let (mut first, mut extent) = (first, extent);
                 (first[0], extent[0]) = (first[0] + start, LANES.min(extent[0] - start));
@@ -114,7 +114,8 @@ trait Reduction: Sized {
                 };
                 let (runs, measures) = (layout.runs(first, extent, 1), [along(1), along(2)]);
                 let mut lanes = [Self::EMPTY; LANES];
-                Rows { runs, measures, is_varying, pitch, abreast }.merge_into(&mut lanes, merge);
+                RowBatch { runs, measures, is_varying, pitch, abreast }
+                    .merge_into(&mut lanes, merge);
                 let (row, others) = lanes.split_at_mut(pitch.min(LANES));
                 for other in others.chunks(pitch).take(abreast.min(extent[1]).saturating_sub(1)) {
                     row.iter_mut()
@@ -125,7 +126,7 @@ trait Reduction: Sized {
                 lanes.map(|(lane, measure)| Self::weigh(*lane, *measure)).fold(result, Self::merge)
             })
         };
-        let division = Division::new(layout, extent, PIECE, Self::merge);
+        let division = WorkDivision::new(layout, extent, PIECE, Self::merge);
         Self::weigh(
             Self::across(grid.ranks(), division.run(0..extent[D - 1], Default::default(), &piece)),
             metric.unit,
@@ -175,9 +176,9 @@ impl Reduction for Largest {
 }
 
 impl<T: Real, const D: usize> Grid<T, D> {
-    fn all_cells(&self) -> Region<D> {
+    fn all_cells(&self) -> IndexBox<D> {
         let layout = self.layout();
-        Region { staggered: [false; D], first: layout.start(), extent: layout.cells }
+        IndexBox { staggered: [false; D], first: layout.start(), extent: layout.cells }
     }
 
     /// Integrates over the cells.
@@ -229,8 +230,12 @@ impl<T: Real, const D: usize> Grid<T, D> {
 
 /// Reductions over all of an array's points, wall faces included.
 impl<T: Real, const D: usize> Array<T, D> {
-    fn all_points(&self) -> Region<D> {
-        Region { staggered: self.staggered(), first: self.layout().start(), extent: self.extent() }
+    fn all_points(&self) -> IndexBox<D> {
+        IndexBox {
+            staggered: self.staggered(),
+            first: self.layout().start(),
+            extent: self.extent(),
+        }
     }
 
     /// Integrates a formula that sits where this array does. A point on a wall counts half.

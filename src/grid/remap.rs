@@ -32,8 +32,11 @@ impl<T: Real, const D: usize> Array<T, D> {
             [new[0], new[cells.len()]].map(|it| old.partition_point(|face| *face <= it) as isize);
         let read = lowest - 5..highest + 4;
         let window = self.window(if a == D - 1 { read.clone() } else { 0..0 });
-        let mut line =
-            Line { faces: &old, means: vec![0.0; from.cells()], is_periodic: from.is_periodic() };
+        let mut line = CellAverages {
+            faces: &old,
+            means: vec![0.0; from.cells()],
+            is_periodic: from.is_periodic(),
+        };
         for start in out.layer(a, cells.start) {
             let at = |i: usize| std::array::from_fn(|b| if b == a { i } else { start[b] });
             for i in read.clone().map(|i| i.rem_euclid(from.cells() as isize) as usize) {
@@ -52,13 +55,13 @@ fn faces(axis: &Axis) -> Vec<f64> {
     (0..=axis.cells()).map(|i| axis.face(i) * axis.radius(true, i)).collect()
 }
 
-struct Line<'a> {
+struct CellAverages<'a> {
     faces: &'a [f64],
     means: Vec<f64>,
     is_periodic: bool,
 }
 
-impl Line<'_> {
+impl CellAverages<'_> {
     /// The width and the mean of a cell.
     fn cell(&self, index: isize) -> [f64; 2] {
         let i = index.rem_euclid(self.means.len() as isize) as usize;

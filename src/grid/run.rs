@@ -2,10 +2,10 @@
 
 use std::marker::PhantomData;
 
-use super::weights::Along;
+use super::weights::RunWeights;
 use crate::real::Real;
 
-pub(crate) trait Run<T>: Copy {
+pub(crate) trait PlacedFormula<T>: Copy {
     /// The first `len` values, as a function of the position. If the formula reads the metric, that
     /// must not change within them, or with `VARYING` they must be part of a row.
     fn cut<const VARYING: bool>(&self, len: usize) -> impl Fn(usize) -> T;
@@ -18,7 +18,7 @@ fn too_short() -> ! {
     unreachable!("an array is padded for every run of a kernel")
 }
 
-impl<T: Real> Run<T> for &[T] {
+impl<T: Real> PlacedFormula<T> for &[T] {
     #[inline(always)]
     fn cut<const VARYING: bool>(&self, len: usize) -> impl Fn(usize) -> T {
         let Some(values) = self.get(..len) else { too_short() };
@@ -30,7 +30,7 @@ impl<T: Real> Run<T> for &[T] {
 #[derive(Clone, Copy)]
 pub(crate) struct Constant<T>(pub(super) T);
 
-impl<T: Real> Run<T> for Constant<T> {
+impl<T: Real> PlacedFormula<T> for Constant<T> {
     #[inline(always)]
     fn cut<const VARYING: bool>(&self, _: usize) -> impl Fn(usize) -> T {
         let value = self.0;
@@ -42,7 +42,7 @@ impl<T: Real> Run<T> for Constant<T> {
 #[derive(Clone, Copy)]
 pub(super) struct Map<V, A, G>(pub A, pub G, pub PhantomData<V>);
 
-impl<T, V: Copy, A: Run<V>, G: Fn(V) -> T + Copy> Run<T> for Map<V, A, G> {
+impl<T, V: Copy, A: PlacedFormula<V>, G: Fn(V) -> T + Copy> PlacedFormula<T> for Map<V, A, G> {
     #[inline(always)]
     fn cut<const VARYING: bool>(&self, len: usize) -> impl Fn(usize) -> T {
         let (inner, function) = (self.0.cut::<VARYING>(len), self.1);
@@ -52,16 +52,16 @@ impl<T, V: Copy, A: Run<V>, G: Fn(V) -> T + Copy> Run<T> for Map<V, A, G> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Weighed<'a, T, V, A, G, const N: usize>(
+pub(super) struct WeightedRun<'a, T, V, A, G, const N: usize>(
     pub A,
-    pub Along<'a, T, N>,
+    pub RunWeights<'a, T, N>,
     pub G,
     pub PhantomData<V>,
 );
 
-impl<T: Real, V: Copy, A, G, const N: usize> Run<T> for Weighed<'_, T, V, A, G, N>
+impl<T: Real, V: Copy, A, G, const N: usize> PlacedFormula<T> for WeightedRun<'_, T, V, A, G, N>
 where
-    A: Run<V>,
+    A: PlacedFormula<V>,
     G: Fn(V, [T; N], bool) -> T + Copy,
 {
     #[inline(always)]
@@ -73,7 +73,7 @@ where
     }
 }
 
-impl<T: Real, const N: usize> Run<[T; N]> for Along<'_, T, N> {
+impl<T: Real, const N: usize> PlacedFormula<[T; N]> for RunWeights<'_, T, N> {
     #[inline(always)]
     fn cut<const VARYING: bool>(&self, len: usize) -> impl Fn(usize) -> [T; N] {
         let (fixed, rows) =
@@ -101,9 +101,9 @@ fn cut_each<T, const N: usize>(mut rows: [&[T]; N], len: usize) -> [&[T]; N] {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Both<A, B>(pub A, pub B);
+pub(super) struct Zip<A, B>(pub A, pub B);
 
-impl<U, V, A: Run<U>, B: Run<V>> Run<(U, V)> for Both<A, B> {
+impl<U, V, A: PlacedFormula<U>, B: PlacedFormula<V>> PlacedFormula<(U, V)> for Zip<A, B> {
     #[inline(always)]
     fn cut<const VARYING: bool>(&self, len: usize) -> impl Fn(usize) -> (U, V) {
         let (first, second) = (self.0.cut::<VARYING>(len), self.1.cut::<VARYING>(len));
@@ -115,7 +115,9 @@ impl<U, V, A: Run<U>, B: Run<V>> Run<(U, V)> for Both<A, B> {
 #[derive(Clone, Copy)]
 pub(super) struct Pointwise<'a, T, G, const N: usize>(pub [&'a [T]; N], pub G);
 
-impl<T: Real, G: Fn([T; N]) -> T + Copy, const N: usize> Run<T> for Pointwise<'_, T, G, N> {
+impl<T: Real, G: Fn([T; N]) -> T + Copy, const N: usize> PlacedFormula<T>
+    for Pointwise<'_, T, G, N>
+{
     #[inline(always)]
     fn cut<const VARYING: bool>(&self, len: usize) -> impl Fn(usize) -> T {
         let (rows, function) = (cut_each(self.0, len), self.1);
@@ -145,8 +147,8 @@ impl<A: Copy, const D: usize, const IN_2D: usize, const IN_3D: usize> Sum<A, D, 
     }
 }
 
-impl<T: Real, A: Run<T>, const D: usize, const IN_2D: usize, const IN_3D: usize> Run<T>
-    for Sum<A, D, IN_2D, IN_3D>
+impl<T: Real, A: PlacedFormula<T>, const D: usize, const IN_2D: usize, const IN_3D: usize>
+    PlacedFormula<T> for Sum<A, D, IN_2D, IN_3D>
 {
     #[inline(always)]
     fn cut<const VARYING: bool>(&self, len: usize) -> impl Fn(usize) -> T {

@@ -9,13 +9,13 @@ use crate::ranks::Ranks;
 use crate::real::Real;
 
 #[derive(Clone, PartialEq)]
-pub(super) struct Split {
+pub(super) struct Decomposition {
     ranks: Ranks,
     /// Each rank's first slab, and then the number of all.
     cuts: Arc<[usize]>,
 }
 
-impl Split {
+impl Decomposition {
     pub fn whole(slabs: usize) -> Self {
         Self { ranks: Ranks::default(), cuts: [0, slabs].into() }
     }
@@ -25,7 +25,7 @@ impl Split {
     }
 }
 
-impl fmt::Display for Split {
+impl fmt::Display for Decomposition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.ranks.count() {
             1 => Ok(()),
@@ -73,7 +73,7 @@ impl<T: Real, const D: usize> Grid<T, D> {
         }
         let cut =
             |rank| if rank == count { slabs } else { shares[..rank].iter().sum::<f64>() as usize };
-        let split = Split { ranks: ranks.clone(), cuts: (0..=count).map(cut).collect() };
+        let split = Decomposition { ranks: ranks.clone(), cuts: (0..=count).map(cut).collect() };
         ranks.agree(Self::with_split(axes, split))
     }
 

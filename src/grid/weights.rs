@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::Axis;
-use super::lazy::Spot;
+use super::lazy::GridPoint;
 use crate::real::Real;
 
 /// The entries beyond either end, for the ghosts.
@@ -20,7 +20,7 @@ pub(crate) struct Weights<T, const N: usize> {
 
 /// The weights along a run. A loop cannot know whether they vary, so it adds a number and a row.
 #[derive(Clone, Copy)]
-pub(super) struct Along<'a, T, const N: usize> {
+pub(super) struct RunWeights<'a, T, const N: usize> {
     pub fixed: [T; N],
     pub rows: [&'a [T]; N],
 }
@@ -31,9 +31,9 @@ impl<T: Real, const N: usize> Weights<T, N> {
     }
 
     #[inline(never)]
-    pub(super) fn place(&self, start: Spot) -> Along<'_, T, N> {
+    pub(super) fn place(&self, start: GridPoint) -> RunWeights<'_, T, N> {
         let first = start.index[self.axis].wrapping_add(MARGIN);
-        let mut along = Along { fixed: [T::zero(); N], rows: [&self.zeros[..]; N] };
+        let mut along = RunWeights { fixed: [T::zero(); N], rows: [&self.zeros[..]; N] };
         for (k, column) in self.columns.iter().enumerate() {
             match self.vary {
                 true => along.rows[k] = &column[first..],
@@ -61,7 +61,7 @@ pub(crate) struct Operators<T> {
 
 impl<T: Real> Operators<T> {
     pub(super) fn new(axis: &Axis, rank: usize, row: usize) -> Self {
-        let (cells, table) = (axis.cells(), Table { axis, rank, row });
+        let (cells, table) = (axis.cells(), WeightsBuilder { axis, rank, row });
         // Beyond a wall, and on the axis, a weight need only be finite.
         let inverse = |length: f64| if length > 0.0 { length.recip() } else { 0.0 };
         let gather = |i: usize| [axis.radius(true, i + 1) / (2.0 * axis.radius(false, i))];
@@ -101,13 +101,13 @@ impl<T: Real> Operators<T> {
     }
 }
 
-struct Table<'a> {
+struct WeightsBuilder<'a> {
     axis: &'a Axis,
     rank: usize,
     row: usize,
 }
 
-impl Table<'_> {
+impl WeightsBuilder<'_> {
     #[inline(never)]
     fn of<T: Real, const N: usize>(
         &self,

@@ -16,9 +16,9 @@ pub(crate) fn write_atomically(
     replace(path, Box::new(fill)).map_err(|source| io_error(path, source))
 }
 
-type Fill<'a> = Box<dyn FnOnce(&mut BufWriter<File>) -> io::Result<()> + 'a>;
+type WriteContents<'a> = Box<dyn FnOnce(&mut BufWriter<File>) -> io::Result<()> + 'a>;
 
-fn replace(path: &Path, fill: Fill<'_>) -> io::Result<()> {
+fn replace(path: &Path, fill: WriteContents<'_>) -> io::Result<()> {
     let path = &target_of(path)?;
     if fs::metadata(path).is_ok_and(|old| !old.is_file() && !old.is_dir()) {
         return Err(io::Error::other("this is a device or a pipe; name a file"));

@@ -16,7 +16,7 @@ const STAMP: &str = "thermophase run ";
 
 /// The files `{prefix}_{step}.{extension}`.
 #[derive(Clone, Debug)]
-pub(super) struct Frames {
+pub(super) struct FrameFiles {
     prefix: PathBuf,
     /// On a uniform grid and on a graded one, and which of the two is in use.
     extensions: [&'static str; 2],
@@ -28,7 +28,7 @@ pub(super) struct Frames {
     first: u64,
 }
 
-impl Frames {
+impl FrameFiles {
     pub fn new(prefix: &Path, extensions: [&'static str; 2]) -> Self {
         let (gatherings, claim) = Default::default();
         Self { prefix: prefix.into(), extensions, is_graded: false, gatherings, claim, first: 0 }

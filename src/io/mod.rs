@@ -57,7 +57,8 @@ use crate::{Error, Result};
 use std::path::Path;
 
 /// A user's closure that makes a value from a simulation.
-type Probe<'a, T, const D: usize, V> = Box<dyn FnMut(&Simulation<T, D>) -> Result<V> + Send + 'a>;
+type SimulationFn<'a, T, const D: usize, V> =
+    Box<dyn FnMut(&Simulation<T, D>) -> Result<V> + Send + 'a>;
 
 /// A name without what people vary: capitals, spaces, punctuation and a unit in brackets.
 fn loose(name: &str) -> String {

@@ -17,7 +17,7 @@ pub(super) type FromBits = fn(u64) -> f64;
 
 /// What an array holds, and in which order.
 #[derive(Clone, Debug)]
-pub(crate) struct Header {
+pub(crate) struct NpyHeader {
     /// NumPy's name for the element type, such as `<f8`.
     pub dtype: String,
     /// Whether the first index is the fastest.
@@ -41,7 +41,7 @@ fn from_half(bits: u64) -> f64 {
     if bits >> 15 == 1 { -size } else { size }
 }
 
-impl Header {
+impl NpyHeader {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let shape: String = self.shape.iter().map(|count| format!("{count}, ")).collect();
         let order = if self.fortran { "True" } else { "False" };

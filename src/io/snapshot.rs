@@ -101,7 +101,7 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
             values: Box::new(centred_triples(vector)),
         });
         let (mut arrays, ranks) = (Vec::from_iter(fields.chain(vectors)), self.grid.ranks());
-        let head = vtk::Head { axes: self.grid.axes(), time: self.time, comment: &self.stamp };
+        let head = vtk::VtkHeader { axes: self.grid.axes(), time: self.time, comment: &self.stamp };
         write_together(ranks, path, &mut |out| vtk::write_image(out, (ranks, &head), &mut arrays))
     }
 

@@ -3,8 +3,8 @@
 use std::{fmt, path::Path};
 
 use super::claim::{Claim, remove};
-use super::frames::{Frames, text_after};
-use super::{Probe, SeriesIndex, file_error, vtk};
+use super::frames::{FrameFiles, text_after};
+use super::{SeriesIndex, SimulationFn, file_error, vtk};
 use crate::error::Result;
 use crate::grid::Field;
 use crate::real::Real;
@@ -31,10 +31,10 @@ use crate::simulation::{Next, Observer, Simulation};
 /// ```
 #[must_use = "an observer does nothing until it is added to a run"]
 pub struct SnapshotSeries<'a, T: Real, const D: usize> {
-    frames: Frames,
+    frames: FrameFiles,
     /// Only a VTK series has one. It is the first of the frames' gatherings.
     index: Option<SeriesIndex>,
-    fields: Vec<(String, Probe<'a, T, D, Field<T, D>>)>,
+    fields: Vec<(String, SimulationFn<'a, T, D, Field<T, D>>)>,
 }
 
 impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
@@ -43,7 +43,7 @@ impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
     /// A prefix that names only a folder, such as `out/`, has the index `out/_series.pvd`. A resumed
     /// run rebuilds an index that is missing.
     pub fn vtk(prefix: impl AsRef<Path>) -> Self {
-        let mut frames = Frames::new(prefix.as_ref(), ["vti", "vtr"]);
+        let mut frames = FrameFiles::new(prefix.as_ref(), ["vti", "vtr"]);
         let index = frames.named(".pvd");
         let name = index.file_name().unwrap_or_default().to_string_lossy();
         let visible = (name.trim_start_matches('.') == "pvd").then_some("_series.pvd");
@@ -54,7 +54,7 @@ impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
 
     /// [`.npz` files](super::Snapshot::write_npz) for NumPy.
     pub fn npz(prefix: impl AsRef<Path>) -> Self {
-        let frames = Frames::new(prefix.as_ref(), ["npz"; 2]);
+        let frames = FrameFiles::new(prefix.as_ref(), ["npz"; 2]);
         Self { frames, index: None, fields: Vec::new() }
     }
 

@@ -13,10 +13,10 @@ use crate::real::Real;
 pub(super) fn write_together(
     ranks: &Ranks,
     path: &Path,
-    fill: &mut dyn FnMut(&mut Sink<'_>) -> io::Result<()>,
+    fill: &mut dyn FnMut(&mut RootWriter<'_>) -> io::Result<()>,
 ) -> Result<()> {
     let mut run = |out: Option<&mut BufWriter<File>>| {
-        let mut sink = Sink { out, failure: None, position: 0, end: 0 };
+        let mut sink = RootWriter { out, failure: None, position: 0, end: 0 };
         let filled = fill(&mut sink);
         sink.failure.map_or(filled, Err)
     };
@@ -48,14 +48,14 @@ pub(super) fn write_in_turn<T: Real>(
 
 /// Keeps the first failure to itself, so that whoever writes goes on in step with the other ranks.
 /// A `ZipWriter` that has seen one would also print when dropped.
-pub(super) struct Sink<'a> {
+pub(super) struct RootWriter<'a> {
     out: Option<&'a mut BufWriter<File>>,
     failure: Option<io::Error>,
     position: u64,
     end: u64,
 }
 
-impl Write for Sink<'_> {
+impl Write for RootWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.failure = self.failure.take().or_else(|| self.out.as_mut()?.write_all(bytes).err());
         self.position += bytes.len() as u64;
@@ -68,7 +68,7 @@ impl Write for Sink<'_> {
     }
 }
 
-impl Seek for Sink<'_> {
+impl Seek for RootWriter<'_> {
     fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
         self.position = match to {
             io::SeekFrom::Start(position) => position,

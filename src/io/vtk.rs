@@ -15,13 +15,13 @@ pub(super) struct CellArray<'a, T> {
 }
 
 /// What a file says besides its arrays.
-pub(super) struct Head<'a> {
+pub(super) struct VtkHeader<'a> {
     pub axes: &'a [Axis],
     pub time: f64,
     pub comment: &'a str,
 }
 
-impl Head<'_> {
+impl VtkHeader<'_> {
     fn is_graded(&self) -> bool {
         self.axes.iter().any(Axis::is_graded)
     }
@@ -36,7 +36,7 @@ pub(super) const TIME: &str = r#"Name="TimeValue""#;
 
 pub(super) fn write_image<T: Real>(
     out: &mut dyn Write,
-    (ranks, head): (&Ranks, &Head<'_>),
+    (ranks, head): (&Ranks, &VtkHeader<'_>),
     arrays: &mut [CellArray<T>],
 ) -> io::Result<()> {
     let layout: Vec<_> = arrays.iter().map(|array| (array.name, array.components)).collect();
@@ -57,7 +57,7 @@ pub(super) fn write_image<T: Real>(
 /// Writes all that precedes the values, and returns the bytes in one component.
 fn write_head(
     out: &mut dyn Write,
-    head @ Head { axes, time, comment }: &Head<'_>,
+    head @ VtkHeader { axes, time, comment }: &VtkHeader<'_>,
     arrays: &[(&str, usize)],
     precision: usize,
 ) -> io::Result<u64> {

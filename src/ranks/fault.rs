@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 use std::{io, str::FromStr};
 
-use super::{Kind, Link};
+use super::{CallKind, Link};
 use crate::error::Error;
 
 /// Separates the parts of a message. A part that holds one loses it.
@@ -14,7 +14,7 @@ const SEPARATOR: &str = "\0";
 #[inline]
 pub(super) fn first(link: &Link, own: Option<&Error>) -> Option<Error> {
     let claim = if own.is_some() { link.count() - link.rank() } else { 0 };
-    match link.largest(Kind::Agreement, claim as i64) as usize {
+    match link.largest(CallKind::Agreement, claim as i64) as usize {
         0 => None,
         claim => hear(link, link.count() - claim, own),
     }

@@ -22,12 +22,12 @@ use mpi::environment::{is_finalized, is_initialized, threading_support};
 use mpi::ffi::{self, MPI_Comm, MPI_Datatype, MPI_Op, MPI_Request};
 use mpi::{Threading, raw::AsRaw, topology::SimpleCommunicator, traits::Communicator};
 
-use super::{Kind, Parcel, Traffic};
+use super::{CallKind, Message, Traffic};
 use crate::error::{Error, Result};
 use crate::real::Real;
 
 /// The channel for word of what a rank waits for. As such a word, it says that the rank has left.
-const WORD: usize = Kind::Agreement as usize + 1;
+const WORD: usize = CallKind::Agreement as usize + 1;
 /// The turns that a rank remembers. No rank gets so far ahead of the one before it.
 const MEMORY: usize = 1 << 12;
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -36,22 +36,22 @@ static IN_MPI: Mutex<()> = Mutex::new(());
 static WORLD: OnceLock<Link> = OnceLock::new();
 
 #[derive(Clone)]
-pub(super) struct Link(Arc<Shared>);
+pub(super) struct Link(Arc<LinkState>);
 
-struct Shared {
+struct LinkState {
     /// One for each kind of call, and one for word.
     channels: [MPI_Comm; WORD + 1],
     rank: usize,
     count: usize,
     allows_any_thread: bool,
-    log: Mutex<Log>,
+    log: Mutex<CallLog>,
 }
 
 // SAFETY: the handles name objects of the whole process, and are used under `IN_MPI`.
-unsafe impl Send for Shared {}
-unsafe impl Sync for Shared {}
+unsafe impl Send for LinkState {}
+unsafe impl Sync for LinkState {}
 
-struct Log {
+struct CallLog {
     turn: u64,
     kinds: [u8; MEMORY],
     /// The last turn and kind that the rank before this one has told of.
@@ -119,8 +119,8 @@ impl Link {
             }
             let copy = |_| std::mem::ManuallyDrop::new(communicator.duplicate()).as_raw();
             let log =
-                Log { turn: 0, kinds: [0; MEMORY], heard: [0; 2], traffic: Traffic::default() };
-            Ok(Self(Arc::new(Shared {
+                CallLog { turn: 0, kinds: [0; MEMORY], heard: [0; 2], traffic: Traffic::default() };
+            Ok(Self(Arc::new(LinkState {
                 channels: std::array::from_fn(copy),
                 rank: communicator.rank() as usize,
                 count: communicator.size() as usize,
@@ -147,7 +147,7 @@ impl Link {
     }
 
     /// Starts a turn, which every rank must take with the same kind.
-    pub fn begin(&self, kind: Kind) {
+    pub fn begin(&self, kind: CallKind) {
         let log = &mut *open(&self.0.log);
         log.turn += 1;
         log.kinds[log.turn as usize % MEMORY] = kind as u8;
@@ -186,8 +186,12 @@ impl Link {
         }
     }
 
-    fn reduce<V>(&self, kind: Kind, values: &mut [V], (datatype, operation): (MPI_Datatype, MPI_Op))
-    where
+    fn reduce<V>(
+        &self,
+        kind: CallKind,
+        values: &mut [V],
+        (datatype, operation): (MPI_Datatype, MPI_Op),
+    ) where
         V: Copy + Default,
     {
         const BATCH: usize = 1 << 16;
@@ -219,10 +223,10 @@ impl Link {
     }
 
     pub fn sum(&self, values: &mut [f64]) {
-        self.reduce(Kind::Sum, values, unsafe { (ffi::RSMPI_DOUBLE, ffi::RSMPI_SUM) });
+        self.reduce(CallKind::Sum, values, unsafe { (ffi::RSMPI_DOUBLE, ffi::RSMPI_SUM) });
     }
 
-    pub fn largest(&self, kind: Kind, mut value: i64) -> i64 {
+    pub fn largest(&self, kind: CallKind, mut value: i64) -> i64 {
         let how = unsafe { (ffi::RSMPI_INT64_T, ffi::RSMPI_MAX) };
         self.reduce(kind, std::slice::from_mut(&mut value), how);
         value
@@ -230,7 +234,7 @@ impl Link {
 
     pub fn broadcast(&self, sender: usize, bytes: &mut [u8]) {
         let length = bytes.len();
-        self.begin(Kind::Agreement);
+        self.begin(CallKind::Agreement);
         self.run(
             |it| it.add_reduction(length),
             |channel, [request]| unsafe {
@@ -249,7 +253,7 @@ impl Link {
     pub fn all_to_all(&self, sent: &[f64], received: &mut [f64]) {
         let (each, real) =
             (count(sent.len().min(received.len()) / self.count()), datatype::<f64>());
-        self.begin(Kind::AllToAll);
+        self.begin(CallKind::AllToAll);
         let tally = |it: &mut Traffic| {
             (it.all_to_alls, it.bytes) = (it.all_to_alls + 1, it.bytes + size_of_val(sent) as u64)
         };
@@ -270,8 +274,8 @@ impl Link {
     /// Within the present turn, sends and receives up to two parcels each. They match by their place.
     pub fn swap<V: Real, const S: usize, const R: usize>(
         &self,
-        sent: [Parcel<&[V]>; S],
-        received: [Parcel<&mut [V]>; R],
+        sent: [Message<&[V]>; S],
+        received: [Message<&mut [V]>; R],
     ) {
         let tally = |traffic: &mut Traffic| {
             for (_, values) in sent.iter().filter(|(to, _)| to.is_some()) {
@@ -316,7 +320,7 @@ impl Traffic {
     }
 }
 
-impl Shared {
+impl LinkState {
     /// So short a message is sent at once, whether or not it is ever received.
     fn tell(&self, word: [u64; 2]) {
         let (start, next) = (word.as_ptr().cast::<c_void>(), (self.rank + 1) % self.count);
@@ -363,7 +367,7 @@ impl Shared {
     }
 }
 
-impl Drop for Shared {
+impl Drop for LinkState {
     fn drop(&mut self) {
         self.leave();
     }

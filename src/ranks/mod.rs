@@ -78,7 +78,7 @@ pub struct Traffic {
 /// What the ranks do together. Calls of different kinds never match each other.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(not(feature = "mpi"), expect(dead_code, reason = "the link makes some"))]
-enum Kind {
+enum CallKind {
     Neighbours,
     Stream,
     Sum,
@@ -88,7 +88,7 @@ enum Kind {
 }
 
 /// Values for one rank or from it, or for none.
-type Parcel<V> = (Option<usize>, V);
+type Message<V> = (Option<usize>, V);
 
 #[cfg(feature = "mpi")]
 impl Ranks {
@@ -164,13 +164,13 @@ impl Ranks {
         // These integers are ordered as the numbers are, and MPI leaves the maximum of NaN open.
         let turn = |bits: i64| if bits < 0 { bits ^ i64::MAX } else { bits };
         let key = if value.is_nan() { f64::NAN.abs() } else { value }.to_bits() as i64;
-        f64::from_bits(turn(link.largest(Kind::Largest, turn(key))) as u64)
+        f64::from_bits(turn(link.largest(CallKind::Largest, turn(key))) as u64)
     }
 
     /// Whether any rank says so.
     #[inline]
     pub fn any(&self, is_so: bool) -> bool {
-        self.0.as_ref().map_or(is_so, |link| link.largest(Kind::Largest, is_so.into()) != 0)
+        self.0.as_ref().map_or(is_so, |link| link.largest(CallKind::Largest, is_so.into()) != 0)
     }
 
     /// Passes each rank's result through if none has failed.
@@ -221,7 +221,7 @@ impl Ranks {
     pub(crate) fn share(&self, key: impl FnOnce() -> u64) -> bool {
         self.0.as_ref().is_none_or(|link| {
             let key = key() as i64;
-            !self.any(link.largest(Kind::Largest, key) != key)
+            !self.any(link.largest(CallKind::Largest, key) != key)
         })
     }
 
@@ -247,7 +247,7 @@ impl Ranks {
         [from_below, from_above]: [&mut [V]; 2],
     ) {
         if let Some(link) = &self.0 {
-            link.begin(Kind::Neighbours);
+            link.begin(CallKind::Neighbours);
             link.swap([(below, down), (above, up)], [(above, from_above), (below, from_below)]);
         }
     }
@@ -257,7 +257,7 @@ impl Ranks {
         if let Some(link) = &self.0 {
             let [to, from] =
                 [shift, self.count() - shift].map(|by| (self.rank() + by) % self.count());
-            link.begin(Kind::Stream);
+            link.begin(CallKind::Stream);
             link.swap([(Some(to), sent)], [(Some(from), received)]);
         }
     }
@@ -271,7 +271,7 @@ impl Ranks {
     ) {
         const BATCH: usize = 1 << 15;
         let (mut batch, link) = (Vec::with_capacity(BATCH), self.0.as_ref());
-        link.iter().for_each(|link| link.begin(Kind::Stream));
+        link.iter().for_each(|link| link.begin(CallKind::Stream));
         for rank in (0..self.count()).filter(|&rank| self.is_first() || rank == self.rank()) {
             loop {
                 batch.clear();

@@ -2,7 +2,7 @@
 
 #![allow(dead_code, reason = "it mirrors the real link, of which each feature uses a part")]
 
-use super::{Kind, Parcel, Traffic};
+use super::{CallKind, Message, Traffic};
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Link {}
@@ -23,10 +23,10 @@ never! {
     fn count() -> usize;
     fn allows_any_thread() -> bool;
     fn traffic() -> Traffic;
-    fn begin(Kind);
+    fn begin(CallKind);
     fn sum(&mut [f64]);
-    fn largest(Kind, i64) -> i64;
+    fn largest(CallKind, i64) -> i64;
     fn broadcast(usize, &mut [u8]);
     fn all_to_all(&[f64], &mut [f64]);
-    fn swap[V, const S: usize, const R: usize]([Parcel<&[V]>; S], [Parcel<&mut [V]>; R]);
+    fn swap[V, const S: usize, const R: usize]([Message<&[V]>; S], [Message<&mut [V]>; R]);
 }

@@ -8,8 +8,8 @@ use std::ops::Range;
 use pulp::{Arch, Simd, WithSimd};
 use rustfft::num_complex::Complex;
 
-use super::elimination::{Row, substitute};
-use super::{Equation, direction::Direction, line::Line, strip::Strip};
+use super::elimination::{EliminationRow, substitute};
+use super::{Equation, direction::Direction, line::GridLine, strip::ModeStrip};
 use crate::grid::{lanes::in_spans, parallel::Threads};
 use crate::real::Real;
 
@@ -23,7 +23,7 @@ pub(super) struct Bands {
 }
 
 impl Bands {
-    pub fn new(line: Line<'_>) -> Self {
+    pub fn new(line: GridLine<'_>) -> Self {
         let unknowns = line.unknowns();
         let row = |row: usize| {
             let band = |entry: &dyn Fn(usize) -> f64| {
@@ -59,15 +59,15 @@ impl Bands {
 }
 
 /// The systems of some modes, with the data that is turned into their solution.
-pub(super) struct Systems<'a, T: Real> {
+pub(super) struct BandedSystems<'a, T: Real> {
     pub bands: &'a Bands,
     pub equation: Equation,
     pub eigenvalues: &'a [T],
     /// The mode whose system maps constants to zero, if it is among these.
     pub singular: Option<usize>,
-    pub values: Strip<'a, T>,
+    pub values: ModeStrip<'a, T>,
     /// The first and second superdiagonals of the upper factor, whose diagonal is 1.
-    pub upper: [Strip<'a, T>; 2],
+    pub upper: [ModeStrip<'a, T>; 2],
     /// From [`Bands::settled`].
     pub settled: Range<usize>,
     /// A slab of zeros, to stand for those beyond either end.
@@ -75,21 +75,21 @@ pub(super) struct Systems<'a, T: Real> {
 }
 
 #[inline(always)]
-fn slab_or<'a, T: Real>(strip: &'a Strip<'_, T>, slab: usize, zeros: &'a [T]) -> &'a [T] {
+fn slab_or<'a, T: Real>(strip: &'a ModeStrip<'_, T>, slab: usize, zeros: &'a [T]) -> &'a [T] {
     let values = if slab < strip.ncols() { strip.column(slab).into() } else { zeros };
     &values[..zeros.len()]
 }
 
 #[inline(always)]
 fn two_slabs<'a, T: Real>(
-    strip: &'a Strip<'_, T>,
+    strip: &'a ModeStrip<'_, T>,
     [a, b]: [usize; 2],
     zeros: &'a [T],
 ) -> [&'a [T]; 2] {
     [slab_or(strip, a, zeros), slab_or(strip, b, zeros)]
 }
 
-impl<T: Real> Systems<'_, T> {
+impl<T: Real> BandedSystems<'_, T> {
     fn is_wide(&self) -> bool {
         self.equation.coefficients[2] != 0.0
     }
@@ -112,7 +112,7 @@ impl<T: Real> Systems<'_, T> {
         let values = self.values.rows_range_pair_mut(..cut, cut..);
         let first = first.rows_range_pair_mut(..cut, cut..);
         let second = second.rows_range_pair_mut(..cut, cut..);
-        let part = |modes: Range<usize>, values, upper| Systems {
+        let part = |modes: Range<usize>, values, upper| BandedSystems {
             bands: self.bands,
             equation: self.equation,
             eigenvalues: &self.eigenvalues[modes.clone()],
@@ -132,7 +132,7 @@ impl<T: Real> Systems<'_, T> {
     #[inline(never)]
     pub fn eliminate(&mut self, slabs: Range<usize>) {
         let reaches_end = slabs.end == self.values.ncols();
-        Arch::new().dispatch(Job(self, Direction::Forward, slabs));
+        Arch::new().dispatch(BandedKernel(self, Direction::Forward, slabs));
         if let (true, Some(mode)) = (reaches_end, self.singular) {
             self.centre(mode);
         }
@@ -152,7 +152,7 @@ impl<T: Real> Systems<'_, T> {
             (w, w_before) =
                 (&mut <&mut [T]>::from(own)[..modes], two_slabs(w_done.insert(done), kept, zeros));
         }
-        let mut row = Row {
+        let mut row = EliminationRow {
             own: [&mut <&mut [T]>::from(y)[..modes], &mut <&mut [T]>::from(u)[..modes], w],
             before: [two_slabs(&y_done, before, zeros), two_slabs(&u_done, kept, zeros), w_before],
             eigenvalues: self.eigenvalues,
@@ -171,7 +171,7 @@ impl<T: Real> Systems<'_, T> {
         let last = self.values.ncols() - 1;
         let (mut next, mut after, mut sum) = (0.0, 0.0, 0.0);
         for slab in (0..last).rev() {
-            let at = |strip: &Strip<'_, T>| strip[(mode, slab)].as_f64();
+            let at = |strip: &ModeStrip<'_, T>| strip[(mode, slab)].as_f64();
             let far = if self.is_wide() { at(&self.upper[1]) * after } else { 0.0 };
             (next, after) = (at(&self.values) - at(&self.upper[0]) * next - far, next);
             sum += self.bands.weights[slab] * next;
@@ -184,7 +184,7 @@ impl<T: Real> Systems<'_, T> {
     /// Back substitution. The slabs above these must be done.
     #[inline(never)]
     pub fn substitute(&mut self, slabs: Range<usize>) {
-        Arch::new().dispatch(Job(self, Direction::Backward, slabs));
+        Arch::new().dispatch(BandedKernel(self, Direction::Backward, slabs));
     }
 
     #[inline(always)]
@@ -199,9 +199,9 @@ impl<T: Real> Systems<'_, T> {
     }
 }
 
-struct Job<'a, 'b, T: Real>(&'a mut Systems<'b, T>, Direction, Range<usize>);
+struct BandedKernel<'a, 'b, T: Real>(&'a mut BandedSystems<'b, T>, Direction, Range<usize>);
 
-impl<T: Real> WithSimd for Job<'_, '_, T> {
+impl<T: Real> WithSimd for BandedKernel<'_, '_, T> {
     type Output = ();
 
     #[inline(always)]

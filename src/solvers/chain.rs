@@ -5,12 +5,12 @@
 
 use rustfft::num_complex::Complex;
 
-use super::{Equation, strip::Strip};
+use super::{Equation, strip::ModeStrip};
 use crate::real::Real;
 
 /// −Δ on the unknowns is the stiffness of the links and grips, over the masses.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Chain {
+pub(super) struct SpringChain {
     pub masses: Vec<f64>,
     /// From each point to the next. The last is zero.
     pub links: Vec<f64>,
@@ -18,7 +18,7 @@ pub(super) struct Chain {
     pub grips: Vec<f64>,
 }
 
-impl Chain {
+impl SpringChain {
     /// The pivots of −Δ + `shift`, times the masses.
     pub fn pivots(&self, shift: Complex<f64>) -> impl Iterator<Item = Complex<f64>> {
         let mut behind = Complex::from(0.0);
@@ -48,7 +48,7 @@ impl Chain {
     pub fn solve<T: Real>(
         &self,
         equation: Equation,
-        (mut values, eigenvalues): (Strip<'_, T>, &[T]),
+        (mut values, eigenvalues): (ModeStrip<'_, T>, &[T]),
         scratch: &mut [Complex<f64>],
     ) {
         let (count, (scale, shifts)) = (self.masses.len(), equation.factors());

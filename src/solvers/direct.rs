@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::lift::Lift;
+use super::lift::BoundaryLift;
 use super::{Equation, Plan, Preconditioner, Workspace};
 use crate::boundary::Boundary;
 use crate::error::{Allowed, Error, Result};
@@ -36,7 +36,7 @@ pub struct DirectSolver<T: Real, const D: usize, L: Location = Cell> {
     equation: Equation,
     plan: Plan<T, D>,
     workspace: Workspace<T, D>,
-    lift: Option<Lift<T, D>>,
+    lift: Option<BoundaryLift<T, D>>,
     location: PhantomData<L>,
 }
 
@@ -52,7 +52,7 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
         Workspace::check_memory(grid, 8, closures)?;
         let mut workspace = Workspace::new(grid);
         let plan = workspace.plan(zero.array.staggered(), closures).exacting();
-        let lift = Lift::new(&zero, boundary, (&plan, &mut workspace))?;
+        let lift = BoundaryLift::new(&zero, boundary, (&plan, &mut workspace))?;
         let mut solver =
             Self { grid: grid.clone(), equation, plan, workspace, lift, location: PhantomData };
         solver.set_equation(equation).map(|()| solver)

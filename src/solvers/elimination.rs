@@ -6,7 +6,7 @@ use super::Equation;
 use crate::grid::lanes::Span;
 use crate::real::Real;
 
-pub(super) struct Row<'a, T> {
+pub(super) struct EliminationRow<'a, T> {
     /// The data y, and the superdiagonals u and w of the upper factor. Only a `WIDE` system has w.
     pub own: [&'a mut [T]; 3],
     /// The same in the last row, and in the one before.
@@ -17,7 +17,7 @@ pub(super) struct Row<'a, T> {
     pub bands: &'a [[f64; 5]; 2],
 }
 
-impl<T: Real> Row<'_, T> {
+impl<T: Real> EliminationRow<'_, T> {
     #[inline(always)]
     pub fn eliminate<S: Simd, const WIDE: bool>(&mut self, modes: Span<S>) {
         let Self { own: [y, u, w], before: [[y1, y2], [u1, u2], [w1, w2]], .. } = self;

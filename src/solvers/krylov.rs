@@ -48,7 +48,7 @@ impl Convergence {
 /// What both methods share: the iterate, and its residual in units of b's largest entry, which
 /// keeps every product within range.
 #[derive(Clone, Debug)]
-struct Progress<V> {
+struct KrylovState<V> {
     iterate: V,
     residual: V,
     scale: f64,
@@ -64,7 +64,7 @@ struct Progress<V> {
 /// An operator or a preconditioner that may fill the ghosts of its argument.
 pub(crate) type Operator<'a, V> = &'a mut dyn FnMut(&mut V, &mut V) -> Result<()>;
 
-impl<V: Vector> Progress<V> {
+impl<V: Vector> KrylovState<V> {
     fn new(like: &V) -> Self {
         Self {
             iterate: like.clone(),
@@ -158,7 +158,7 @@ impl<V: Vector> Progress<V> {
 #[derive(Clone, Debug)]
 pub struct ConjugateGradient<V> {
     tolerance: Tolerance,
-    progress: Progress<V>,
+    progress: KrylovState<V>,
     scratch: [V; 2],
 }
 
@@ -183,7 +183,7 @@ pub struct ConjugateGradient<V> {
 #[derive(Clone, Debug)]
 pub struct BiCgStab<V> {
     tolerance: Tolerance,
-    progress: Progress<V>,
+    progress: KrylovState<V>,
     scratch: [V; 5],
 }
 
@@ -193,7 +193,7 @@ macro_rules! krylov_method {
             /// Allocates for vectors shaped like `like`.
             pub fn new(like: &V, tolerance: Tolerance) -> Self {
                 let scratch = std::array::from_fn(|_| like.clone());
-                Self { tolerance, progress: Progress::new(like), scratch }
+                Self { tolerance, progress: KrylovState::new(like), scratch }
             }
 
             /// Changes the tolerance.
@@ -260,7 +260,7 @@ krylov_method!(BiCgStab, "BiCGStab");
 
 impl<V: Vector> ConjugateGradient<V> {
     fn cycle(
-        progress: &mut Progress<V>,
+        progress: &mut KrylovState<V>,
         [direction, work]: &mut [V; 2],
         operator: Operator<'_, V>,
         inverse: Operator<'_, V>,
@@ -285,7 +285,7 @@ impl<V: Vector> ConjugateGradient<V> {
 
 impl<V: Vector> BiCgStab<V> {
     fn cycle(
-        progress: &mut Progress<V>,
+        progress: &mut KrylovState<V>,
         [shadow, direction, image, step, step_image]: &mut [V; 5],
         operator: Operator<'_, V>,
         inverse: Operator<'_, V>,

@@ -6,21 +6,21 @@
 
 use rustfft::FftPlanner;
 
-use super::{Equation, banded::Bands, chain::Chain, line::Line, transform::Transform};
+use super::{Equation, banded::Bands, chain::SpringChain, line::GridLine, transform::Transform};
 use crate::real::Real;
 
 #[derive(Clone)]
 pub(super) struct LastAxis<T> {
-    ways: Ways<T>,
+    ways: AvailableMethods<T>,
     pub spectrum: Spectrum,
     /// The largest product of ε and the condition number for which elimination is used.
     pub allowed_loss: f64,
 }
 
 #[derive(Clone)]
-enum Ways<T> {
+enum AvailableMethods<T> {
     Periodic(Transform<T>),
-    Irregular(Bands, Chain),
+    Irregular(Bands, SpringChain),
     Either(Bands, Transform<T>),
 }
 
@@ -34,14 +34,14 @@ pub(super) struct Spectrum {
     highest_across: f64,
 }
 
-pub(super) enum Route<'a, T> {
+pub(super) enum ChosenMethod<'a, T> {
     Banded(&'a Bands),
     Transformed(&'a Transform<T>),
-    Careful(&'a Chain),
+    Careful(&'a SpringChain),
 }
 
 impl<T: Real> LastAxis<T> {
-    pub fn new(line: Line<'_>, within_slab: &[f64], planner: &mut FftPlanner<T>) -> Self {
+    pub fn new(line: GridLine<'_>, within_slab: &[f64], planner: &mut FftPlanner<T>) -> Self {
         let least_two = |values: &[f64]| {
             [f64::NEG_INFINITY, 0.0].map(|floor| {
                 values.iter().copied().filter(|&v| v > floor).fold(f64::INFINITY, f64::min)
@@ -50,13 +50,13 @@ impl<T: Real> LastAxis<T> {
         let (ways, along, highest) = if line.is_irregular() {
             let chain = line.chain();
             let [lowest, positive, highest] = chain.bounds();
-            (Ways::Irregular(Bands::new(line), chain), [lowest, positive], highest)
+            (AvailableMethods::Irregular(Bands::new(line), chain), [lowest, positive], highest)
         } else {
             let transform = Transform::new(line, planner);
             let along = least_two(&transform.eigenvalues);
             let ways = match line.ends {
-                None => Ways::Periodic(transform),
-                Some(_) => Ways::Either(Bands::new(line), transform),
+                None => AvailableMethods::Periodic(transform),
+                Some(_) => AvailableMethods::Either(Bands::new(line), transform),
             };
             (ways, along, line.eigenvalue(std::f64::consts::PI))
         };
@@ -73,12 +73,14 @@ impl<T: Real> LastAxis<T> {
     /// The transform, if there is one.
     pub fn transform_mut(&mut self) -> Option<&mut Transform<T>> {
         match &mut self.ways {
-            Ways::Periodic(transform) | Ways::Either(_, transform) => Some(transform),
-            Ways::Irregular(..) => None,
+            AvailableMethods::Periodic(transform) | AvailableMethods::Either(_, transform) => {
+                Some(transform)
+            }
+            AvailableMethods::Irregular(..) => None,
         }
     }
 
-    pub fn route(&self, equation: Equation) -> Route<'_, T> {
+    pub fn route(&self, equation: Equation) -> ChosenMethod<'_, T> {
         let Spectrum { lowest, lowest_positive, highest, highest_across } = self.spectrum;
         // A singular problem's constant mode is set apart, and costs no accuracy.
         let lowest = if equation.coefficients[0] == 0.0 { lowest_positive } else { lowest };
@@ -86,9 +88,15 @@ impl<T: Real> LastAxis<T> {
         let fits = T::of(16.0 * equation.symbol(highest + highest_across)).is_finite();
         let is_mild = fits && condition * T::epsilon().as_f64() <= self.allowed_loss;
         match &self.ways {
-            Ways::Irregular(bands, _) | Ways::Either(bands, _) if is_mild => Route::Banded(bands),
-            Ways::Periodic(transform) | Ways::Either(_, transform) => Route::Transformed(transform),
-            Ways::Irregular(_, chain) => Route::Careful(chain),
+            AvailableMethods::Irregular(bands, _) | AvailableMethods::Either(bands, _)
+                if is_mild =>
+            {
+                ChosenMethod::Banded(bands)
+            }
+            AvailableMethods::Periodic(transform) | AvailableMethods::Either(_, transform) => {
+                ChosenMethod::Transformed(transform)
+            }
+            AvailableMethods::Irregular(_, chain) => ChosenMethod::Careful(chain),
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::real::Real;
 /// The solution is a field that meets the conditions, plus one that meets them with zero values.
 /// The first may be zero inside, or harmonic. Each has equations for which it loses the digits.
 #[derive(Clone, Debug)]
-pub(super) struct Lift<T: Real, const D: usize> {
+pub(super) struct BoundaryLift<T: Real, const D: usize> {
     /// Δ and Δ² of the field that is zero at every unknown.
     pub once: Array<T, D>,
     twice: Array<T, D>,
@@ -23,7 +23,7 @@ pub(super) struct Lift<T: Real, const D: usize> {
     prescribed: Vec<([usize; D], T)>,
 }
 
-impl<T: Real, const D: usize> Lift<T, D> {
+impl<T: Real, const D: usize> BoundaryLift<T, D> {
     pub fn new<L: Location>(
         zero: &Field<T, D, L>,
         boundary: &Boundary<D>,

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::chain::Chain;
+use super::chain::SpringChain;
 use crate::boundary::Closure;
 use crate::grid::{Axis, End};
 
 /// The points along one axis, with the conditions at their ends.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Line<'a> {
+pub(super) struct GridLine<'a> {
     pub axis: &'a Axis,
     pub cells: usize,
     /// Whether the first and last points lie on walls.
@@ -17,7 +17,7 @@ pub(super) struct Line<'a> {
     pub ends: Option<[Closure; 2]>,
 }
 
-/// One point of a [`Chain`].
+/// One point of a [`SpringChain`].
 #[derive(Clone, Copy)]
 pub(super) struct Spring {
     pub mass: f64,
@@ -25,7 +25,7 @@ pub(super) struct Spring {
     pub grip: f64,
 }
 
-impl<'a> Line<'a> {
+impl<'a> GridLine<'a> {
     pub fn new(axis: &'a Axis, staggered: bool, mut ends: [Closure; 2]) -> Self {
         if axis.reaches_axis() {
             ends[0] = if staggered { Closure::FIXED } else { Closure::FREE };
@@ -111,9 +111,9 @@ impl<'a> Line<'a> {
     }
 
     /// Of a walled line.
-    pub fn chain(self) -> Chain {
+    pub fn chain(self) -> SpringChain {
         let all = |part: fn(Self, usize) -> f64| self.unknowns().map(|it| part(self, it)).collect();
-        Chain { masses: all(Self::weight), links: all(Self::link), grips: all(Self::grip) }
+        SpringChain { masses: all(Self::weight), links: all(Self::link), grips: all(Self::grip) }
     }
 
     /// An entry of the matrix of −Δ on the unknowns of a walled line.

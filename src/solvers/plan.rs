@@ -5,13 +5,13 @@ use std::{array::from_fn, fmt, ops::Range};
 use rustfft::{FftPlanner, num_complex::Complex};
 
 use super::Equation;
-use super::banded::{Bands, Systems};
+use super::banded::{BandedSystems, Bands};
 use super::direction::Direction;
-use super::last_axis::{LastAxis, Route};
-use super::line::Line;
-use super::shared::{Room, SharedAxis, Slabs};
-use super::slab::{BLOCK, Scratch, SlabTransform};
-use super::spectral::Spectral;
+use super::last_axis::{ChosenMethod, LastAxis};
+use super::line::GridLine;
+use super::shared::{LocalSlabs, SharedAxis, SharedAxisScratch};
+use super::slab::{BLOCK, SlabTransform, TransformScratch};
+use super::spectral::SpectralSolver;
 use super::strip::strip;
 use super::transform::Transform;
 use super::turning::{axis_to_turn, exchange};
@@ -40,13 +40,13 @@ pub(crate) struct Plan<T, const D: usize> {
 #[derive(Clone)]
 pub(crate) struct Workspace<T: Real, const D: usize> {
     grid: Grid<T, D>,
-    /// Two arrays for the banded solves, or on several ranks the room for theirs.
+    /// Two arrays for the banded solves. On several ranks, `shared` takes their place.
     upper: Vec<Array<T, D>>,
-    room: Room,
+    shared: SharedAxisScratch,
     /// The axis that is exchanged with the last, and room for the data so turned.
     turned: Option<(usize, Array<T, D>)>,
     /// One for each thread.
-    scratch: Vec<Scratch<T>>,
+    scratch: Vec<TransformScratch<T>>,
     /// For the careful way along the last axis.
     line: Vec<Complex<f64>>,
 }
@@ -60,8 +60,8 @@ impl<T: Real, const D: usize> Workspace<T, D> {
             upper: (0..if grid.ranks().are_many() { 0 } else { 2 })
                 .map(|_| Array::at_cells(grid))
                 .collect(),
-            room: Room::default(),
-            scratch: vec![Scratch::new(); grid.threads().count()],
+            shared: SharedAxisScratch::default(),
+            scratch: vec![TransformScratch::new(); grid.threads().count()],
             line: Vec::new(),
             turned,
         }
@@ -77,7 +77,7 @@ impl<T: Real, const D: usize> Workspace<T, D> {
     /// Checks that so many fields fit in memory, beside the matrices that irregular lines need.
     pub fn check_memory(grid: &Grid<T, D>, fields: usize, ends: [[Closure; 2]; D]) -> Result<()> {
         let transformed = (0..D).filter(|&a| a != axis_to_turn(grid).unwrap_or(D - 1));
-        let lines = transformed.map(|a| Line::new(&grid.axes()[a], true, ends[a]));
+        let lines = transformed.map(|a| GridLine::new(&grid.axes()[a], true, ends[a]));
         let entries: f64 =
             lines.filter(|it| it.is_irregular()).map(|it| (it.points() as f64).powi(2)).sum();
         let what =
@@ -97,7 +97,8 @@ impl<T: Real, const D: usize> Workspace<T, D> {
             ends.swap(axis, D - 1);
         }
         let (grid, layout) = (&self.grid, self.grid.layout());
-        let lines: [Line<'_>; D] = from_fn(|a| Line::new(&grid.axes()[a], staggered[a], ends[a]));
+        let lines: [GridLine<'_>; D] =
+            from_fn(|a| GridLine::new(&grid.axes()[a], staggered[a], ends[a]));
         let mut planner = FftPlanner::new();
         let mut slab = SlabTransform {
             x: Transform::new(lines[0], &mut planner),
@@ -129,7 +130,7 @@ impl<T: Real, const D: usize> Workspace<T, D> {
                 grid.ranks(),
                 (line, held.start..end),
                 (&eigenvalues, constant_mode),
-                &mut self.room,
+                &mut self.shared,
             )
         });
         Plan {
@@ -213,7 +214,7 @@ impl<T: Real, const D: usize> Plan<T, D> {
         shared: &SharedAxis,
         equation: Equation,
         array: &mut Array<T, D>,
-        Workspace { scratch, room, .. }: &mut Workspace<T, D>,
+        Workspace { scratch, shared: shared_scratch, .. }: &mut Workspace<T, D>,
     ) {
         let (origin, stride, held, threads) =
             (array.layout().origin, self.slab.stride, array.slabs(), array.grid().threads());
@@ -231,7 +232,7 @@ impl<T: Real, const D: usize> Plan<T, D> {
             threads.enter(|| self.transform(direction, data, &mut scratch[..parts], threads));
         };
         clear_prescribed(data);
-        shared.solve(equation, Slabs { data, stride, threads, transform }, room);
+        shared.solve(equation, LocalSlabs { data, stride, threads, transform }, shared_scratch);
         clear_prescribed(data);
     }
 
@@ -256,14 +257,14 @@ impl<T: Real, const D: usize> Plan<T, D> {
         let unknowns = self.unknowns.start * stride..self.unknowns.end * stride;
 
         match self.last.route(equation) {
-            Route::Banded(bands) if parts == 1 => {
+            ChosenMethod::Banded(bands) if parts == 1 => {
                 let data = &mut data[unknowns];
                 self.solve_in_batches(bands, equation, data, &mut upper, &mut scratch[0]);
             }
             route => threads.enter(|| {
                 self.transform(Direction::Forward, &mut data[unknowns.clone()], scratch, threads);
                 match route {
-                    Route::Banded(bands) => {
+                    ChosenMethod::Banded(bands) => {
                         let data = &mut data[unknowns.clone()];
                         let systems = self.systems(
                             bands,
@@ -273,12 +274,12 @@ impl<T: Real, const D: usize> Plan<T, D> {
                         );
                         systems.solve(threads, parts);
                     }
-                    Route::Transformed(transform) => {
+                    ChosenMethod::Transformed(transform) => {
                         let values = strip(data, self.eigenvalues.len(), [self.slabs, stride]);
-                        let spectral = Spectral { transform, equation, threads };
+                        let spectral = SpectralSolver { transform, equation, threads };
                         spectral.solve(values, &self.eigenvalues, scratch);
                     }
-                    Route::Careful(chain) => {
+                    ChosenMethod::Careful(chain) => {
                         let (data, modes) = (&mut data[unknowns.clone()], self.eigenvalues.len());
                         let values = strip(data, modes, [self.unknowns.len(), stride]);
                         chain.solve(equation, (values, &self.eigenvalues), &mut workspace.line);
@@ -296,7 +297,7 @@ impl<T: Real, const D: usize> Plan<T, D> {
         equation: Equation,
         data: &mut [T],
         upper: &mut [&mut [T]; 2],
-        scratch: &mut Scratch<T>,
+        scratch: &mut TransformScratch<T>,
     ) {
         let (count, stride) = (self.unknowns.len(), self.slab.stride);
         let equation = (equation, &bands.settled::<T>(equation));
@@ -326,13 +327,13 @@ impl<T: Real, const D: usize> Plan<T, D> {
         (equation, settled): (Equation, &Range<usize>),
         data: &'a mut [T],
         upper: &'a mut [&mut [T]; 2],
-    ) -> Systems<'a, T> {
+    ) -> BandedSystems<'a, T> {
         let (modes, shape) = (self.eigenvalues.len(), [self.unknowns.len(), self.slab.stride]);
         let factors = |room: &'a mut &mut [T]| {
             let slabs = if room.is_empty() { 0 } else { shape[0] };
             strip(room, modes, [slabs, shape[1]])
         };
-        Systems {
+        BandedSystems {
             bands,
             equation,
             eigenvalues: &self.eigenvalues,
@@ -349,7 +350,7 @@ impl<T: Real, const D: usize> Plan<T, D> {
         &self,
         direction: Direction,
         data: &mut [T],
-        scratch: &mut [Scratch<T>],
+        scratch: &mut [TransformScratch<T>],
         threads: Threads,
     ) {
         let (count, parts) = (data.len() / self.slab.stride, scratch.len());

@@ -16,7 +16,7 @@ pub(super) const BLOCK: usize = 8;
 
 /// What one thread needs to run transforms.
 #[derive(Clone)]
-pub(super) struct Scratch<T> {
+pub(super) struct TransformScratch<T> {
     complex: Vec<Complex<T>>,
     /// The partner of a row that has none, or the rows of a dense product.
     spare: Vec<T>,
@@ -24,7 +24,7 @@ pub(super) struct Scratch<T> {
     pub turned: Vec<T>,
 }
 
-impl<T: Real> Scratch<T> {
+impl<T: Real> TransformScratch<T> {
     pub fn new() -> Self {
         Self { complex: Vec::new(), spare: Vec::new(), turned: Vec::new() }
     }
@@ -89,7 +89,7 @@ impl<T: Real> SlabTransform<T> {
         self.x.eigenvalues.iter().flat_map(|x| along_y.iter().map(move |y| x + y)).collect()
     }
 
-    pub fn fit(&self, scratch: &mut Scratch<T>) {
+    pub fn fit(&self, scratch: &mut TransformScratch<T>) {
         scratch.fit(&self.x, 0);
         self.y.iter().for_each(|y| scratch.fit(y, self.x.modes().next_multiple_of(2 * PAIRS) + 1));
     }
@@ -100,7 +100,7 @@ impl<T: Real> SlabTransform<T> {
         direction: Direction,
         data: &mut [T],
         count: usize,
-        scratch: &mut Scratch<T>,
+        scratch: &mut TransformScratch<T>,
     ) {
         let Some(y) = &self.y else {
             return scratch.rows(&self.x, direction, data, [count, self.stride]);

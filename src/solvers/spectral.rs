@@ -2,22 +2,27 @@
 
 use super::Equation;
 use super::direction::Direction;
-use super::slab::{BLOCK, Scratch};
-use super::strip::Strip;
+use super::slab::{BLOCK, TransformScratch};
+use super::strip::ModeStrip;
 use super::transform::Transform;
 use crate::grid::{parallel::Threads, vectorised};
 use crate::real::Real;
 
 #[derive(Clone, Copy)]
-pub(super) struct Spectral<'a, T> {
+pub(super) struct SpectralSolver<'a, T> {
     pub transform: &'a Transform<T>,
     pub equation: Equation,
     pub threads: Threads,
 }
 
-impl<T: Real> Spectral<'_, T> {
+impl<T: Real> SpectralSolver<'_, T> {
     /// Solves for the modes of a strip, whose eigenvalues within a slab are given.
-    pub fn solve(self, mut values: Strip<'_, T>, eigenvalues: &[T], scratch: &mut [Scratch<T>]) {
+    pub fn solve(
+        self,
+        mut values: ModeStrip<'_, T>,
+        eigenvalues: &[T],
+        scratch: &mut [TransformScratch<T>],
+    ) {
         let (modes, parts) = (eigenvalues.len(), scratch.len());
         if parts > 1 && modes > 4 * BLOCK {
             let cut = (modes * (parts / 2) / parts).next_multiple_of(BLOCK);

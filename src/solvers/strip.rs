@@ -6,12 +6,12 @@ use crate::real::Real;
 
 /// Some modes of every slab: a matrix with a column for each slab. Views of disjoint modes can go
 /// to different threads.
-pub(super) type Strip<'a, T> = DMatrixViewMut<'a, T, U1, Dyn>;
+pub(super) type ModeStrip<'a, T> = DMatrixViewMut<'a, T, U1, Dyn>;
 
 pub(super) fn strip<T: Real>(
     data: &mut [T],
     modes: usize,
     [slabs, stride]: [usize; 2],
-) -> Strip<'_, T> {
-    Strip::from_slice_with_strides_generic(data, Dyn(modes), Dyn(slabs), U1, Dyn(stride))
+) -> ModeStrip<'_, T> {
+    ModeStrip::from_slice_with_strides_generic(data, Dyn(modes), Dyn(slabs), U1, Dyn(stride))
 }

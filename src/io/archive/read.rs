@@ -10,7 +10,7 @@ use zip::ZipArchive;
 use super::unescaped;
 use crate::error::{Error, RESIZE, Result};
 use crate::id::hash;
-use crate::io::npy::{FromBits, Header, MAGIC, invalid};
+use crate::io::npy::{FromBits, MAGIC, NpyHeader, invalid};
 use crate::io::{file_error, io_error};
 use crate::ranks::Ranks;
 use crate::real::Real;
@@ -25,11 +25,11 @@ pub(crate) struct Archive {
     names: Vec<String>,
     /// A hash of the checksums.
     digest: u64,
-    source: Source,
+    source: ArchiveFile,
 }
 
 #[derive(Debug)]
-enum Source {
+enum ArchiveFile {
     Zip(ZipArchive<BufReader<File>>),
     Lone(BufReader<File>),
 }
@@ -58,7 +58,7 @@ impl Archive {
         };
         let (bytes, file) = open().map_err(|source| io_error(path, source))?;
         let (names, digest, source) = if start == MAGIC {
-            (Vec::new(), 0, Source::Lone(file))
+            (Vec::new(), 0, ArchiveFile::Lone(file))
         } else if start.starts_with(b"PK") {
             verify(file, checks).map_err(|cause| {
                 file_error(path, format!("the file is truncated or damaged ({cause})"), REPLACE)
@@ -91,10 +91,10 @@ impl Archive {
     }
 
     pub fn is_lone_array(&self) -> bool {
-        matches!(self.source, Source::Lone(_))
+        matches!(self.source, ArchiveFile::Lone(_))
     }
 
-    pub fn header(&mut self, name: &str) -> Result<Header> {
+    pub fn header(&mut self, name: &str) -> Result<NpyHeader> {
         self.read(name, |header, _| Ok(header))
     }
 
@@ -133,7 +133,7 @@ impl Archive {
             let length = length.filter(|_| header.count() == 1);
             let shape = vec![length.ok_or_else(|| invalid("it is not one string"))?];
             let letter = |bits| char::from_u32(bits as u32);
-            let letters = collect(&Header { shape, ..header }, input, 4, most, letter)?;
+            let letters = collect(&NpyHeader { shape, ..header }, input, 4, most, letter)?;
             let text: Option<String> = letters.into_iter().collect();
             Ok(text.ok_or_else(|| invalid("it is not Unicode"))?.trim_end_matches('\0').into())
         })
@@ -184,28 +184,28 @@ impl Archive {
     fn read<V>(
         &mut self,
         name: &str,
-        body: impl FnOnce(Header, &mut Entry<'_>) -> io::Result<V>,
+        body: impl FnOnce(NpyHeader, &mut ArrayBytes<'_>) -> io::Result<V>,
     ) -> Result<V> {
         let result =
-            self.entry(name)?.and_then(|mut input| body(Header::read(&mut input)?, &mut input));
+            self.entry(name)?.and_then(|mut input| body(NpyHeader::read(&mut input)?, &mut input));
         result.map_err(|cause| {
             file_error(&self.path, format!("the array {name:?} cannot be read ({cause})"), REPLACE)
         })
     }
 
     #[inline(never)]
-    fn entry(&mut self, name: &str) -> Result<io::Result<Entry<'_>>> {
+    fn entry(&mut self, name: &str) -> Result<io::Result<ArrayBytes<'_>>> {
         Ok(match &mut self.source {
-            Source::Lone(file) => file.rewind().map(|()| Entry::Plain(Box::new(file))),
-            Source::Zip(zip) => {
+            ArchiveFile::Lone(file) => file.rewind().map(|()| ArrayBytes::Plain(Box::new(file))),
+            ArchiveFile::Zip(zip) => {
                 let find = |name: &str| self.names.iter().position(|present| present == name);
                 let Some(index) = find(name).or_else(|| find(&unescaped(name))) else {
                     let cause = format!("there is no array {name:?}, only {:?}", self.names);
                     return Err(file_error(&self.path, cause, "ask for one of those"));
                 };
                 let entry = match zip.by_index_seek(index).is_ok() {
-                    true => zip.by_index_seek(index).map(|it| Entry::Plain(Box::new(it))),
-                    false => zip.by_index(index).map(|it| Entry::Compressed(Box::new(it))),
+                    true => zip.by_index_seek(index).map(|it| ArrayBytes::Plain(Box::new(it))),
+                    false => zip.by_index(index).map(|it| ArrayBytes::Compressed(Box::new(it))),
                 };
                 entry.map_err(Into::into)
             }
@@ -217,7 +217,7 @@ impl Archive {
 fn verify(
     file: BufReader<File>,
     checks: &dyn Fn(usize) -> bool,
-) -> io::Result<(Vec<String>, u64, Source)> {
+) -> io::Result<(Vec<String>, u64, ArchiveFile)> {
     let mut zip = ZipArchive::new(file)?;
     // No CRC covers the names, but each is stored twice.
     zip.validate_header_consistency()?;
@@ -236,11 +236,11 @@ fn verify(
         }
         names.push(name);
     }
-    Ok((names, digest, Source::Zip(zip)))
+    Ok((names, digest, ArchiveFile::Zip(zip)))
 }
 
 fn collect<V: Clone + Default>(
-    header: &Header,
+    header: &NpyHeader,
     input: &mut dyn Read,
     size: usize,
     most: usize,
@@ -267,7 +267,7 @@ fn check_end(input: &mut dyn Read) -> io::Result<()> {
 }
 
 /// The bytes of one array.
-enum Entry<'a> {
+enum ArrayBytes<'a> {
     Plain(Box<dyn Seekable + 'a>),
     Compressed(Box<dyn Read + 'a>),
 }
@@ -276,7 +276,7 @@ trait Seekable: Read + Seek {}
 
 impl<S: Read + Seek> Seekable for S {}
 
-impl Entry<'_> {
+impl ArrayBytes<'_> {
     fn skip(&mut self, bytes: u64) -> io::Result<()> {
         match self {
             Self::Plain(input) => input.seek_relative(bytes as i64),
@@ -285,7 +285,7 @@ impl Entry<'_> {
     }
 }
 
-impl Read for Entry<'_> {
+impl Read for ArrayBytes<'_> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::Plain(input) => input.read(bytes),

@@ -8,8 +8,8 @@ use zip::{CompressionMethod, DateTime, ZipWriter, write::SimpleFileOptions};
 use super::{component_name, escaped};
 use crate::error::Result;
 use crate::grid::{Field, VectorField};
-use crate::io::npy::{Header, write_reals};
-use crate::io::together::{Sink, write_in_turn, write_together};
+use crate::io::npy::{NpyHeader, write_reals};
+use crate::io::together::{RootWriter, write_in_turn, write_together};
 use crate::ranks::Ranks;
 use crate::real::Real;
 
@@ -27,7 +27,7 @@ pub(crate) fn write_archive(
 }
 
 /// Adds arrays to an archive. A name that is used twice is an error.
-pub(crate) struct ArchiveWriter<'a, 'file>(ZipWriter<&'a mut Sink<'file>>, &'a Ranks);
+pub(crate) struct ArchiveWriter<'a, 'file>(ZipWriter<&'a mut RootWriter<'file>>, &'a Ranks);
 
 impl ArchiveWriter<'_, '_> {
     /// Adds an array at its own precision. The shape of a single number is `[]`.
@@ -89,7 +89,7 @@ impl ArchiveWriter<'_, '_> {
 
     #[inline(never)]
     fn start(&mut self, name: &str, dtype: String, shape: &[usize]) -> io::Result<&mut dyn Write> {
-        let header = Header { dtype, fortran: shape.len() > 1, shape: shape.into() };
+        let header = NpyHeader { dtype, fortran: shape.len() > 1, shape: shape.into() };
         let options = SimpleFileOptions::default()
             .compression_method(CompressionMethod::Stored)
             .last_modified_time(DateTime::default())

@@ -4,7 +4,7 @@ use crate::model::{Budgets, equations::resolution::resolution};
 use crate::real::Real;
 use crate::simulation::{Report, Simulation};
 
-pub(super) enum Column {
+pub(super) enum BuiltInColumn {
     Count(fn(&Report) -> u64),
     Clock(fn(&Report) -> f64),
     Budget(fn(&Budgets) -> f64),
@@ -23,9 +23,9 @@ pub(super) fn run_id(birth: u64) -> u64 {
     100_000 + birth % 900_000
 }
 
-use Column::{Budget, Clock, Count, Resolution, Run};
+use BuiltInColumn::{Budget, Clock, Count, Resolution, Run};
 
-pub(super) const COLUMNS: [(&str, Column); 39] = [
+pub(super) const COLUMNS: [(&str, BuiltInColumn); 39] = [
     ("step", Count(Report::step)),
     ("time", Clock(Report::time)),
     ("dt", Clock(Report::dt)),
@@ -67,7 +67,7 @@ pub(super) const COLUMNS: [(&str, Column); 39] = [
     (RUN, Run),
 ];
 
-impl Column {
+impl BuiltInColumn {
     pub fn cell<T: Real, const D: usize>(&self, report: &Report, run: &Simulation<T, D>) -> String {
         match self {
             Count(count) => count(report).to_string(),

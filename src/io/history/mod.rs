@@ -16,13 +16,13 @@ use std::path::{Path, PathBuf};
 use std::{fmt, io, sync::Arc};
 
 use super::claim::{Claim, Right};
-use super::{Probe, atomic::write_atomically, file_error, io_error, vtk::is_printable};
+use super::{SimulationFn, atomic::write_atomically, file_error, io_error, vtk::is_printable};
 use crate::error::Result;
 use crate::model::Flow;
 use crate::real::Real;
 use crate::simulation::{Next, Observer, Report, Simulation, lineage::Life};
-use columns::{COLUMNS, Column, RESERVED, RUN, run_id};
-use resume::{Standing, Survey, Tail, length_of};
+use columns::{BuiltInColumn, COLUMNS, RESERVED, RUN, run_id};
+use resume::{HistoryEnd, HistoryScan, ResumePoint, length_of};
 
 /// Writes a CSV file with a row of budgets for each step that it sees, from step 1.
 ///
@@ -53,12 +53,12 @@ use resume::{Standing, Survey, Tail, length_of};
 pub struct History<'a, T: Real, const D: usize> {
     path: PathBuf,
     claim: Claim,
-    columns: Vec<(String, Probe<'a, T, D, f64>)>,
+    columns: Vec<(String, SimulationFn<'a, T, D, f64>)>,
     plots: Vec<(String, PathBuf)>,
     /// `None` if there is no file.
-    tail: Option<Tail>,
+    tail: Option<HistoryEnd>,
     /// What reserving found, for beginning to use.
-    reserved: Option<(Right, Option<Survey>)>,
+    reserved: Option<(Right, Option<HistoryScan>)>,
 }
 
 impl<'a, T: Real, const D: usize> History<'a, T, D> {
@@ -93,7 +93,7 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
         Self { claim: Claim::OVERWRITE, ..self }
     }
 
-    fn built_in(&self) -> impl Iterator<Item = &'static (&'static str, Column)> {
+    fn built_in(&self) -> impl Iterator<Item = &'static (&'static str, BuiltInColumn)> {
         let is_free = |name| self.columns.iter().all(|(own, _)| own != name);
         COLUMNS[..RESERVED].iter().chain(COLUMNS[RESERVED..].iter().filter(move |it| is_free(it.0)))
     }
@@ -126,7 +126,7 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
     }
 
     /// All the ranks find this. The first alone does what follows, with the file.
-    fn standing<'r>(&self, run: &'r Simulation<T, D>) -> Standing<'r> {
+    fn standing<'r>(&self, run: &'r Simulation<T, D>) -> ResumePoint<'r> {
         let (state, mut witnesses) = (run.state(), Vec::new());
         if run.lineage.edited != Some(run.steps()) {
             witnesses.push(("volume", state.phase().integral(), 1e-4 * state.grid().volume()));
@@ -134,14 +134,14 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
             witnesses.extend(kinetic.map(|it| ("kinetic_energy", it, 1e-4 * it)));
         }
         let id = self.built_in().any(|it| it.0 == RUN).then(|| run_id(run.birth()));
-        Standing { life: &run.life, step: run.steps(), time: run.time(), run: id, witnesses }
+        ResumePoint { life: &run.life, step: run.steps(), time: run.time(), run: id, witnesses }
     }
 
-    fn survey(&self, run: &Standing<'_>) -> Result<Survey> {
+    fn survey(&self, run: &ResumePoint<'_>) -> Result<HistoryScan> {
         resume::survey(&self.path, &self.names(), run)
     }
 
-    fn inspect(&mut self, run: &Standing<'_>) -> Result<(Right, Option<Survey>)> {
+    fn inspect(&mut self, run: &ResumePoint<'_>) -> Result<(Right, Option<HistoryScan>)> {
         self.check_names()?;
         let (right, length) = (self.claim.reserve(run.life, &self.files())?, length_of(&self.path));
         let is_as_left = right == Right::Keep && self.tail.is_some_and(|it| it.length == length);
@@ -149,7 +149,7 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
         Ok((right, is_to_read.then(|| self.survey(run)).transpose()?))
     }
 
-    fn take_up(&mut self, run: &Standing<'_>) -> Result<()> {
+    fn take_up(&mut self, run: &ResumePoint<'_>) -> Result<()> {
         let (right, survey) = self.reserved.take().map_or_else(|| self.inspect(run), Ok)?;
         self.claim.take(run.life, &self.files(), right)?;
         self.tail = match survey {
@@ -160,7 +160,11 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
     }
 
     /// Makes the file ready for a row. If another program has saved it meanwhile, that takes a standing.
-    fn prepare(&mut self, life: &Arc<Life>, resaved: Option<Standing<'_>>) -> Result<Tail> {
+    fn prepare(
+        &mut self,
+        life: &Arc<Life>,
+        resaved: Option<ResumePoint<'_>>,
+    ) -> Result<HistoryEnd> {
         self.claim.hold(life, &self.path)?;
         let tail = match (resaved, self.tail) {
             (Some(run), _) => self.survey(&run)?.cut(&self.path, &self.names())?,
@@ -168,17 +172,17 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
             (None, None) => {
                 let header = text::header(&self.names());
                 write_atomically(&self.path, |out| out.write_all(header.as_bytes()))?;
-                Tail { step: 0, length: header.len() as u64, extras: 0 }
+                HistoryEnd { step: 0, length: header.len() as u64, extras: 0 }
             }
         };
         self.tail = Some(tail);
         self.claim.hold(life, &self.path).map(|()| tail)
     }
 
-    fn add_row(&mut self, tail: Tail, step: u64, cells: &[String]) -> Result<()> {
+    fn add_row(&mut self, tail: HistoryEnd, step: u64, cells: &[String]) -> Result<()> {
         let line = cells.join(",") + &",".repeat(tail.extras) + "\n";
         append(&self.path, tail, &line).map_err(|source| io_error(&self.path, source))?;
-        self.tail = Some(Tail { step, length: tail.length + line.len() as u64, ..tail });
+        self.tail = Some(HistoryEnd { step, length: tail.length + line.len() as u64, ..tail });
         Ok(())
     }
 
@@ -198,7 +202,7 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
 }
 
 /// Adds a line, or leaves the file as it was.
-fn append(path: &Path, tail: Tail, line: &str) -> io::Result<()> {
+fn append(path: &Path, tail: HistoryEnd, line: &str) -> io::Result<()> {
     File::options().append(true).open(path)?.write_all(line.as_bytes()).inspect_err(|_| {
         // Should this fail too, the next run cuts the torn row off.
         let _ = File::options().write(true).open(path).and_then(|file| file.set_len(tail.length));

@@ -2,12 +2,12 @@
 
 /// A number, and the unit of its last digit.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Number {
+pub(super) struct ParsedNumber {
     pub value: f64,
     pub digit: f64,
 }
 
-impl Number {
+impl ParsedNumber {
     pub const MISSING: Self = Self { value: f64::NAN, digit: 0.0 };
 
     /// Whether it cannot be `exact` rounded, or off by `slack`.
@@ -36,7 +36,7 @@ pub(super) fn decimal_mark(cell: &str) -> Option<char> {
 }
 
 /// `usual` is the file's decimal mark, if that is known. The error follows the cell in a message.
-pub(super) fn parse(cell: &str, usual: Option<char>) -> Result<Number, &'static str> {
+pub(super) fn parse(cell: &str, usual: Option<char>) -> Result<ParsedNumber, &'static str> {
     let cell = cell.trim_matches(|it: char| it.is_whitespace() || "'\"=\0".contains(it));
     if usual == Some('.')
         && let Some(number) = plain(cell)
@@ -44,11 +44,11 @@ pub(super) fn parse(cell: &str, usual: Option<char>) -> Result<Number, &'static 
         return Ok(number);
     }
     if NO_VALUE.iter().any(|word| word.eq_ignore_ascii_case(cell)) {
-        return Ok(Number::MISSING);
+        return Ok(ParsedNumber::MISSING);
     }
     if let Some(size) = cell.strip_suffix('%') {
-        let Number { value, digit } = parse(size.trim_end_matches('%'), usual)?;
-        return Ok(Number { value: value / 100.0, digit: digit / 100.0 });
+        let ParsedNumber { value, digit } = parse(size.trim_end_matches('%'), usual)?;
+        return Ok(ParsedNumber { value: value / 100.0, digit: digit / 100.0 });
     }
     let narrow = |it: char| match it {
         '！'..='～' => char::from((u32::from(it) - 0xfee0) as u8),
@@ -79,14 +79,14 @@ pub(super) fn parse(cell: &str, usual: Option<char>) -> Result<Number, &'static 
     plain(&text).filter(|_| groups.len() == 1 || is_grouped).ok_or(NOT_A_NUMBER)
 }
 
-fn plain(text: &str) -> Option<Number> {
+fn plain(text: &str) -> Option<ParsedNumber> {
     let value = text.parse().ok()?;
     let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let decimals = digits
         .trim_end_matches(".0")
         .split_once('.')
         .map_or(0, |(_, decimals)| decimals.len() as i32);
-    Some(Number {
+    Some(ParsedNumber {
         value,
         digit: 10f64.powi(exponent.parse().unwrap_or(0i32).saturating_sub(decimals)),
     })

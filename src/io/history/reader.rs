@@ -7,22 +7,22 @@ use csv::ByteRecord;
 
 use super::columns::COLUMNS;
 use super::dialect::{Dialect, cells, csv_reader};
-use super::number::{self, Number};
-use super::text::{LONGEST, Text};
+use super::number::{self, ParsedNumber};
+use super::text::{LONGEST, TextDecoder};
 use crate::error::{Error, Result};
 use crate::io::{file_error, io_error};
 
-pub(super) struct Row {
+pub(super) struct HistoryRow {
     pub line: u64,
     pub step: u64,
     /// One of each for each column. Only a column that is not built in may hold text.
     pub cells: Vec<String>,
-    pub numbers: Vec<Result<Number, &'static str>>,
+    pub numbers: Vec<Result<ParsedNumber, &'static str>>,
 }
 
-pub(super) struct Reader<'a> {
+pub(super) struct HistoryReader<'a> {
     path: &'a Path,
-    input: csv::Reader<Text>,
+    input: csv::Reader<TextDecoder>,
     pub dialect: Dialect,
     is_built_in: Vec<bool>,
     step_column: usize,
@@ -46,11 +46,11 @@ fn is_blank(cell: &str) -> bool {
     cell.chars().all(|it| it.is_whitespace() || it.is_control())
 }
 
-impl<'a> Reader<'a> {
+impl<'a> HistoryReader<'a> {
     /// `ours` are the names that the header may spell loosely.
     pub fn open(path: &'a Path, ours: &[&str]) -> Result<Self> {
         let start = |skipped: u64, out: &mut dyn io::Write| {
-            let mut text = Text::open(path)?;
+            let mut text = TextDecoder::open(path)?;
             io::copy(&mut (&mut text).take(skipped), out).map(|_| text)
         };
         let mut head = Vec::new();
@@ -106,12 +106,12 @@ impl<'a> Reader<'a> {
     }
 
     /// The next row of a step. Notes, units, totals and a last line that was cut short are none.
-    pub fn row(&mut self) -> Result<Option<Row>> {
+    pub fn row(&mut self) -> Result<Option<HistoryRow>> {
         let mut total = None;
         while let Some(cells) = self.cells()? {
             let numbers: Vec<_> =
                 cells.iter().map(|it| number::parse(it, self.dialect.mark)).collect();
-            let has_value = |it: &Result<Number, _>| it.is_ok_and(|it| !it.value.is_nan());
+            let has_value = |it: &Result<ParsedNumber, _>| it.is_ok_and(|it| !it.value.is_nan());
             let step = cells.get(self.step_column).map_or("", |it| it.trim_start());
             let is_note = cells.first().is_some_and(|it| it.starts_with('#'));
             let is_row = numbers
@@ -146,8 +146,8 @@ impl<'a> Reader<'a> {
     fn checked(
         &self,
         mut cells: Vec<String>,
-        mut numbers: Vec<Result<Number, &'static str>>,
-    ) -> Result<Row> {
+        mut numbers: Vec<Result<ParsedNumber, &'static str>>,
+    ) -> Result<HistoryRow> {
         let (found, expected) = (cells.len(), self.dialect.names.len());
         let is_short = self.is_built_in.iter().skip(found).any(|it| *it);
         if is_short || !cells.iter().skip(expected).all(|it| is_blank(it)) {
@@ -156,7 +156,7 @@ impl<'a> Reader<'a> {
             );
         }
         cells.resize(expected, String::new());
-        numbers.resize(expected, Ok(Number::MISSING));
+        numbers.resize(expected, Ok(ParsedNumber::MISSING));
         for column in (0..expected).filter(|&it| self.is_built_in[it]) {
             numbers[column].map_err(|why| self.not_a_number(&cells[column], column, why))?;
         }
@@ -168,7 +168,7 @@ impl<'a> Reader<'a> {
                 "not a step",
             ));
         }
-        Ok(Row { line: self.line, step: step as u64, cells, numbers })
+        Ok(HistoryRow { line: self.line, step: step as u64, cells, numbers })
     }
 
     pub fn not_a_number(&self, cell: &str, column: usize, why: &str) -> Error {

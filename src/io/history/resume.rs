@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::{path::Path, sync::Arc};
 
-use super::columns::{COLUMNS, Column, RESERVED, RUN, cell};
-use super::number::Number;
-use super::reader::{Reader, Row};
+use super::columns::{BuiltInColumn, COLUMNS, RESERVED, RUN, cell};
+use super::number::ParsedNumber;
+use super::reader::{HistoryReader, HistoryRow};
 use super::text::{header, line};
 use crate::error::{Result, check_memory};
 use crate::io::claim::{another_run, check_rewind, is_beside_checkpoint};
@@ -14,7 +14,7 @@ use crate::io::{atomic::write_atomically, io_error};
 use crate::simulation::lineage::Life;
 
 /// What a history of this run must agree with.
-pub(super) struct Standing<'a> {
+pub(super) struct ResumePoint<'a> {
     pub life: &'a Arc<Life>,
     pub step: u64,
     pub time: f64,
@@ -26,7 +26,7 @@ pub(super) struct Standing<'a> {
 
 /// The end of a history that is ready for more rows.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tail {
+pub(super) struct HistoryEnd {
     /// The step in the last row, or 0.
     pub step: u64,
     pub length: u64,
@@ -36,23 +36,23 @@ pub(super) struct Tail {
 
 /// What a first reading finds.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Survey {
-    tail: Tail,
+pub(super) struct HistoryScan {
+    tail: HistoryEnd,
     /// Whether the rows to keep start the file, just as the run would write them.
     is_tidy: bool,
     run: Option<u64>,
 }
 
 /// Where the file has each column that it is to have: the run's, and then any others.
-struct Layout {
+struct ColumnOrder {
     names: Vec<String>,
     sources: Vec<Option<usize>>,
     ours: usize,
     run: Option<u64>,
 }
 
-impl Layout {
-    fn of(reader: &Reader<'_>, ours: &[&str], run: Option<u64>) -> Self {
+impl ColumnOrder {
+    fn of(reader: &HistoryReader<'_>, ours: &[&str], run: Option<u64>) -> Self {
         let mut sources: Vec<_> = ours.iter().map(|name| reader.column(name)).collect();
         let mut names: Vec<String> = ours.iter().map(|&name| name.into()).collect();
         for (index, name) in reader.dialect.names.iter().enumerate() {
@@ -71,15 +71,17 @@ impl Layout {
         header(&self.names.iter().map(String::as_str).collect::<Vec<_>>())
     }
 
-    fn cells(&self, row: &Row) -> Vec<String> {
+    fn cells(&self, row: &HistoryRow) -> Vec<String> {
         let text = |(index, source): (usize, &Option<usize>)| {
             let kind = COLUMNS.iter().find(|it| it.0 == self.names[index]).map(|it| &it.1);
-            let is_run = self.run.is_some() && matches!(kind, Some(Column::Run));
+            let is_run = self.run.is_some() && matches!(kind, Some(BuiltInColumn::Run));
             match source.map(|it| (row.numbers[it].map(|it| it.value), &row.cells[it])) {
                 None => cell(f64::NAN),
                 // The survey has found it to be ours, but perhaps rounded.
                 Some((Ok(1e5..), _)) if is_run => self.run.unwrap_or_default().to_string(),
-                Some((Ok(value), _)) if matches!(kind, Some(Column::Count(_))) => value.to_string(),
+                Some((Ok(value), _)) if matches!(kind, Some(BuiltInColumn::Count(_))) => {
+                    value.to_string()
+                }
                 Some((Ok(value), _)) if index < self.ours => cell(value),
                 Some((Ok(value), text)) if text.contains(',') => cell(value),
                 Some((_, text)) => text.clone(),
@@ -89,9 +91,9 @@ impl Layout {
     }
 }
 
-impl Standing<'_> {
+impl ResumePoint<'_> {
     /// How the numbers of a row show it to be another run's, if it does.
-    fn objection(&self, reader: &Reader<'_>, row: &Row) -> Option<String> {
+    fn objection(&self, reader: &HistoryReader<'_>, row: &HistoryRow) -> Option<String> {
         let (step, now) = (row.step, self.time);
         let time = number(reader, row, "time");
         let is_other_time = time.differs_from(now, f64::from(f32::EPSILON) * now.abs());
@@ -107,21 +109,21 @@ impl Standing<'_> {
     }
 
     /// A torn row has fewer digits.
-    fn run_of(&self, reader: &Reader<'_>, row: &Row) -> Option<(Number, u64)> {
+    fn run_of(&self, reader: &HistoryReader<'_>, row: &HistoryRow) -> Option<(ParsedNumber, u64)> {
         Some(number(reader, row, RUN)).filter(|it| it.value >= 1e5).zip(self.run)
     }
 }
 
-fn number(reader: &Reader<'_>, row: &Row, name: &str) -> Number {
-    reader.column(name).and_then(|it| row.numbers[it].ok()).unwrap_or(Number::MISSING)
+fn number(reader: &HistoryReader<'_>, row: &HistoryRow, name: &str) -> ParsedNumber {
+    reader.column(name).and_then(|it| row.numbers[it].ok()).unwrap_or(ParsedNumber::MISSING)
 }
 
 /// Reads the file and changes nothing.
-pub(super) fn survey(path: &Path, ours: &[&str], run: &Standing<'_>) -> Result<Survey> {
-    let mut reader = Reader::open(path, ours)?;
-    let layout = Layout::of(&reader, ours, run.run);
+pub(super) fn survey(path: &Path, ours: &[&str], run: &ResumePoint<'_>) -> Result<HistoryScan> {
+    let mut reader = HistoryReader::open(path, ours)?;
+    let layout = ColumnOrder::of(&reader, ours, run.run);
     let (length, extras) = (layout.header().len() as u64, layout.names.len() - ours.len());
-    let mut tail = Tail { step: 0, length, extras };
+    let mut tail = HistoryEnd { step: 0, length, extras };
     let mut is_tidy = reader.dialect.names == layout.names && reader.offset() == Some(length);
     let foreign = |evidence: &str| {
         let is_alike = ours
@@ -168,19 +170,19 @@ pub(super) fn survey(path: &Path, ours: &[&str], run: &Standing<'_>) -> Result<S
     {
         return Err(foreign(&format!("it ends at step {}, but we are at {}", tail.step, run.step)));
     }
-    let survey = Survey { tail, is_tidy, run: run.run };
+    let survey = HistoryScan { tail, is_tidy, run: run.run };
     if !is_tidy {
         survey.kept_rows(path, ours)?;
     }
     Ok(survey)
 }
 
-impl Survey {
+impl HistoryScan {
     /// The header and the rows to keep, as the run would write them.
     fn kept_rows(self, path: &Path, ours: &[&str]) -> Result<Vec<String>> {
         check_memory(|| format!("tidying {}", path.display()), 1.5 * self.tail.length as f64)?;
-        let mut reader = Reader::open(path, ours)?;
-        let (layout, mut rows) = (Layout::of(&reader, ours, self.run), Vec::new());
+        let mut reader = HistoryReader::open(path, ours)?;
+        let (layout, mut rows) = (ColumnOrder::of(&reader, ours, self.run), Vec::new());
         while let Some(row) = reader.row()? {
             if row.step <= self.tail.step {
                 rows.push((row.step, row.line, line(&layout.cells(&row))));
@@ -198,7 +200,7 @@ impl Survey {
     }
 
     /// Leaves the file with the rows to keep.
-    pub fn cut(self, path: &Path, ours: &[&str]) -> Result<Tail> {
+    pub fn cut(self, path: &Path, ours: &[&str]) -> Result<HistoryEnd> {
         if self.is_tidy {
             let cut =
                 File::options().write(true).open(path).and_then(|it| it.set_len(self.tail.length));
@@ -206,7 +208,7 @@ impl Survey {
         }
         let lines = self.kept_rows(path, ours)?;
         write_atomically(path, |out| lines.iter().try_for_each(|it| out.write_all(it.as_bytes())))?;
-        Ok(Tail { length: length_of(path), ..self.tail })
+        Ok(HistoryEnd { length: length_of(path), ..self.tail })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{columns::COLUMNS, reader::Reader};
+use super::{columns::COLUMNS, reader::HistoryReader};
 use crate::error::{Error, Result};
 use crate::io::{file_error, io_error, loose};
 
@@ -22,11 +22,11 @@ use crate::io::{file_error, io_error, loose};
 #[derive(Clone, Debug)]
 pub struct HistoryTable {
     path: PathBuf,
-    columns: Vec<Column>,
+    columns: Vec<TableColumn>,
 }
 
 #[derive(Clone, Debug)]
-struct Column {
+struct TableColumn {
     name: String,
     values: Vec<f64>,
     /// Where it first holds text, if it does.
@@ -44,8 +44,8 @@ impl HistoryTable {
     }
 
     fn from_file(path: &Path) -> Result<Self> {
-        let mut reader = Reader::open(path, &COLUMNS.map(|(name, _)| name))?;
-        let blank = |name: &String| Column { name: name.clone(), values: vec![], text: None };
+        let mut reader = HistoryReader::open(path, &COLUMNS.map(|(name, _)| name))?;
+        let blank = |name: &String| TableColumn { name: name.clone(), values: vec![], text: None };
         let mut columns: Vec<_> = reader.dialect.names.iter().map(blank).collect();
         while let Some(row) = reader.row()? {
             for (index, (column, number)) in columns.iter_mut().zip(row.numbers).enumerate() {
@@ -77,8 +77,8 @@ impl HistoryTable {
         let exact = self.columns.iter().find(|it| it.name == name);
         let mut near = self.columns.iter().filter(|it| loose(&it.name) == loose(name));
         match exact.or(near.next().filter(|_| near.next().is_none() && !loose(name).is_empty())) {
-            Some(Column { values, text: None, .. }) => Ok(values),
-            Some(Column { text: Some(cause), .. }) => {
+            Some(TableColumn { values, text: None, .. }) => Ok(values),
+            Some(TableColumn { text: Some(cause), .. }) => {
                 Err(file_error(&self.path, cause, "mend that line"))
             }
             None => {
@@ -90,7 +90,7 @@ impl HistoryTable {
     }
 }
 
-fn sort(columns: &mut [Column]) {
+fn sort(columns: &mut [TableColumn]) {
     let steps = columns.iter().find(|it| it.name == "step").map_or(&[][..], |it| &it.values);
     if steps.is_sorted_by(|a, b| a < b) {
         return;

@@ -8,7 +8,7 @@ use std::path::Path;
 pub(super) const LONGEST: usize = 1 << 20;
 
 /// Gives a file's bytes with each line break as `\n`, and UTF-16 as UTF-8.
-pub(super) struct Text {
+pub(super) struct TextDecoder {
     input: Box<dyn Read>,
     after_return: bool,
     /// Whether they are the file's own so far.
@@ -20,7 +20,7 @@ pub(super) struct Text {
     pub allowance: usize,
 }
 
-impl Text {
+impl TextDecoder {
     pub fn open(path: &Path) -> io::Result<Self> {
         let mut file = BufReader::new(File::open(path)?);
         let (order, mark): (Option<ByteOrder>, _) = match file.fill_buf()? {
@@ -48,7 +48,7 @@ impl Text {
     }
 }
 
-impl Read for Text {
+impl Read for TextDecoder {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.allowance == 0 {
             return Err(io::ErrorKind::FileTooLarge.into());

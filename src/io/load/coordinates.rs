@@ -15,7 +15,7 @@ const OF_ANY: [&str; 12] = [
 const OF_FACES: [&str; 6] = ["f", "face", "faces", "edge", "edges", "nodes"];
 
 /// Coordinates that rise or fall along one dimension of an array.
-struct Line {
+struct AxisCoordinates {
     name: String,
     /// In rising order.
     values: Vec<f64>,
@@ -33,7 +33,7 @@ fn line(
     name: &str,
     axes: &[Axis],
     names_faces: bool,
-) -> Result<Option<Line>> {
+) -> Result<Option<AxisCoordinates>> {
     let Ok(header) = archive.header(name) else { return Ok(None) };
     let (shape, most) = (header.squeezed(), axes.iter().map(|it| it.cells() + 1).product());
     let is_line = shape.len() == 1 || shape.len() == axes.len();
@@ -72,10 +72,17 @@ fn line(
     let printed = [1e-3, 1e-4, 1e-5, 1e-6].into_iter().find(has_digits).unwrap_or(0.0);
     let rounding = printed + epsilon * values[0].abs().max(values[count - 1].abs());
     let is_line = is_straight && values.is_sorted_by(|a, b| a < b);
-    Ok(is_line.then(|| Line { name: name.into(), values, falls, names_faces, rounding, mesh }))
+    Ok(is_line.then(|| AxisCoordinates {
+        name: name.into(),
+        values,
+        falls,
+        names_faces,
+        rounding,
+        mesh,
+    }))
 }
 
-fn lines(archive: &mut Archive, axes: &[Axis], axis: usize) -> Result<Vec<Line>> {
+fn lines(archive: &mut Archive, axes: &[Axis], axis: usize) -> Result<Vec<AxisCoordinates>> {
     let mut lines = Vec::new();
     let letters = [CENTRES[axis]].into_iter().chain(axes[0].is_radial().then(|| ["r", "z"][axis]));
     let names = archive.names().to_vec();
@@ -101,7 +108,7 @@ fn lines(archive: &mut Archive, axes: &[Axis], axis: usize) -> Result<Vec<Line>>
             let saved = Axis::walled(cells as usize, length).starting_at(origin);
             let values = (0..=saved.cells()).map(|i| saved.face(i)).collect();
             let name = "grid".into();
-            lines.push(Line {
+            lines.push(AxisCoordinates {
                 name,
                 values,
                 falls: false,
@@ -114,7 +121,7 @@ fn lines(archive: &mut Archive, axes: &[Axis], axis: usize) -> Result<Vec<Line>>
     Ok(lines)
 }
 
-impl Line {
+impl AxisCoordinates {
     fn lies_at(&self, axis: &Axis, position: fn(&Axis, usize) -> f64) -> bool {
         self.values.iter().enumerate().all(|(i, x)| {
             let cell = i.min(axis.cells() - 1);
@@ -151,12 +158,12 @@ impl Line {
 }
 
 /// How the dimensions of a file's arrays lie along the axes.
-pub(super) struct Arrangement<const D: usize> {
+pub(super) struct AxisOrder<const D: usize> {
     dimensions: [usize; D],
     falls: [bool; D],
 }
 
-impl<const D: usize> Arrangement<D> {
+impl<const D: usize> AxisOrder<D> {
     pub fn plain() -> Self {
         Self { dimensions: from_fn(|axis| axis), falls: [false; D] }
     }
@@ -185,8 +192,9 @@ impl<const D: usize> Arrangement<D> {
             lines.retain(|it| found.iter().any(|count| count.abs_diff(it.values.len()) <= 1));
             let (fit, unfit): (Vec<_>, Vec<_>) =
                 lines.iter().partition(|it| it.fits(axis, on_faces[a]));
-            let is_sure =
-                |it: &&&Line| fit.is_empty() || [CENTRES[a], FACES[a]].contains(&&*it.name);
+            let is_sure = |it: &&&AxisCoordinates| {
+                fit.is_empty() || [CENTRES[a], FACES[a]].contains(&&*it.name)
+            };
             if let Some(line) = unfit.iter().find(is_sure) {
                 return Err(line.refuse(archive, axis));
             }
@@ -201,10 +209,10 @@ impl<const D: usize> Arrangement<D> {
     }
 
     /// How the values of the array fill a field, if the shapes agree.
-    pub fn placing(&self, found: &[usize], shape: [usize; D]) -> Option<Placing<D>> {
+    pub fn placing(&self, found: &[usize], shape: [usize; D]) -> Option<IndexMap<D>> {
         let fits = |order: &[usize; D]| found.len() == D && order.map(|it| found[it]) == shape;
         let order = [self.dimensions, Self::plain().dimensions].into_iter().find(fits)?;
-        Some(Placing {
+        Some(IndexMap {
             shape,
             strides: order.map(|it| found[..it].iter().product()),
             falls: self.falls,
@@ -212,13 +220,13 @@ impl<const D: usize> Arrangement<D> {
     }
 }
 
-pub(super) struct Placing<const D: usize> {
+pub(super) struct IndexMap<const D: usize> {
     shape: [usize; D],
     strides: [usize; D],
     falls: [bool; D],
 }
 
-impl<const D: usize> Placing<D> {
+impl<const D: usize> IndexMap<D> {
     /// The index that the value at a place belongs to.
     pub fn index(&self, place: usize) -> [usize; D] {
         from_fn(|a| {

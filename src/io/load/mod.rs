@@ -11,7 +11,7 @@ use crate::error::{RESIZE, Result};
 use crate::grid::{Array, Field, Grid, Location, VectorField};
 use crate::model::{Problem, State, StateBuilder};
 use crate::real::Real;
-use coordinates::Arrangement;
+use coordinates::AxisOrder;
 use names::Catalogue;
 
 /// An `.npz` or `.npy` file to load fields from: a [`Snapshot`](super::Snapshot), or arrays that
@@ -200,9 +200,9 @@ impl NumpyFile {
         let found = header.squeezed();
         let arrangement = match self.reads_coordinates && sorted(&found) == sorted(&expected) {
             true => {
-                Arrangement::of(&mut self.archive, array.grid().axes(), array.staggered(), &found)?
+                AxisOrder::of(&mut self.archive, array.grid().axes(), array.staggered(), &found)?
             }
-            false => Arrangement::plain(),
+            false => AxisOrder::plain(),
         };
         let Some(placing) = arrangement.placing(&found, expected) else {
             let remedy = likely_cause(&found, &expected, &array.grid().cells());

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::io::archive::{Archive, component_name};
 use crate::io::{file_error, loose};
 
-struct Entry {
+struct ArrayName {
     name: String,
     loose: String,
     /// The number of axes that are longer than 1.
@@ -15,7 +15,7 @@ struct Entry {
 
 pub(super) struct Catalogue {
     path: PathBuf,
-    entries: Vec<Entry>,
+    entries: Vec<ArrayName>,
 }
 
 /// The loose names of each way to spell the components.
@@ -38,12 +38,12 @@ impl Catalogue {
     pub fn of(archive: &mut Archive) -> Self {
         let entries = archive.names().to_vec().into_iter().map(|name| {
             let rank = archive.header(&name).map_or(0, |header| header.squeezed().len());
-            Entry { loose: loose(&name), name, rank }
+            ArrayName { loose: loose(&name), name, rank }
         });
         Self { entries: entries.collect(), path: archive.path().into() }
     }
 
-    fn all(&self, test: impl Fn(&Entry) -> bool) -> Vec<&str> {
+    fn all(&self, test: impl Fn(&ArrayName) -> bool) -> Vec<&str> {
         self.entries.iter().filter(|it| test(it)).map(|it| it.name.as_str()).collect()
     }
 
@@ -59,7 +59,7 @@ impl Catalogue {
     }
 
     /// Ours if it is there, or else the one array that passes the test.
-    fn one(&self, ours: &str, test: impl Fn(&Entry) -> bool) -> Result<Option<String>> {
+    fn one(&self, ours: &str, test: impl Fn(&ArrayName) -> bool) -> Result<Option<String>> {
         match self.all(test)[..] {
             _ if self.has(ours) => Ok(Some(ours.into())),
             [] => Ok(None),
@@ -69,7 +69,8 @@ impl Catalogue {
     }
 
     fn field(&self, ours: &str, near: &[&str]) -> Result<String> {
-        let is_near = |it: &Entry| it.rank > 1 && near.contains(&it.loose.trim_end_matches('0'));
+        let is_near =
+            |it: &ArrayName| it.rank > 1 && near.contains(&it.loose.trim_end_matches('0'));
         Ok(self.one(ours, is_near)?.unwrap_or(ours.into()))
     }
 
@@ -84,7 +85,7 @@ impl Catalogue {
     pub fn time(&self) -> Result<Option<String>> {
         let near = ["time", "times", "t", "t0", "simtime", "simulationtime", "currenttime"];
         // A capital T is a temperature.
-        let is_symbol = |it: &Entry| it.loose.len() < 3 && it.name.starts_with('T');
+        let is_symbol = |it: &ArrayName| it.loose.len() < 3 && it.name.starts_with('T');
         self.one("time", |it| it.rank < 2 && near.contains(&&*it.loose) && !is_symbol(it))
     }
 
@@ -94,8 +95,8 @@ impl Catalogue {
         if ours.iter().all(|name| self.has(name)) {
             return Ok(Some(ours));
         }
-        let is_whole = |it: &Entry| ["velocity", "velocities", "vel"].contains(&&*it.loose);
-        let is_part = |it: &Entry| spellings.as_flattened().contains(&it.loose);
+        let is_whole = |it: &ArrayName| ["velocity", "velocities", "vel"].contains(&&*it.loose);
+        let is_part = |it: &ArrayName| spellings.as_flattened().contains(&it.loose);
         let suspects = self.all(|it| it.rank > 0 && (is_whole(it) || is_part(it)));
         for spelling in &spellings {
             let found = spelling.each_ref().map(|it| self.all(|entry| entry.loose == *it));

@@ -34,17 +34,17 @@ const LARGEST_FRAME: usize = 1 << 29;
 #[derive(Clone, Debug)]
 #[must_use = "an animation does nothing until it is written"]
 pub struct Animation {
-    frames: Vec<Source>,
+    frames: Vec<FrameSource>,
     rate: f64,
 }
 
 #[derive(Clone)]
-enum Source {
+enum FrameSource {
     Encoded(Vec<u8>),
     File(PathBuf),
 }
 
-impl fmt::Debug for Source {
+impl fmt::Debug for FrameSource {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Encoded(bytes) => write!(f, "{} bytes", bytes.len()),
@@ -77,13 +77,13 @@ impl Animation {
     pub fn push(&mut self, picture: &Picture) -> Result<()> {
         let mut bytes = Vec::new();
         picture.draw()?.encode(&mut bytes, None).map_err(Error::other)?;
-        self.frames.push(Source::Encoded(bytes));
+        self.frames.push(FrameSource::Encoded(bytes));
         Ok(())
     }
 
     /// Takes a PNG file as the next frame. It is read only when the animation is written.
     pub fn push_png(&mut self, path: impl AsRef<Path>) {
-        self.frames.push(Source::File(path.as_ref().into()));
+        self.frames.push(FrameSource::File(path.as_ref().into()));
     }
 
     /// Writes the animation, decoding one frame at a time. Transparency is laid over white.
@@ -132,7 +132,7 @@ impl Animation {
     }
 }
 
-impl Source {
+impl FrameSource {
     /// The file to name in an error.
     fn path<'a>(&'a self, target: &'a Path) -> &'a Path {
         match self {

@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Lines, Point, fitted};
 use super::colour::{ColourMap, INK};
-use super::ticks::Scale;
+use super::ticks::TickScale;
 use crate::grid::Axis;
 
 /// The longer side of the box, in the units that every other length here is given in.
@@ -13,7 +13,7 @@ const LABEL_TEXT: f32 = 28.0;
 const LEAST_ROOM: [f32; 2] = [320.0, 220.0];
 
 /// Where the box lies in the image. No data enter into it, so that an animation holds still.
-pub(super) struct Frame {
+pub(super) struct PictureLayout {
     axes: [Axis; 2],
     /// Pixels in one unit.
     pub unit: f32,
@@ -22,7 +22,7 @@ pub(super) struct Frame {
     room: [f32; 2],
 }
 
-impl Frame {
+impl PictureLayout {
     pub fn new(axes: &[Axis; 2], pixels: u32) -> Self {
         let unit = pixels as f32 / STANDARD_SIZE as f32;
         let longest = axes[0].length().max(axes[1].length());
@@ -71,7 +71,7 @@ impl Frame {
         let [across, up] = [(0, 95.0), (1, 65.0)].map(|(index, gap)| {
             let (axis, most) = (&self.axes[index], self.size[index] / (gap * unit));
             let mut scale =
-                Scale::linear([axis.face(0), axis.face(axis.cells())], most.into(), 0.0);
+                TickScale::linear([axis.face(0), axis.face(axis.cells())], most.into(), 0.0);
             if most < 1.0 {
                 scale.ticks.truncate(1);
             }
@@ -117,9 +117,9 @@ impl Frame {
         map: ColourMap,
         range: [f64; 2],
         label: &str,
-    ) -> Scale {
+    ) -> TickScale {
         let (unit, height) = (self.unit, self.room[1].round());
-        let scale = Scale::linear(range, f64::from(height / (60.0 * unit)).min(8.0), 0.0);
+        let scale = TickScale::linear(range, f64::from(height / (60.0 * unit)).min(8.0), 0.0);
         let [left, right] = [26.0, 52.0].map(|gap| (self.far_corner()[0] + gap * unit).round());
         let (top, bottom) = ((72.0 * unit).round(), (72.0 * unit).round() + height);
         for row in 0..height as u32 {

@@ -2,13 +2,17 @@
 
 use super::canvas::{Canvas, Lines, Point};
 use super::colour::{INK, PAPER, Rgb};
-use super::frame::Frame;
+use super::frame::PictureLayout;
 
 /// Flow below this part of the top speed is not drawn: its direction means little.
 const STILL: f32 = 0.01;
 
 /// Draws the line on which `excess` is zero, by marching squares on a lattice of two pixels.
-pub(super) fn draw_contour(canvas: &mut Canvas, frame: &Frame, excess: &dyn Fn(Point) -> f64) {
+pub(super) fn draw_contour(
+    canvas: &mut Canvas,
+    frame: &PictureLayout,
+    excess: &dyn Fn(Point) -> f64,
+) {
     let [columns, rows] = frame.lattice(2.0);
     let row = |j: usize| -> Vec<(Point, f64)> {
         let point = |i| frame.point([i as f32 / columns as f32, j as f32 / rows as f32]);
@@ -39,15 +43,15 @@ pub(super) fn draw_contour(canvas: &mut Canvas, frame: &Frame, excess: &dyn Fn(P
 }
 
 /// A flow to draw.
-pub(super) struct Flow<'a> {
-    pub frame: &'a Frame,
+pub(super) struct FlowOverlay<'a> {
+    pub frame: &'a PictureLayout,
     /// Rightward and downward, as a part of the top speed.
     pub velocity: &'a dyn Fn(Point) -> [f32; 2],
     /// For lines, and for their outline.
     pub colours: [Rgb; 2],
 }
 
-impl Flow<'_> {
+impl FlowOverlay<'_> {
     pub fn draw_arrows(&self, canvas: &mut Canvas) {
         const SPACING: f32 = 36.0;
         let unit = self.frame.unit;
@@ -69,7 +73,7 @@ impl Flow<'_> {
     pub fn draw_streamlines(&self, canvas: &mut Canvas) {
         const WIDTHS: usize = 12;
         let unit = self.frame.unit;
-        let mut taken = Taken::new(self.frame);
+        let mut taken = StreamlinePoints::new(self.frame);
         let mut lines: [_; WIDTHS] = std::array::from_fn(|class| {
             (Lines::default(), 0.8 + 1.3 * class as f32 / (WIDTHS - 1) as f32)
         });
@@ -79,7 +83,7 @@ impl Flow<'_> {
         let mut seeds: Vec<_> = seeds.filter_map(|at| Some((at, self.heading(at)?.1))).collect();
         seeds.sort_by(|a, b| b.1.total_cmp(&a.1));
         for (seed, _) in seeds {
-            if taken.is_near(seed, Taken::SPACING * unit) {
+            if taken.is_near(seed, StreamlinePoints::SPACING * unit) {
                 continue;
             }
             let (ahead, closed) = self.trace(seed, 1.0, &taken);
@@ -104,7 +108,7 @@ impl Flow<'_> {
     }
 
     /// Follows the flow from `seed` by the midpoint rule, and says whether the line closed.
-    fn trace(&self, seed: Point, sign: f32, taken: &Taken) -> (Vec<Point>, bool) {
+    fn trace(&self, seed: Point, sign: f32, taken: &StreamlinePoints) -> (Vec<Point>, bool) {
         let step = 2.5 * self.frame.unit;
         let mut line = vec![seed];
         let mut at = seed;
@@ -115,7 +119,7 @@ impl Flow<'_> {
             };
             at = moved(at, second, sign * step);
             let turned_back = first[0] * second[0] + first[1] * second[1] < 0.5;
-            let crowded = taken.is_near(at, 0.45 * Taken::SPACING * self.frame.unit);
+            let crowded = taken.is_near(at, 0.45 * StreamlinePoints::SPACING * self.frame.unit);
             if turned_back || crowded || !self.frame.contains(at) {
                 break;
             }
@@ -155,15 +159,15 @@ impl Flow<'_> {
 }
 
 /// The points of the streamlines so far, sorted into squares for quick search.
-struct Taken {
+struct StreamlinePoints {
     side: f32,
     squares: std::collections::HashMap<[i32; 2], Vec<Point>>,
 }
 
-impl Taken {
+impl StreamlinePoints {
     const SPACING: f32 = 25.0;
 
-    fn new(frame: &Frame) -> Self {
+    fn new(frame: &PictureLayout) -> Self {
         Self { side: Self::SPACING * frame.unit, squares: Default::default() }
     }
 
@@ -182,7 +186,7 @@ impl Taken {
     }
 }
 
-fn centres(frame: &Frame, [columns, rows]: [usize; 2]) -> impl Iterator<Item = Point> {
+fn centres(frame: &PictureLayout, [columns, rows]: [usize; 2]) -> impl Iterator<Item = Point> {
     let middle = |index: usize, count: usize| (index as f32 + 0.5) / count as f32;
     (0..columns * rows)
         .map(move |k| frame.point([middle(k % columns, columns), middle(k / columns, rows)]))

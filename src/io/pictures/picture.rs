@@ -3,8 +3,8 @@
 use std::{fmt, path::Path, sync::Arc};
 
 use super::canvas::Canvas;
-use super::frame::{Frame, STANDARD_SIZE};
-use super::overlay::{Flow, draw_contour};
+use super::frame::{PictureLayout, STANDARD_SIZE};
+use super::overlay::{FlowOverlay, draw_contour};
 use super::ticks::{brief, brief_pair, check_range, extent};
 use super::{ColourMap, one_line};
 use crate::error::{Allowed, Error, Result};
@@ -217,7 +217,7 @@ impl Picture {
         if axes[0].reaches_axis() {
             axes[0] = Axis::walled(2, 2.0 * axes[0].length()).starting_at(-axes[0].length());
         }
-        let frame = Frame::new(&axes, self.size);
+        let frame = PictureLayout::new(&axes, self.size);
         let mut canvas = Canvas::new(frame.image_size());
         let range = self.range.or(self.field.extent).unwrap_or([0.0, 1.0]);
         let scale = frame.draw_bar(&mut canvas, self.map, range, &self.label);
@@ -245,12 +245,17 @@ impl Picture {
         Ok(canvas)
     }
 
-    fn with_flow(&self, frame: &Frame, layer: &Layer<[f64; 2]>, draw: impl FnOnce(Flow)) {
+    fn with_flow(
+        &self,
+        frame: &PictureLayout,
+        layer: &Layer<[f64; 2]>,
+        draw: impl FnOnce(FlowOverlay),
+    ) {
         let velocity = |point| {
             let [u, v] = (layer.sample)(frame.position(point));
             [u, -v].map(|component| (component / layer.top_speed()) as f32)
         };
-        draw(Flow { frame, velocity: &velocity, colours: self.map.line_colours() });
+        draw(FlowOverlay { frame, velocity: &velocity, colours: self.map.line_colours() });
     }
 
     fn footer(&self) -> String {

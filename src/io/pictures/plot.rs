@@ -8,7 +8,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::canvas::{fitted, text_width};
-use super::ticks::{Scale, extent};
+use super::ticks::{TickScale, extent};
 use super::{Curve, colour, curve::thin, one_line};
 use crate::error::{Error, Result};
 use crate::io::atomic::write_atomically;
@@ -108,17 +108,17 @@ impl Plot {
         (0..2).all(|axis| point[axis].is_finite() && (point[axis] > 0.0 || !self.logarithmic[axis]))
     }
 
-    fn ruler(&self, axis: usize) -> Ruler {
+    fn ruler(&self, axis: usize) -> UnitAxis {
         let points = self.curves.iter().flat_map(|curve| &curve.points);
         let range = extent(points.filter(|point| self.can_show(point)).map(|point| point[axis]));
-        Ruler(match self.logarithmic[axis] {
-            true => Scale::logarithmic(range.unwrap_or([1.0, 10.0]), 8.0, 0.03),
-            false => Scale::linear(range.unwrap_or([0.0, 1.0]), 8.0, 0.03),
+        UnitAxis(match self.logarithmic[axis] {
+            true => TickScale::logarithmic(range.unwrap_or([1.0, 10.0]), 8.0, 0.03),
+            false => TickScale::linear(range.unwrap_or([0.0, 1.0]), 8.0, 0.03),
         })
     }
 
     /// The unbroken pieces of a curve, thinned, as fractions of the axes.
-    fn pieces(&self, curve: &Curve, rulers: &[Ruler; 2]) -> Vec<Vec<[f64; 2]>> {
+    fn pieces(&self, curve: &Curve, rulers: &[UnitAxis; 2]) -> Vec<Vec<[f64; 2]>> {
         let place =
             |point: &[f64; 2]| [0, 1].map(|i| rulers[i].0.fraction(point[i]).clamp(0.0, 1.0));
         let runs = curve.points.split(|point| !self.can_show(point)).filter(|run| !run.is_empty());
@@ -234,7 +234,7 @@ fn emptiest_place(size: [i32; 2], room: [i32; 2], drawn: &[Vec<[f64; 2]>]) -> [i
             })
         });
         let inside = |i: usize, fraction: f64| {
-            let unit = (Ruler::pad(fraction) * f64::from(room[i])) as i32;
+            let unit = (UnitAxis::pad(fraction) * f64::from(room[i])) as i32;
             (corner[i] - gap..corner[i] + size[i] + gap).contains(&unit)
         };
         samples.filter(|&[x, y]| inside(0, x) && inside(1, 1.0 - y)).count()
@@ -248,9 +248,9 @@ fn font(size: f32) -> TextStyle<'static> {
 
 /// An axis for plotters that runs from 0 to 1, so that it never computes with users' numbers.
 #[derive(Clone)]
-struct Ruler(Scale);
+struct UnitAxis(TickScale);
 
-impl Ruler {
+impl UnitAxis {
     /// Keeps the data clear of the ends of the axis.
     fn pad(fraction: f64) -> f64 {
         0.035 + 0.93 * fraction
@@ -262,7 +262,7 @@ impl Ruler {
     }
 }
 
-impl Ranged for Ruler {
+impl Ranged for UnitAxis {
     type FormatOption = DefaultFormatting;
     type ValueType = f64;
 

@@ -4,8 +4,8 @@ use std::{fmt, path::Path};
 
 use super::{Animation, Picture};
 use crate::error::Result;
-use crate::io::Probe;
-use crate::io::{claim::Claim, frames::Frames};
+use crate::io::SimulationFn;
+use crate::io::{claim::Claim, frames::FrameFiles};
 use crate::real::Real;
 use crate::simulation::{Next, Observer, Simulation};
 
@@ -33,8 +33,8 @@ use crate::simulation::{Next, Observer, Simulation};
 /// ```
 #[must_use = "an observer does nothing until it is added to a run"]
 pub struct PictureSeries<'a, T: Real, const D: usize> {
-    frames: Frames,
-    draw: Probe<'a, T, D, Picture>,
+    frames: FrameFiles,
+    draw: SimulationFn<'a, T, D, Picture>,
 }
 
 impl<'a, T: Real, const D: usize> PictureSeries<'a, T, D> {
@@ -43,7 +43,7 @@ impl<'a, T: Real, const D: usize> PictureSeries<'a, T, D> {
         prefix: impl AsRef<Path>,
         draw: impl FnMut(&Simulation<T, D>) -> Result<Picture> + Send + 'a,
     ) -> Self {
-        let mut frames = Frames::new(prefix.as_ref(), ["png"; 2]);
+        let mut frames = FrameFiles::new(prefix.as_ref(), ["png"; 2]);
         frames.gatherings = vec![frames.named("_animation.png")];
         Self { frames, draw: Box::new(draw) }
     }

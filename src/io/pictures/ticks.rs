@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 
 /// A range of values, with short labels at round numbers.
 #[derive(Clone, Debug)]
-pub(super) struct Scale {
+pub(super) struct TickScale {
     low: f64,
     high: f64,
     logarithmic: bool,
@@ -34,7 +34,7 @@ pub(super) fn check_range(what: &str, [low, high]: [f64; 2]) -> Result<[f64; 2]>
     Err(Error::setting(cause, "give two finite numbers, the smaller first"))
 }
 
-impl Scale {
+impl TickScale {
     /// At most about `most` ticks. They may lie beyond the range by `overhang` of its length.
     /// An empty range is widened.
     pub fn linear(range: [f64; 2], most: f64, overhang: f64) -> Self {

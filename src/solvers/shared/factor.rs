@@ -6,13 +6,13 @@ use crate::solvers::Equation;
 
 /// (`stiffness`·(−Δ) + `shift`)·u = `gain`·f. A complex shift stands for its conjugate too.
 #[derive(Clone, Copy)]
-pub(super) struct Factor {
+pub(super) struct HelmholtzFactor {
     pub stiffness: f64,
     pub shift: Complex<f64>,
     pub gain: f64,
 }
 
-impl Factor {
+impl HelmholtzFactor {
     pub fn of(equation: Equation) -> (Self, Option<Self>) {
         let (scale, [first, second]) = equation.factors();
         let factor = Self {

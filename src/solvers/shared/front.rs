@@ -2,34 +2,34 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::number::{ModeGroup, Modes, Number};
+use super::number::{ComplexLanes, ModeChunk, ModeGroup};
 
-/// The numbers in a [`Front`].
+/// The numbers in an [`EliminationFront`].
 pub(super) const FRONT: usize = 5;
 
 /// The next point of a chain, and all that the points behind it have left on it and on the anchor,
 /// which is the point before the first.
 #[derive(Clone, Copy)]
-pub(super) struct Front<S: Simd, const PARTS: usize> {
+pub(super) struct EliminationFront<S: Simd, const PARTS: usize> {
     /// Between the two.
-    link: Number<S, PARTS>,
+    link: ComplexLanes<S, PARTS>,
     /// What holds the point to zero, and what loads it.
-    own: [Number<S, PARTS>; 2],
+    own: [ComplexLanes<S, PARTS>; 2],
     /// The same for the anchor.
-    anchor: [Number<S, PARTS>; 2],
+    anchor: [ComplexLanes<S, PARTS>; 2],
 }
 
 /// An eliminated point is `value` plus these shares of the anchor and of the next point.
 #[derive(Clone, Copy)]
-pub(super) struct Rule<S: Simd, const PARTS: usize> {
-    value: Number<S, PARTS>,
-    behind: Number<S, PARTS>,
-    ahead: Number<S, PARTS>,
+pub(super) struct BackSubstitution<S: Simd, const PARTS: usize> {
+    value: ComplexLanes<S, PARTS>,
+    behind: ComplexLanes<S, PARTS>,
+    ahead: ComplexLanes<S, PARTS>,
 }
 
-impl<S: Simd, const PARTS: usize> Front<S, PARTS> {
+impl<S: Simd, const PARTS: usize> EliminationFront<S, PARTS> {
     #[inline(always)]
-    pub fn load(modes: Modes<S>, from: &[ModeGroup]) -> Self {
+    pub fn load(modes: ModeChunk<S>, from: &[ModeGroup]) -> Self {
         let (own, anchor) = (
             [modes.load(from, 1), modes.load(from, 2)],
             [modes.load(from, 3), modes.load(from, 4)],
@@ -38,7 +38,7 @@ impl<S: Simd, const PARTS: usize> Front<S, PARTS> {
     }
 
     #[inline(always)]
-    pub fn store(self, modes: Modes<S>, to: &mut [ModeGroup]) {
+    pub fn store(self, modes: ModeChunk<S>, to: &mut [ModeGroup]) {
         modes.store(self.link, to, 0);
         for k in 0..2 {
             modes.store(self.own[k], to, 1 + k);
@@ -47,13 +47,13 @@ impl<S: Simd, const PARTS: usize> Front<S, PARTS> {
     }
 
     #[inline(always)]
-    pub fn with(self, [grip, load]: [Number<S, PARTS>; 2]) -> Self {
+    pub fn with(self, [grip, load]: [ComplexLanes<S, PARTS>; 2]) -> Self {
         Self { own: [self.own[0] + grip, self.own[1] + load], ..self }
     }
 
     /// Moves on to the point that `next` links to.
     #[inline(always)]
-    pub fn eliminate(&mut self, next: Number<S, PARTS>) -> Rule<S, PARTS> {
+    pub fn eliminate(&mut self, next: ComplexLanes<S, PARTS>) -> BackSubstitution<S, PARTS> {
         let Self { link, own: [grip, load], anchor } = *self;
         let inverse = (link + grip + next).inverse();
         let (behind, ahead) = ((link * inverse).flushed(), next * inverse);
@@ -62,32 +62,36 @@ impl<S: Simd, const PARTS: usize> Front<S, PARTS> {
             own: [grip * ahead, load * ahead],
             anchor: [anchor[0] + grip * behind, anchor[1] + load * behind],
         };
-        Rule { value: load * inverse, behind, ahead }
+        BackSubstitution { value: load * inverse, behind, ahead }
     }
 }
 
-impl<S: Simd, const PARTS: usize> Rule<S, PARTS> {
+impl<S: Simd, const PARTS: usize> BackSubstitution<S, PARTS> {
     #[inline(always)]
-    pub fn load(modes: Modes<S>, from: &[ModeGroup]) -> Self {
+    pub fn load(modes: ModeChunk<S>, from: &[ModeGroup]) -> Self {
         Self { value: modes.load(from, 0), behind: modes.load(from, 1), ahead: modes.load(from, 2) }
     }
 
     #[inline(always)]
-    pub fn store(self, modes: Modes<S>, to: &mut [ModeGroup]) {
+    pub fn store(self, modes: ModeChunk<S>, to: &mut [ModeGroup]) {
         modes.store(self.value, to, 0);
         modes.store(self.behind, to, 1);
         modes.store(self.ahead, to, 2);
     }
 
     #[inline(always)]
-    pub fn follow(self, anchor: Number<S, PARTS>, next: Number<S, PARTS>) -> Number<S, PARTS> {
+    pub fn follow(
+        self,
+        anchor: ComplexLanes<S, PARTS>,
+        next: ComplexLanes<S, PARTS>,
+    ) -> ComplexLanes<S, PARTS> {
         self.value + self.behind * anchor + self.ahead * next
     }
 }
 
 /// The chain of each rank's last point. The last rank's is the first's anchor; between walls, their
 /// link is zero.
-pub(super) struct Ring<'a, const PARTS: usize> {
+pub(super) struct ReducedSystem<'a, const PARTS: usize> {
     pub ranks: usize,
     /// Each rank's fronts in turn.
     pub fronts: &'a mut [ModeGroup],
@@ -95,7 +99,7 @@ pub(super) struct Ring<'a, const PARTS: usize> {
     pub ends: &'a mut [ModeGroup],
 }
 
-impl<const PARTS: usize> WithSimd for Ring<'_, PARTS> {
+impl<const PARTS: usize> WithSimd for ReducedSystem<'_, PARTS> {
     type Output = ();
 
     #[inline(always)]
@@ -104,11 +108,12 @@ impl<const PARTS: usize> WithSimd for Ring<'_, PARTS> {
         let groups = fronts.len() / (ranks * FRONT * PARTS);
         for group in 0..groups {
             let place = |rank: usize, numbers: usize| (rank * groups + group) * numbers * PARTS;
-            for modes in Modes::all(simd) {
-                let mut ring = Front::<S, PARTS>::load(modes, &fronts[place(0, FRONT)..]);
+            for modes in ModeChunk::all(simd) {
+                let mut ring =
+                    EliminationFront::<S, PARTS>::load(modes, &fronts[place(0, FRONT)..]);
                 for rank in 1..ranks {
                     let (next, spent) = (
-                        Front::load(modes, &fronts[place(rank, FRONT)..]),
+                        EliminationFront::load(modes, &fronts[place(rank, FRONT)..]),
                         &mut fronts[place(rank - 1, FRONT)..],
                     );
                     ring = ring.with(next.anchor);
@@ -121,7 +126,7 @@ impl<const PARTS: usize> WithSimd for Ring<'_, PARTS> {
                 for rank in (0..ranks).rev() {
                     modes.store(point, &mut ends[place(rank, 2)..], 1);
                     point = match rank.checked_sub(1).map(|it| &fronts[place(it, FRONT)..]) {
-                        Some(rule) => Rule::load(modes, rule).follow(last, point),
+                        Some(rule) => BackSubstitution::load(modes, rule).follow(last, point),
                         None => last,
                     };
                     modes.store(point, &mut ends[place(rank, 2)..], 0);

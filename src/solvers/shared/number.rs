@@ -16,16 +16,16 @@ pub(super) type ModeGroup = [f64; GROUP];
 
 /// Some of a group's modes: as many as a register holds.
 #[derive(Clone, Copy)]
-pub(super) struct Modes<S> {
+pub(super) struct ModeChunk<S> {
     simd: S,
     register: usize,
 }
 
 /// Real if it has one part, and complex if two.
 #[derive(Clone, Copy)]
-pub(super) struct Number<S: Simd, const PARTS: usize>([Lanes<f64, S>; 2]);
+pub(super) struct ComplexLanes<S: Simd, const PARTS: usize>([Lanes<f64, S>; 2]);
 
-impl<S: Simd> Modes<S> {
+impl<S: Simd> ModeChunk<S> {
     #[inline(always)]
     pub fn all(simd: S) -> impl Iterator<Item = Self> {
         (0..GROUP / Lanes::<f64, S>::COUNT).map(move |register| Self { simd, register })
@@ -37,27 +37,27 @@ impl<S: Simd> Modes<S> {
     }
 
     #[inline(always)]
-    pub fn constant<const PARTS: usize>(self, real: f64, imaginary: f64) -> Number<S, PARTS> {
-        Number([self.group().splat(real), self.group().splat(imaginary)])
+    pub fn constant<const PARTS: usize>(self, real: f64, imaginary: f64) -> ComplexLanes<S, PARTS> {
+        ComplexLanes([self.group().splat(real), self.group().splat(imaginary)])
     }
 
     #[inline(always)]
-    pub fn real(self, values: &ModeGroup) -> Number<S, 1> {
+    pub fn real(self, values: &ModeGroup) -> ComplexLanes<S, 1> {
         self.load(std::slice::from_ref(values), 0)
     }
 
     /// The `k`th of the numbers that are stored part by part.
     #[inline(always)]
-    pub fn load<const PARTS: usize>(self, from: &[ModeGroup], k: usize) -> Number<S, PARTS> {
+    pub fn load<const PARTS: usize>(self, from: &[ModeGroup], k: usize) -> ComplexLanes<S, PARTS> {
         let (real, imaginary) = (&from[k * PARTS], &from[k * PARTS + PARTS - 1]);
         let (group, register) = (self.group(), self.register);
-        Number([group.of(real).at(register), group.of(imaginary).at(register)])
+        ComplexLanes([group.of(real).at(register), group.of(imaginary).at(register)])
     }
 
     #[inline(always)]
     pub fn store_part<const PARTS: usize>(
         self,
-        number: Number<S, PARTS>,
+        number: ComplexLanes<S, PARTS>,
         part: usize,
         to: &mut ModeGroup,
     ) {
@@ -67,7 +67,7 @@ impl<S: Simd> Modes<S> {
     #[inline(always)]
     pub fn store<const PARTS: usize>(
         self,
-        number: Number<S, PARTS>,
+        number: ComplexLanes<S, PARTS>,
         to: &mut [ModeGroup],
         k: usize,
     ) {
@@ -77,7 +77,7 @@ impl<S: Simd> Modes<S> {
     }
 }
 
-impl<S: Simd, const PARTS: usize> Number<S, PARTS> {
+impl<S: Simd, const PARTS: usize> ComplexLanes<S, PARTS> {
     /// Zero has the inverse zero, which leaves the constant of a singular mode free.
     #[inline(always)]
     pub fn inverse(self) -> Self {
@@ -100,12 +100,12 @@ impl<S: Simd, const PARTS: usize> Number<S, PARTS> {
 
     /// Times a real number for each mode.
     #[inline(always)]
-    pub fn times(self, Number([real, _]): Number<S, 1>) -> Self {
+    pub fn times(self, ComplexLanes([real, _]): ComplexLanes<S, 1>) -> Self {
         Self([self.0[0] * real, self.0[1] * real])
     }
 }
 
-impl<S: Simd, const PARTS: usize> ops::Add for Number<S, PARTS> {
+impl<S: Simd, const PARTS: usize> ops::Add for ComplexLanes<S, PARTS> {
     type Output = Self;
 
     #[inline(always)]
@@ -114,7 +114,7 @@ impl<S: Simd, const PARTS: usize> ops::Add for Number<S, PARTS> {
     }
 }
 
-impl<S: Simd, const PARTS: usize> ops::Mul for Number<S, PARTS> {
+impl<S: Simd, const PARTS: usize> ops::Mul for ComplexLanes<S, PARTS> {
     type Output = Self;
 
     #[inline(always)]

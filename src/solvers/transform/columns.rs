@@ -3,7 +3,7 @@
 use pulp::{Arch, Simd, WithSimd, bytemuck};
 use rustfft::num_complex::Complex;
 
-use super::folded::{Fold, Folded};
+use super::folded::{Fold, FoldedFft};
 use crate::real::Real;
 use crate::solvers::direction::Direction;
 
@@ -20,9 +20,9 @@ pub(in crate::solvers) struct Columns<'a, T> {
     pub scratch: &'a mut [Complex<T>],
 }
 
-impl<T: Real> Folded<T> {
+impl<T: Real> FoldedFft<T> {
     pub fn run_columns(&self, direction: Direction, columns: Columns<'_, T>) {
-        Arch::new().dispatch(Plane(self, direction, columns));
+        Arch::new().dispatch(ColumnsKernel(self, direction, columns));
     }
 
     /// The point that has a place in the signal.
@@ -84,9 +84,9 @@ impl<T: Real> Folded<T> {
     }
 }
 
-struct Plane<'a, T>(&'a Folded<T>, Direction, Columns<'a, T>);
+struct ColumnsKernel<'a, T>(&'a FoldedFft<T>, Direction, Columns<'a, T>);
 
-impl<T: Real> WithSimd for Plane<'_, T> {
+impl<T: Real> WithSimd for ColumnsKernel<'_, T> {
     type Output = ();
 
     #[inline(always)]

@@ -4,24 +4,24 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::{any::Any, ops::Range};
 
 use super::bidiagonal::Bidiagonal;
-use super::product::{Matrix, Rows};
+use super::product::{PanelMatrix, StridedRows};
 use crate::real::Real;
-use crate::solvers::{chain::Chain, direction::Direction, line::Line};
+use crate::solvers::{chain::SpringChain, direction::Direction, line::GridLine};
 
 /// The transforms in use. Each measurement of a pressure plans anew, and finds the run's here.
 static PLANNED: Mutex<Vec<Weak<dyn Any + Send + Sync>>> = Mutex::new(Vec::new());
 
-pub(in crate::solvers) struct Dense<T> {
-    chain: Chain,
+pub(in crate::solvers) struct DenseTransform<T> {
+    chain: SpringChain,
     points: usize,
     unknowns: Range<usize>,
     pub eigenvalues: Vec<f64>,
-    to_modes: Matrix<T>,
-    to_points: Matrix<T>,
+    to_modes: PanelMatrix<T>,
+    to_points: PanelMatrix<T>,
 }
 
-impl<T: Real> Dense<T> {
-    pub(super) fn of(line: Line<'_>) -> Arc<Self> {
+impl<T: Real> DenseTransform<T> {
+    pub(super) fn of(line: GridLine<'_>) -> Arc<Self> {
         let (chain, points, unknowns) = (line.chain(), line.points(), line.unknowns());
         let mut planned = PLANNED.lock().unwrap_or_else(PoisonError::into_inner);
         planned.retain(|it| it.strong_count() > 0);
@@ -31,10 +31,10 @@ impl<T: Real> Dense<T> {
         known.find(is_same).unwrap_or_else(|| {
             let (eigenvalues, modes) = modes(line, &chain);
             let count = unknowns.len();
-            let to_modes = Matrix::new(count, &|point, mode| {
+            let to_modes = PanelMatrix::new(count, &|point, mode| {
                 chain.masses[point] * modes[mode * count + point]
             });
-            let to_points = Matrix::new(count, &|mode, point| modes[mode * count + point]);
+            let to_points = PanelMatrix::new(count, &|mode, point| modes[mode * count + point]);
             let new = Arc::new(Self { chain, points, unknowns, eigenvalues, to_modes, to_points });
             planned.push(Arc::downgrade(&new) as _);
             new
@@ -53,9 +53,10 @@ impl<T: Real> Dense<T> {
         if direction == Direction::Forward {
             return self
                 .to_modes
-                .multiply(Rows { data, count, pitch, input: start, output: 0 }, scratch);
+                .multiply(StridedRows { data, count, pitch, input: start, output: 0 }, scratch);
         }
-        self.to_points.multiply(Rows { data, count, pitch, input: 0, output: start }, scratch);
+        self.to_points
+            .multiply(StridedRows { data, count, pitch, input: 0, output: start }, scratch);
         for row in data.chunks_mut(pitch).take(count) {
             row[..start].fill(T::zero());
             row[end..self.points].fill(T::zero());
@@ -64,7 +65,7 @@ impl<T: Real> Dense<T> {
 }
 
 /// The eigenvalues, and the modes one after another, orthonormal under the masses.
-fn modes(line: Line<'_>, chain: &Chain) -> (Vec<f64>, Vec<f64>) {
+fn modes(line: GridLine<'_>, chain: &SpringChain) -> (Vec<f64>, Vec<f64>) {
     let count = chain.masses.len();
     // −Δ, made symmetric by the roots of the masses, is BᵀB for this bidiagonal B.
     let roots: Vec<f64> = chain.masses.iter().map(|mass| mass.sqrt()).collect();

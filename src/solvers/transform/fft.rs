@@ -7,7 +7,7 @@ use rustfft::{Fft, FftPlanner, num_complex::Complex};
 use crate::real::Real;
 
 /// Two rows of a line's length, transformed in place. The modes come first in each.
-pub(in crate::solvers) type Rows<'a, T> = [&'a mut [T]; 2];
+pub(in crate::solvers) type RowPair<'a, T> = [&'a mut [T]; 2];
 
 /// A complex FFT in both directions.
 #[derive(Clone)]

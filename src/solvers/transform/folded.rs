@@ -10,10 +10,10 @@ use std::f64::consts::PI;
 use pulp::{Arch, Simd, WithSimd, bytemuck};
 use rustfft::{FftPlanner, num_complex::Complex};
 
-use super::fft::{FftPair, Rows, rotation};
+use super::fft::{FftPair, RowPair, rotation};
 use crate::grid::lanes::in_spans;
 use crate::real::Real;
-use crate::solvers::{direction::Direction, line::Line};
+use crate::solvers::{direction::Direction, line::GridLine};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fold {
@@ -27,7 +27,7 @@ pub(super) enum Fold {
 }
 
 #[derive(Clone)]
-pub(in crate::solvers) struct Folded<T> {
+pub(in crate::solvers) struct FoldedFft<T> {
     pub(super) fft: FftPair<T>,
     pub(super) fold: Fold,
     /// For frequencies 1…h, real and imaginary parts apart so that they load as vectors.
@@ -36,8 +36,12 @@ pub(in crate::solvers) struct Folded<T> {
     signs: [T; 2],
 }
 
-impl<T: Real> Folded<T> {
-    pub(super) fn new(line: Line<'_>, fold: Fold, planner: &mut FftPlanner<T>) -> (Self, Vec<f64>) {
+impl<T: Real> FoldedFft<T> {
+    pub(super) fn new(
+        line: GridLine<'_>,
+        fold: Fold,
+        planner: &mut FftPlanner<T>,
+    ) -> (Self, Vec<f64>) {
         let (n, half) = (line.cells, line.cells / 2);
         let twiddle = |k: usize| match fold == Fold::Periodic {
             true => rotation::<T>(1.0, 0.0),
@@ -66,8 +70,8 @@ impl<T: Real> Folded<T> {
         (folded, frequencies.into_iter().map(|k| line.eigenvalue(angle(k))).collect())
     }
 
-    pub fn run(&self, direction: Direction, rows: Rows<'_, T>, scratch: &mut [Complex<T>]) {
-        Arch::new().dispatch(Pair(self, direction, rows, scratch));
+    pub fn run(&self, direction: Direction, rows: RowPair<'_, T>, scratch: &mut [Complex<T>]) {
+        Arch::new().dispatch(RowPairKernel(self, direction, rows, scratch));
     }
 
     /// Puts a + ib in Makhoul's order.
@@ -97,7 +101,7 @@ impl<T: Real> Folded<T> {
     }
 
     #[inline(always)]
-    fn unpack<S: Simd>(&self, simd: S, signal: &[Complex<T>], [a, b]: Rows<'_, T>) {
+    fn unpack<S: Simd>(&self, simd: S, signal: &[Complex<T>], [a, b]: RowPair<'_, T>) {
         let n = signal.len();
         if self.fold == Fold::Periodic {
             return signal
@@ -123,7 +127,12 @@ impl<T: Real> Folded<T> {
 
     /// Takes the spectrum of a + ib apart into twice those of a and b, and twiddles them.
     #[inline(always)]
-    pub(super) fn separate<S: Simd>(&self, simd: S, spectrum: &[Complex<T>], [a, b]: Rows<'_, T>) {
+    pub(super) fn separate<S: Simd>(
+        &self,
+        simd: S,
+        spectrum: &[Complex<T>],
+        [a, b]: RowPair<'_, T>,
+    ) {
         let (n, half, values) =
             (spectrum.len(), spectrum.len() / 2, bytemuck::cast_slice(&spectrum[1..]));
         let ((a_re, a_im), (b_re, b_im)) = (a.split_at_mut(half), b.split_at_mut(half));
@@ -157,7 +166,12 @@ impl<T: Real> Folded<T> {
 
     /// The inverse of [`Self::separate`], scaled for the inverse FFT.
     #[inline(always)]
-    pub(super) fn merge<S: Simd>(&self, simd: S, [a, b]: Rows<'_, T>, spectrum: &mut [Complex<T>]) {
+    pub(super) fn merge<S: Simd>(
+        &self,
+        simd: S,
+        [a, b]: RowPair<'_, T>,
+        spectrum: &mut [Complex<T>],
+    ) {
         let (n, half, scale) =
             (spectrum.len(), spectrum.len() / 2, T::of(0.5 / spectrum.len() as f64));
         let values = bytemuck::cast_slice_mut(&mut spectrum[1..]);
@@ -192,9 +206,9 @@ impl<T: Real> Folded<T> {
     }
 }
 
-struct Pair<'a, T>(&'a Folded<T>, Direction, Rows<'a, T>, &'a mut [Complex<T>]);
+struct RowPairKernel<'a, T>(&'a FoldedFft<T>, Direction, RowPair<'a, T>, &'a mut [Complex<T>]);
 
-impl<T: Real> WithSimd for Pair<'_, T> {
+impl<T: Real> WithSimd for RowPairKernel<'_, T> {
     type Output = ();
 
     #[inline(always)]
@@ -232,7 +246,7 @@ fn faces_to_cells<T: Real>(row: &mut [T]) {
 /// Undoes [`faces_to_cells`] by summing. Differencing again would reach the same modes, but
 /// multiply round-off by n. The sums start from both walls, so that four run side by side.
 #[inline(always)]
-fn cells_to_faces<T: Real>([a, b]: Rows<'_, T>) {
+fn cells_to_faces<T: Real>([a, b]: RowPair<'_, T>) {
     let n = a.len() - 1;
     let mut rows = [a, &mut b[..=n]];
     let mut sums = [[T::zero(); 2]; 2];

@@ -12,13 +12,13 @@ use std::sync::Arc;
 
 use rustfft::{FftPlanner, num_complex::Complex};
 
-use super::{direction::Direction, line::Line};
+use super::{direction::Direction, line::GridLine};
 use crate::boundary::Closure;
 use crate::real::Real;
-use dense::Dense;
-use fft::Rows;
-use folded::{Fold, Folded};
-use padded::Padded;
+use dense::DenseTransform;
+use fft::RowPair;
+use folded::{Fold, FoldedFft};
+use padded::PaddedFft;
 
 #[derive(Clone)]
 pub(super) struct Transform<T> {
@@ -27,14 +27,14 @@ pub(super) struct Transform<T> {
     pub points: usize,
     /// Two rows in one FFT share their round-off, so one must not dwarf the other.
     pub pairs_rows: bool,
-    method: Method<T>,
+    method: TransformMethod<T>,
 }
 
 #[derive(Clone)]
-enum Method<T> {
-    Folded(Folded<T>),
-    Padded(Padded<T>),
-    Dense(Arc<Dense<T>>),
+enum TransformMethod<T> {
+    Folded(FoldedFft<T>),
+    Padded(PaddedFft<T>),
+    Dense(Arc<DenseTransform<T>>),
 }
 
 impl<T: Real> Transform<T> {
@@ -45,25 +45,25 @@ impl<T: Real> Transform<T> {
     /// | Dirichlet, Dirichlet | DST-II | DST-I |
     /// | one of each | DCT-IV or DST-IV | DCT-III or DST-III |
     /// | Robin, graded or radial | dense | dense |
-    pub fn new(line: Line<'_>, planner: &mut FftPlanner<T>) -> Self {
+    pub fn new(line: GridLine<'_>, planner: &mut FftPlanner<T>) -> Self {
         const FREE: Closure = Closure::FREE;
         const FIXED: Closure = Closure::FIXED;
         let mut folded = |fold| {
-            let (folded, eigenvalues) = Folded::new(line, fold, planner);
-            (Method::Folded(folded), eigenvalues)
+            let (folded, eigenvalues) = FoldedFft::new(line, fold, planner);
+            (TransformMethod::Folded(folded), eigenvalues)
         };
         let (method, eigenvalues) = match (line.ends, line.on_walls) {
             _ if line.is_irregular() => {
-                let dense = Dense::of(line);
-                (Method::Dense(dense.clone()), dense.eigenvalues.clone())
+                let dense = DenseTransform::of(line);
+                (TransformMethod::Dense(dense.clone()), dense.eigenvalues.clone())
             }
             (None, _) => folded(Fold::Periodic),
             (Some([FREE, FREE]), false) => folded(Fold::Even),
             (Some([FIXED, FIXED]), false) => folded(Fold::Odd),
             (Some([FIXED, FIXED]), true) => folded(Fold::Differenced),
             (Some(ends), _) => {
-                let (padded, eigenvalues) = Padded::new(line, ends, planner);
-                (Method::Padded(padded), eigenvalues)
+                let (padded, eigenvalues) = PaddedFft::new(line, ends, planner);
+                (TransformMethod::Padded(padded), eigenvalues)
             }
         };
         Self { eigenvalues, points: line.points(), pairs_rows: true, method }
@@ -76,20 +76,20 @@ impl<T: Real> Transform<T> {
     /// The complex numbers of scratch that a transform needs. Their contents do not matter.
     pub fn scratch_len(&self) -> usize {
         match &self.method {
-            Method::Folded(folded) => folded.fft.scratch_len(),
-            Method::Padded(padded) => padded.fft.scratch_len(),
-            Method::Dense(_) => 0,
+            TransformMethod::Folded(folded) => folded.fft.scratch_len(),
+            TransformMethod::Padded(padded) => padded.fft.scratch_len(),
+            TransformMethod::Dense(_) => 0,
         }
     }
 
     /// A dense transform takes many rows at once, in place of [`run`](Self::run).
-    pub fn dense(&self) -> Option<&Dense<T>> {
-        if let Method::Dense(dense) = &self.method { Some(dense) } else { None }
+    pub fn dense(&self) -> Option<&DenseTransform<T>> {
+        if let TransformMethod::Dense(dense) = &self.method { Some(dense) } else { None }
     }
 
     /// And this one can take the columns of a plane as they lie.
-    pub fn folded(&self) -> Option<&Folded<T>> {
-        if let (Method::Folded(folded), true) = (&self.method, self.pairs_rows) {
+    pub fn folded(&self) -> Option<&FoldedFft<T>> {
+        if let (TransformMethod::Folded(folded), true) = (&self.method, self.pairs_rows) {
             Some(folded)
         } else {
             None
@@ -98,12 +98,14 @@ impl<T: Real> Transform<T> {
 
     /// The way back leaves zero at prescribed points.
     #[inline(never)]
-    pub fn run(&self, direction: Direction, rows: Rows<'_, T>, scratch: &mut [Complex<T>]) {
+    pub fn run(&self, direction: Direction, rows: RowPair<'_, T>, scratch: &mut [Complex<T>]) {
         match (&self.method, direction) {
-            (Method::Folded(folded), _) => folded.run(direction, rows, scratch),
-            (Method::Padded(padded), Direction::Forward) => padded.forward(rows, scratch),
-            (Method::Padded(padded), Direction::Backward) => padded.backward(rows, scratch),
-            (Method::Dense(_), _) => {}
+            (TransformMethod::Folded(folded), _) => folded.run(direction, rows, scratch),
+            (TransformMethod::Padded(padded), Direction::Forward) => padded.forward(rows, scratch),
+            (TransformMethod::Padded(padded), Direction::Backward) => {
+                padded.backward(rows, scratch)
+            }
+            (TransformMethod::Dense(_), _) => {}
         }
     }
 }

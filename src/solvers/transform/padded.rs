@@ -8,22 +8,22 @@ use std::{f64::consts::PI, ops::Range};
 use num_traits::Zero;
 use rustfft::{FftPlanner, num_complex::Complex};
 
-use super::fft::{FftPair, Rows, rotation};
+use super::fft::{FftPair, RowPair, rotation};
 use crate::boundary::Closure;
 use crate::real::Real;
-use crate::solvers::line::Line;
+use crate::solvers::line::GridLine;
 
 #[derive(Clone)]
-pub(super) struct Padded<T> {
+pub(super) struct PaddedFft<T> {
     pub fft: FftPair<T>,
     unknowns: Range<usize>,
     /// For each point, its weight and the rotation that shifts frequencies by κ.
     points: Vec<(T, Complex<T>)>,
-    modes: Vec<Mode<T>>,
+    modes: Vec<PaddedMode<T>>,
 }
 
 #[derive(Clone)]
-struct Mode<T> {
+struct PaddedMode<T> {
     /// Where +θ and −θ fall in the FFT.
     frequencies: [usize; 2],
     /// Half of exp(−i(θs − δ)).
@@ -31,9 +31,9 @@ struct Mode<T> {
     inverse_norm: T,
 }
 
-impl<T: Real> Padded<T> {
+impl<T: Real> PaddedFft<T> {
     pub fn new(
-        line: Line<'_>,
+        line: GridLine<'_>,
         ends: [Closure; 2],
         planner: &mut FftPlanner<T>,
     ) -> (Self, Vec<f64>) {
@@ -42,7 +42,7 @@ impl<T: Real> Padded<T> {
         let first_point = if line.on_walls { 0.0 } else { 0.5 };
         let lag = if ends[0] == Closure::FIXED { 0.5 } else { 0.0 };
         let half_turns = |k: usize| (k as f64 + shift) / n as f64;
-        let mode = |k: usize| Mode {
+        let mode = |k: usize| PaddedMode {
             frequencies: [k, (2 * n - k - usize::from(mixed)) % (2 * n)],
             phase: rotation(0.5, lag - half_turns(k) * first_point),
             inverse_norm: T::of(if !mixed && k.is_multiple_of(n) { 1.0 } else { 2.0 } / n as f64),
@@ -58,7 +58,7 @@ impl<T: Real> Padded<T> {
         (padded, modes.map(|k| line.eigenvalue(PI * half_turns(k))).collect())
     }
 
-    pub fn forward(&self, [a, b]: Rows<'_, T>, scratch: &mut [Complex<T>]) {
+    pub fn forward(&self, [a, b]: RowPair<'_, T>, scratch: &mut [Complex<T>]) {
         let (signal, scratch) = scratch.split_at_mut(self.fft.forward.len());
         signal.fill(Complex::zero());
         for j in self.unknowns.clone() {
@@ -73,7 +73,7 @@ impl<T: Real> Padded<T> {
         }
     }
 
-    pub fn backward(&self, [a, b]: Rows<'_, T>, scratch: &mut [Complex<T>]) {
+    pub fn backward(&self, [a, b]: RowPair<'_, T>, scratch: &mut [Complex<T>]) {
         let (signal, scratch) = scratch.split_at_mut(self.fft.forward.len());
         signal.fill(Complex::zero());
         for (k, mode) in self.modes.iter().enumerate() {

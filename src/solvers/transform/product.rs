@@ -9,14 +9,14 @@ use crate::real::Real;
 pub(in crate::solvers) const ROWS: usize = 8;
 const PANEL: usize = 32;
 
-pub(super) struct Matrix<T> {
+pub(super) struct PanelMatrix<T> {
     /// Panels of columns, each row by row. The last is padded with zeros.
     panels: Vec<[T; PANEL]>,
     size: usize,
 }
 
 /// `count` rows of `data` that start `pitch` apart, with the place in each of the input and output.
-pub(super) struct Rows<'a, T> {
+pub(super) struct StridedRows<'a, T> {
     pub data: &'a mut [T],
     pub count: usize,
     pub pitch: usize,
@@ -24,7 +24,7 @@ pub(super) struct Rows<'a, T> {
     pub output: usize,
 }
 
-impl<T: Real> Matrix<T> {
+impl<T: Real> PanelMatrix<T> {
     pub fn new(size: usize, entry: &dyn Fn(usize, usize) -> f64) -> Self {
         let piece = |first: usize, row: usize| {
             std::array::from_fn(|k| {
@@ -38,14 +38,19 @@ impl<T: Real> Matrix<T> {
 
     /// `scratch` holds [`ROWS`] rows.
     #[inline(never)]
-    pub fn multiply(&self, rows: Rows<'_, T>, scratch: &mut [T]) {
-        Arch::new().dispatch(Product(self, rows, scratch));
+    pub fn multiply(&self, rows: StridedRows<'_, T>, scratch: &mut [T]) {
+        Arch::new().dispatch(ProductKernel(self, rows, scratch));
     }
 
     /// A tile is `HIGH` rows of two registers.
     #[inline(always)]
-    fn in_tiles<S: Simd, const HIGH: usize>(&self, simd: S, rows: Rows<'_, T>, scratch: &mut [T]) {
-        let (Rows { data, count, pitch, input, output }, size) = (rows, self.size);
+    fn in_tiles<S: Simd, const HIGH: usize>(
+        &self,
+        simd: S,
+        rows: StridedRows<'_, T>,
+        scratch: &mut [T],
+    ) {
+        let (StridedRows { data, count, pitch, input, output }, size) = (rows, self.size);
         let (saved, lanes) = (&mut scratch.as_chunks_mut::<HIGH>().0[..size], Lanes::<T, S>::COUNT);
         let wide = 2 * lanes;
         for first in (0..count).step_by(HIGH) {
@@ -81,9 +86,9 @@ impl<T: Real> Matrix<T> {
     }
 }
 
-struct Product<'a, T>(&'a Matrix<T>, Rows<'a, T>, &'a mut [T]);
+struct ProductKernel<'a, T>(&'a PanelMatrix<T>, StridedRows<'a, T>, &'a mut [T]);
 
-impl<T: Real> WithSimd for Product<'_, T> {
+impl<T: Real> WithSimd for ProductKernel<'_, T> {
     type Output = ();
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! One rank's stretch of the last axis, for some of the modes.
+//! One rank's segment of the last axis, for some of the modes.
 //!
 //! Memory is the limit, so the way up keeps only a mark for each run of points. The way down
 //! eliminates each run again from its mark, and then solves for it.
@@ -7,26 +7,26 @@ use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::factor::Factor;
-use super::front::{FRONT, Front, Rule};
-use super::number::{GROUP, ModeGroup, Modes};
+use super::factor::HelmholtzFactor;
+use super::front::{BackSubstitution, EliminationFront, FRONT};
+use super::number::{GROUP, ModeChunk, ModeGroup};
 use crate::grid::parallel::Threads;
 use crate::real::Real;
-use crate::solvers::{line::Spring, strip::Strip};
+use crate::solvers::{line::Spring, strip::ModeStrip};
 
 /// The points in a run.
 pub(super) const RUN: usize = 8;
 /// The numbers in a mark: a front without its anchor.
 pub(super) const MARK: usize = 3;
 
-pub(super) struct Stretch<'a, T: Real, const PARTS: usize> {
-    pub factor: Factor,
+pub(super) struct Segment<'a, T: Real, const PARTS: usize> {
+    pub factor: HelmholtzFactor,
     /// The link into the first point, and each point's springs.
     pub entry: f64,
     pub springs: &'a [Spring],
     pub eigenvalues: &'a [ModeGroup],
     /// The data, and then the solution.
-    pub values: Strip<'a, T>,
+    pub values: ModeStrip<'a, T>,
     /// For each group of modes: those of each run.
     pub marks: &'a mut [ModeGroup],
     /// For each group: its front on the way up, and its anchor and point on the way down.
@@ -35,17 +35,17 @@ pub(super) struct Stretch<'a, T: Real, const PARTS: usize> {
 
 /// What to do with some runs. Those before them must be done.
 #[derive(Clone)]
-pub(super) enum Task {
-    /// Eliminates their points, but for the stretch's last.
+pub(super) enum SegmentTask {
+    /// Eliminates their points, but for the segment's last.
     Up(Range<usize>),
     Down(Range<usize>),
-    /// Weighs the solution of one mode along the whole stretch, and changes nothing.
+    /// Weighs the solution of one mode along the whole segment, and changes nothing.
     Weigh(usize),
 }
 
-impl<T: Real, const PARTS: usize> Stretch<'_, T, PARTS> {
+impl<T: Real, const PARTS: usize> Segment<'_, T, PARTS> {
     /// Shares the modes among `parts` threads.
-    pub fn share(mut self, threads: Threads, parts: usize, task: &Task) {
+    pub fn share(mut self, threads: Threads, parts: usize, task: &SegmentTask) {
         let count = self.eigenvalues.len();
         if parts == 1 || count < 2 {
             self.run(task.clone());
@@ -59,7 +59,7 @@ impl<T: Real, const PARTS: usize> Stretch<'_, T, PARTS> {
             self.values.rows_range_pair_mut(..cut * GROUP, cut * GROUP..),
         );
         let (factor, entry, springs) = (self.factor, self.entry, self.springs);
-        let part = |eigenvalues, values, marks, state| Stretch::<T, PARTS> {
+        let part = |eigenvalues, values, marks, state| Segment::<T, PARTS> {
             factor,
             entry,
             springs,
@@ -78,8 +78,8 @@ impl<T: Real, const PARTS: usize> Stretch<'_, T, PARTS> {
 
     /// Returns the weight, if that is asked for.
     #[inline(never)]
-    pub fn run(&mut self, task: Task) -> f64 {
-        Arch::new().dispatch(Work(self, task))
+    pub fn run(&mut self, task: SegmentTask) -> f64 {
+        Arch::new().dispatch(SegmentKernel(self, task))
     }
 
     fn runs(&self) -> usize {
@@ -102,18 +102,19 @@ impl<T: Real, const PARTS: usize> Stretch<'_, T, PARTS> {
         simd: S,
         group: usize,
         run: usize,
-        Scratch { front, rules, .. }: &mut Scratch,
+        GroupScratch { front, rules, .. }: &mut GroupScratch,
     ) {
-        let (Factor { stiffness, shift, gain }, eigenvalues) =
+        let (HelmholtzFactor { stiffness, shift, gain }, eigenvalues) =
             (self.factor, &self.eigenvalues[group]);
         for (point, rule) in self.points(run).zip(rules) {
             let (Spring { mass, link, grip }, mut data) = (self.springs[point], [0.0; GROUP]);
             convert(&<&[T]>::from(self.values.column(point))[group * GROUP..], &mut data);
-            for modes in Modes::all(simd) {
+            for modes in ModeChunk::all(simd) {
                 let held = modes.constant(stiffness * grip + mass * shift.re, mass * shift.im);
                 let across = modes.constant(stiffness * mass, 0.0).times(modes.real(eigenvalues));
                 let load = modes.constant(mass * gain, 0.0).times(modes.real(&data));
-                let mut next = Front::<S, PARTS>::load(modes, front).with([held + across, load]);
+                let mut next =
+                    EliminationFront::<S, PARTS>::load(modes, front).with([held + across, load]);
                 if point + 1 < self.springs.len() {
                     next.eliminate(modes.constant(stiffness * link, 0.0)).store(modes, rule);
                 }
@@ -124,18 +125,18 @@ impl<T: Real, const PARTS: usize> Stretch<'_, T, PARTS> {
 
     /// Takes the ends down through a run, and leaves its solution in the scratch.
     #[inline(always)]
-    fn substitute<S: Simd>(&self, simd: S, group: usize, run: usize, scratch: &mut Scratch) {
+    fn substitute<S: Simd>(&self, simd: S, group: usize, run: usize, scratch: &mut GroupScratch) {
         // Two conjugate factors give the imaginary part of the solution for one.
         let scale = if PARTS == 1 { 1.0 } else { -self.factor.shift.im.recip() };
         scratch.front[..MARK * PARTS].copy_from_slice(&self.marks[self.mark(group, run)]);
         self.eliminate(simd, group, run, scratch);
-        let Scratch { rules, ends, solution, .. } = scratch;
+        let GroupScratch { rules, ends, solution, .. } = scratch;
         for point in self.points(run).rev() {
-            for modes in Modes::all(simd) {
+            for modes in ModeChunk::all(simd) {
                 let mut value = modes.load::<PARTS>(ends, 1);
                 if point + 1 < self.springs.len() {
-                    value =
-                        Rule::load(modes, &rules[point % RUN]).follow(modes.load(ends, 0), value);
+                    value = BackSubstitution::load(modes, &rules[point % RUN])
+                        .follow(modes.load(ends, 0), value);
                     modes.store(value, ends, 1);
                 }
                 modes.store_part(
@@ -151,24 +152,27 @@ impl<T: Real, const PARTS: usize> Stretch<'_, T, PARTS> {
 /// For one group of modes and one run, with room for complex numbers.
 #[derive(Default)]
 #[repr(C, align(64))]
-struct Scratch {
+struct GroupScratch {
     front: [ModeGroup; 2 * FRONT],
     rules: [[ModeGroup; 6]; RUN],
     ends: [ModeGroup; 4],
     solution: [ModeGroup; RUN],
 }
 
-struct Work<'a, 'b, T: Real, const PARTS: usize>(&'a mut Stretch<'b, T, PARTS>, Task);
+struct SegmentKernel<'a, 'b, T: Real, const PARTS: usize>(
+    &'a mut Segment<'b, T, PARTS>,
+    SegmentTask,
+);
 
-impl<T: Real, const PARTS: usize> WithSimd for Work<'_, '_, T, PARTS> {
+impl<T: Real, const PARTS: usize> WithSimd for SegmentKernel<'_, '_, T, PARTS> {
     type Output = f64;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
-        let (Self(it, task), scratch, mut weight) = (self, &mut Scratch::default(), 0.0);
+        let (Self(it, task), scratch, mut weight) = (self, &mut GroupScratch::default(), 0.0);
         let (groups, [front, ends]) = (0..it.eigenvalues.len(), [FRONT * PARTS, 2 * PARTS]);
         match task {
-            Task::Up(runs) => {
+            SegmentTask::Up(runs) => {
                 for (run, group) in runs.flat_map(|run| groups.clone().map(move |it| (run, it))) {
                     let (mark, state) =
                         (it.mark(group, run), &mut it.state[group * front..][..front]);
@@ -182,7 +186,7 @@ impl<T: Real, const PARTS: usize> WithSimd for Work<'_, '_, T, PARTS> {
                     it.state[group * front..][..front].copy_from_slice(&scratch.front[..front]);
                 }
             }
-            Task::Down(runs) => {
+            SegmentTask::Down(runs) => {
                 for (run, group) in
                     runs.rev().flat_map(|run| groups.clone().map(move |it| (run, it)))
                 {
@@ -197,7 +201,7 @@ impl<T: Real, const PARTS: usize> WithSimd for Work<'_, '_, T, PARTS> {
                     }
                 }
             }
-            Task::Weigh(mode) => {
+            SegmentTask::Weigh(mode) => {
                 scratch.ends[..ends].copy_from_slice(&it.state[mode / GROUP * ends..][..ends]);
                 for run in (0..it.runs()).rev() {
                     it.substitute(simd, mode / GROUP, run, scratch);
