@@ -2,7 +2,7 @@
 
 use std::{array::from_fn, fmt, sync::Arc};
 
-use super::{Closure, WallLaw};
+use super::{RobinCoefficient, WallLaw};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Border, Grid, Side};
 use crate::real::Real;
@@ -41,9 +41,11 @@ impl Condition {
     fn law(self, extra: f64) -> WallLaw {
         let value = self.value() + extra;
         match self {
-            Self::Periodic | Self::Axis | Self::Neumann(_) => Closure::FREE.with_slope(value),
-            Self::Dirichlet(_) => Closure::FIXED.toward(value),
-            Self::Robin { coefficient, .. } => Closure(coefficient).with_slope(value),
+            Self::Periodic | Self::Axis | Self::Neumann(_) => {
+                RobinCoefficient::FREE.with_slope(value)
+            }
+            Self::Dirichlet(_) => RobinCoefficient::FIXED.toward(value),
+            Self::Robin { coefficient, .. } => RobinCoefficient(coefficient).with_slope(value),
         }
     }
 }
@@ -125,7 +127,7 @@ impl<const D: usize> Boundary<D> {
         self
     }
 
-    pub(crate) fn closures(&self) -> [[Closure; 2]; D] {
+    pub(crate) fn closures(&self) -> [[RobinCoefficient; 2]; D] {
         self.conditions.map(|pair| pair.map(|condition| condition.law(0.0).closure))
     }
 

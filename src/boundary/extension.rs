@@ -1,6 +1,6 @@
 //! A field continued one point past its boundary, without touching its storage.
 
-use super::{Boundary, Closure, WallLaw};
+use super::{Boundary, RobinCoefficient, WallLaw};
 use crate::grid::{Array, Border, End};
 use crate::real::Real;
 
@@ -18,7 +18,9 @@ impl<T: Real, const D: usize> Extension<'_, T, D> {
         let walls = array.grid().ends().filter(|&Border { axis, end }| {
             array.touches_walls(axis) && end.of(shape[axis]) == index[axis]
         });
-        let fixed = walls.map(|wall| self.law(index, wall)).find(|it| it.closure == Closure::FIXED);
+        let fixed = walls
+            .map(|wall| self.law(index, wall))
+            .find(|it| it.closure == RobinCoefficient::FIXED);
         fixed.map(|law| T::of(law.value))
     }
 
@@ -57,7 +59,7 @@ impl<T: Real, const D: usize> Extension<'_, T, D> {
 
     fn law(&self, index: [usize; D], wall: Border) -> WallLaw {
         if self.array.touches_walls(0) && self.array.grid().axis_of_cylinder() == Some(wall) {
-            return Closure::FIXED.toward(0.0);
+            return RobinCoefficient::FIXED.toward(0.0);
         }
         self.boundary.law(wall, || self.array.position_on_wall(index, wall))
     }

@@ -26,11 +26,10 @@ impl<T: Real, const D: usize> Array<T, D> {
         self.seal();
     }
 
-    /// The slope along the outward normal at a point of a wall, from the ghosts.
-    #[inline]
-    pub(crate) fn wall_slope(&self, wall: Border) -> impl Fn(WallPoint) -> f64 {
-        let (data, inverse_depth) = (self.data(), self.grid().metric().depth(wall).recip());
-        move |point| (data[point.ghost].as_f64() - data[point.inner].as_f64()) * inverse_depth
+    /// Gives the ghosts across one side the values of the cells along it.
+    pub(crate) fn reflect(&mut self, side: Border) {
+        let (layout, data) = (self.layout(), self.data_mut());
+        layout.along_wall(side, |point| data[point.ghost] = data[point.inner]);
     }
 
     /// Copies periodic images and other ranks' slabs into the ghosts, those of wall ghosts included.
@@ -92,8 +91,14 @@ impl<T: Real, const D: usize> Array<T, D> {
 }
 
 impl<T: Real, const D: usize> VectorField<T, D> {
-    /// Lets nothing through the walls, and wraps.
+    /// For a flux, a force or a correction: lets none of it through the walls, and wraps.
     pub(crate) fn seal(&mut self) {
         self.arrays_mut().for_each(Array::seal);
+    }
+
+    /// For a velocity: gives the faces on the walls the walls' own normal velocity, and wraps. That
+    /// velocity is zero, since walls move only in their own plane.
+    pub(crate) fn impose_wall_velocity(&mut self) {
+        self.seal();
     }
 }

@@ -2,9 +2,9 @@
 
 /// The part of a wall's condition that shapes an operator: k in ∂u/∂n + k·u = 0, from 0 to ∞.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Closure(pub f64);
+pub(crate) struct RobinCoefficient(pub f64);
 
-impl Closure {
+impl RobinCoefficient {
     pub const FREE: Self = Self(0.0);
     pub const FIXED: Self = Self(f64::INFINITY);
 
@@ -28,7 +28,7 @@ impl Closure {
 /// ∂u/∂n = `slope` + k·(`value` − u) on the wall. Every condition in the crate comes to this.
 #[derive(Clone, Copy)]
 pub(crate) struct WallLaw {
-    pub closure: Closure,
+    pub closure: RobinCoefficient,
     pub value: f64,
     slope: f64,
 }

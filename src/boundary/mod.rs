@@ -18,4 +18,4 @@ mod law;
 
 pub use conditions::{Boundary, Condition};
 pub(crate) use extension::Extension;
-pub(crate) use law::{Closure, WallLaw};
+pub(crate) use law::{RobinCoefficient, WallLaw};

@@ -106,6 +106,15 @@ impl Axis {
         self.faces.is_some()
     }
 
+    pub(super) const MINIATURE: usize = 2;
+
+    /// An axis of the same kind and length, with the fewest cells.
+    pub(super) fn miniature(&self) -> Self {
+        let face = |i| self.origin + self.length * i as f64 / Self::MINIATURE as f64;
+        let faces = self.faces.as_ref().map(|_| (0..=Self::MINIATURE).map(face).collect());
+        Self { cells: Self::MINIATURE, faces, ..*self }
+    }
+
     /// The same span in so many equal cells.
     #[cfg(feature = "pictures")]
     pub(crate) fn evenly_in(&self, cells: usize) -> Self {

@@ -6,7 +6,8 @@ use std::marker::PhantomData;
 
 use pulp::Arch;
 
-use super::lazy::{Formula, GridPoint, Lazy};
+use super::layout::GridPoint;
+use super::lazy::{Formula, Lazy};
 use super::run::PlacedFormula;
 use crate::real::Real;
 

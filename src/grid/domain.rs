@@ -1,6 +1,6 @@
 //! The box of cells.
 
-use std::{f64::consts::TAU, fmt, sync::Arc};
+use std::{array::from_fn, f64::consts::TAU, fmt, sync::Arc};
 
 use super::memory::LINE;
 use super::side::Borders;
@@ -140,6 +140,28 @@ impl<T: Real, const D: usize> Grid<T, D> {
         self.axes()[axis].is_periodic()
     }
 
+    /// The area of a wall for each unit of volume in the cells along it.
+    pub(crate) fn exposure(&self, Border { axis, end }: Border) -> f64 {
+        let axis = &self.axes()[axis];
+        axis.radius_at(end) / axis.measure(false, end.of(axis.cells()))
+    }
+
+    /// The index of the cell that has this rank along a wall.
+    pub(crate) fn cell_on(&self, wall: Border, mut rank: usize) -> [usize; D] {
+        let (cells, first) = (self.layout().cells, self.layout().start());
+        from_fn(|a| {
+            first[a]
+                + match a == wall.axis {
+                    true => wall.end.of(cells[a]),
+                    false => {
+                        let index = rank % cells[a];
+                        rank /= cells[a];
+                        index
+                    }
+                }
+        })
+    }
+
     pub(crate) fn layout(&self) -> Layout<D> {
         self.geometry.layout
     }
@@ -151,8 +173,26 @@ impl<T: Real, const D: usize> Grid<T, D> {
 
     /// Checks that `fields` fields on this grid can be allocated.
     pub(crate) fn check_memory(&self, fields: usize) -> Result<()> {
+        self.check_memory_beside(fields, 0.0)
+    }
+
+    /// The same beside so many other bytes.
+    pub(crate) fn check_memory_beside(&self, fields: usize, bytes: f64) -> Result<()> {
         let what = || format!("room for {fields} field(s) on the grid {self}");
-        self.ranks().agree(check_memory(what, self.bytes(fields)))
+        self.ranks().agree(check_memory(what, self.bytes(fields) + bytes))
+    }
+
+    /// A grid of a few cells on one rank, whose axes are of the same kinds as this one's.
+    pub(crate) fn miniature(&self) -> Self {
+        let axes = self.axes().each_ref().map(Axis::miniature);
+        Self::of(axes, Decomposition::whole(Axis::MINIATURE))
+    }
+
+    /// The number of arrays that `build` makes, found by letting it build on the miniature. Each
+    /// array holds a clone of its grid, so no part has to count its own.
+    pub(crate) fn count_arrays<V>(&self, build: impl FnOnce(&Self) -> Result<V>) -> Result<usize> {
+        let miniature = self.miniature();
+        build(&miniature).map(|_built| Arc::strong_count(&miniature.geometry) - 1)
     }
 
     pub(crate) fn check_same(&self, other: &Self) -> Result<()> {

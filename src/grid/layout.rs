@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{Border, End, lazy::GridPoint, lazy::Shift, memory::LINE};
+use super::{Border, End, memory::LINE};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Layout<const D: usize> {
@@ -18,6 +18,33 @@ pub(crate) struct Layout<const D: usize> {
     pub strides: [usize; D],
     /// The offset of its first point.
     pub origin: usize,
+}
+
+/// A point, by its offset in a grid's layout and by its index. Below zero, an index wraps.
+#[derive(Clone, Copy)]
+pub(crate) struct GridPoint {
+    pub offset: usize,
+    pub index: [usize; 3],
+}
+
+/// So many points along an axis.
+#[derive(Clone, Copy)]
+pub(crate) struct Shift {
+    pub axis: usize,
+    pub points: isize,
+    pub offset: isize,
+}
+
+impl GridPoint {
+    #[inline(always)]
+    pub(super) fn moved(self, by: Shift) -> Self {
+        let along =
+            |a: usize| self.index[a].wrapping_add_signed(if a == by.axis { by.points } else { 0 });
+        Self {
+            offset: self.offset.wrapping_add_signed(by.offset),
+            index: [along(0), along(1), along(2)],
+        }
+    }
 }
 
 /// Runs of memory of one length, on a lattice along y and z.

@@ -7,36 +7,10 @@
 use std::{marker::PhantomData, ops};
 
 use super::Array;
+use super::layout::{GridPoint, Shift};
 use super::run::{Constant, Map, PlacedFormula, Pointwise, Sum, WeightedRun, Zip};
 use super::weights::Weights;
 use crate::real::Real;
-
-/// A point, by its offset in a grid's layout and by its index. Below zero, an index wraps.
-#[derive(Clone, Copy)]
-pub(crate) struct GridPoint {
-    pub offset: usize,
-    pub index: [usize; 3],
-}
-
-/// So many points along an axis.
-#[derive(Clone, Copy)]
-pub(crate) struct Shift {
-    pub axis: usize,
-    pub points: isize,
-    pub offset: isize,
-}
-
-impl GridPoint {
-    #[inline(always)]
-    fn moved(self, by: Shift) -> Self {
-        let along =
-            |a: usize| self.index[a].wrapping_add_signed(if a == by.axis { by.points } else { 0 });
-        Self {
-            offset: self.offset.wrapping_add_signed(by.offset),
-            index: [along(0), along(1), along(2)],
-        }
-    }
-}
 
 /// A formula with a value at every point of a grid's layout.
 pub(crate) trait Formula<T>: Copy + Send + Sync {

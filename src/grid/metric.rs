@@ -5,7 +5,7 @@
 
 use std::{array::from_fn, f64::consts::TAU};
 
-use super::{Axis, Border, End, Grid, weights::Operators};
+use super::{Axis, Border, End, weights::Operators};
 use crate::real::Real;
 
 impl Axis {
@@ -117,29 +117,5 @@ impl<T: Real, const D: usize> Metric<T, D> {
     pub fn volume(&self, staggered: [bool; D], index: [usize; D]) -> f64 {
         let measure = |a: usize| self.measures[a][usize::from(staggered[a])][index[a]];
         self.unit * (0..D).map(measure).product::<f64>()
-    }
-}
-
-impl<T: Real, const D: usize> Grid<T, D> {
-    /// The area of a wall for each unit of volume in the cells along it.
-    pub(crate) fn exposure(&self, Border { axis, end }: Border) -> f64 {
-        let axis = &self.axes()[axis];
-        axis.radius_at(end) / axis.measure(false, end.of(axis.cells()))
-    }
-
-    /// The index of the cell that has this rank along a wall.
-    pub(crate) fn cell_on(&self, wall: Border, mut rank: usize) -> [usize; D] {
-        let (cells, first) = (self.layout().cells, self.layout().start());
-        from_fn(|a| {
-            first[a]
-                + match a == wall.axis {
-                    true => wall.end.of(cells[a]),
-                    false => {
-                        let index = rank % cells[a];
-                        rank /= cells[a];
-                        index
-                    }
-                }
-        })
     }
 }

@@ -1,12 +1,12 @@
 //! Every sum and extreme over the box or its walls.
 
-use std::{array::from_fn, ops::Range};
+use std::ops::Range;
 
 use super::dispatch::{self, RunOutput};
 use super::layout::MemoryRuns;
 use super::lazy::lazy;
 use super::parallel::{OutputSlices, WorkDivision};
-use super::{Array, Border, End, Grid, WallPoint};
+use super::{Array, Border, End, Grid};
 use crate::ranks::Ranks;
 use crate::real::Real;
 
@@ -186,14 +186,22 @@ impl<T: Real, const D: usize> Grid<T, D> {
         Total::over(self, self.all_cells(), formula)
     }
 
-    /// Integrates over the faces normal to `axis` that have a cell on either side.
-    pub(crate) fn integrate_between_cells(&self, axis: usize, formula: lazy!(T)) -> f64 {
+    /// The faces normal to `axis` that have a cell on either side.
+    fn between_cells(&self, axis: usize) -> IndexBox<D> {
         let mut region = self.all_cells();
         region.staggered[axis] = true;
         if !self.is_periodic(axis) && self.layout().reaches(Border { axis, end: End::Lower }) {
             (region.first[axis], region.extent[axis]) = (1, region.extent[axis] - 1);
         }
-        Total::over(self, region, formula)
+        region
+    }
+
+    pub(crate) fn integrate_between_cells(&self, axis: usize, formula: lazy!(T)) -> f64 {
+        Total::over(self, self.between_cells(axis), formula)
+    }
+
+    pub(crate) fn maximum_between_cells(&self, axis: usize, formula: lazy!(T)) -> f64 {
+        Largest::over(self, self.between_cells(axis), formula)
     }
 
     /// Integrates a function of the cell's index, for what no formula can say.
@@ -201,25 +209,6 @@ impl<T: Real, const D: usize> Grid<T, D> {
         let terms =
             self.cells_held(None).map(|it| value(it) * self.metric().volume([false; D], it));
         self.ranks().sum(terms.sum())
-    }
-
-    pub(crate) fn integrate_wall(&self, wall: Border, value: impl Fn(WallPoint) -> f64) -> f64 {
-        self.integrate_wall_edges(wall, None, &value)
-    }
-
-    /// The same for values on the lower face of each cell `along` an axis, if one is given.
-    #[inline(never)]
-    pub(crate) fn integrate_wall_edges(
-        &self,
-        wall: Border,
-        along: Option<usize>,
-        value: &dyn Fn(WallPoint) -> f64,
-    ) -> f64 {
-        let (mut sum, staggered) = (0.0, from_fn(|a| Some(a) == along));
-        self.layout().along_wall(wall, |point| {
-            sum += value(point) * self.metric().volume(staggered, self.cell_on(wall, point.rank));
-        });
-        self.ranks().sum(sum) * self.exposure(wall)
     }
 
     /// Over the cells. For faces that is the lower face of each.

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::Axis;
-use super::lazy::GridPoint;
+use super::layout::GridPoint;
 use crate::real::Real;
 
 /// The entries beyond either end, for the ghosts.

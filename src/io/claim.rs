@@ -11,7 +11,7 @@ use crate::simulation::lineage::Life;
 
 /// An observer's hold on its files.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Claim {
+pub(super) struct FileOwnership {
     /// Whether to remove another run's files. Otherwise only a resumed run may find any.
     overwrites: bool,
     /// The run that they belong to.
@@ -30,7 +30,7 @@ pub(super) enum Right {
     Clear,
 }
 
-impl Claim {
+impl FileOwnership {
     pub const OVERWRITE: Self = Self { overwrites: true, holder: None, lock: None };
 
     fn is_held_by(&self, life: &Arc<Life>) -> bool {

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use super::claim::{Claim, Right, another_run, check_rewind, remove};
+use super::claim::{FileOwnership, Right, another_run, check_rewind, remove};
 use super::{atomic::folder_of, io_error};
 use crate::error::Result;
 use crate::real::Real;
@@ -23,7 +23,7 @@ pub(super) struct FrameFiles {
     is_graded: bool,
     /// The files that gather the frames.
     pub gatherings: Vec<PathBuf>,
-    pub claim: Claim,
+    pub claim: FileOwnership,
     /// The step of the oldest frame, which carries the lock.
     first: u64,
 }

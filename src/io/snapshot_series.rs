@@ -2,7 +2,7 @@
 
 use std::{fmt, path::Path};
 
-use super::claim::{Claim, remove};
+use super::claim::{FileOwnership, remove};
 use super::frames::{FrameFiles, text_after};
 use super::{SeriesIndex, SimulationFn, file_error, vtk};
 use crate::error::Result;
@@ -70,7 +70,7 @@ impl<'a, T: Real, const D: usize> SnapshotSeries<'a, T, D> {
 
     /// Removes an earlier series of this name when the run begins.
     pub fn overwrite(mut self) -> Self {
-        self.frames.claim = Claim::OVERWRITE;
+        self.frames.claim = FileOwnership::OVERWRITE;
         self
     }
 

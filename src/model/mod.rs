@@ -5,23 +5,27 @@
 
 mod description;
 pub(crate) mod equations;
+pub(crate) mod measurement;
 
 pub use description::budget::{Budgets, EnergyBudget, EntropyBudget, Law, VolumeBudget};
 pub use description::mixture::{Material, Mixture};
+pub use description::parts::FacePhase;
 pub use description::potential::{DoubleWell, FloryHuggins, Potential};
-pub use description::problem::{
-    FacePhase, Numbers, Problem, ProblemBuilder, Profile, Property, Wall,
-};
+pub use description::problem::{Numbers, Problem, ProblemBuilder};
+pub use description::profile::{Profile, Property};
 pub use description::shapes;
 pub use description::state::{State, StateBuilder};
 pub use description::units::{Interface, Properties, Quantity, Resolution, Units};
-pub use equations::diagnostics::{Diagnostics, Fluid};
-pub use equations::probe::Probe;
-pub use equations::quadratisation;
+pub use description::wall::Wall;
+pub use equations::interface::quadratisation;
 pub use equations::rates::Rates;
-pub use equations::region::Region;
+pub use measurement::diagnostics::{Diagnostics, Fluid};
+pub use measurement::probe::Probe;
+pub use measurement::region::Region;
 
-pub(crate) use description::laws::{Content, Tension};
+pub(crate) use description::boundary::{Face, Patch};
+pub(crate) use description::parts::{Flow, PerVolume, Tension, Thermal, Weight};
 pub(crate) use description::potential::{AnyWell, Well, with_well};
-pub(crate) use description::problem::{Flow, Forcing, Thermal, TransferKind};
-pub(crate) use description::{state::names, wetting};
+pub(crate) use description::problem::Forcing;
+pub(crate) use description::unknown::{self, PerUnknown, Unknown};
+pub(crate) use description::{wall::TransferKind, wetting};

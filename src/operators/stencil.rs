@@ -31,6 +31,12 @@ pub(crate) fn average<T: Real>(lower: T, upper: T) -> T {
     (lower + upper) * T::of(0.5)
 }
 
+/// Extrapolates in time: xⁿ + ω(xⁿ − xⁿ⁻¹).
+#[inline(always)]
+pub(crate) fn ahead<T: Real>([now, before]: [T; 2], ratio: T) -> T {
+    now + ratio * (now - before)
+}
+
 #[inline(always)]
 fn blend<T: Real>((lower, upper): (T, T), [share]: [T; 1], is_general: bool) -> T {
     add_product(lower, [share, upper - lower], is_general)

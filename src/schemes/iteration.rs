@@ -25,14 +25,13 @@ impl Default for Iteration {
 }
 
 impl Iteration {
-    /// A step is solved when a sweep changes no field by more than this share of its size: 10⁻⁹ by
-    /// default. Nothing tighter than 16 units of round-off is asked for, which is 2·10⁻⁶ in `f32`.
-    ///
-    /// Where a field varies by under a thousandth of its size, the sweeps go on while they improve,
-    /// to a thousand times this share of the variation.
+    /// A step is solved when a sweep changes no field by more than this share of its
+    /// size: 10⁻⁹ by default. A field's size counts as at most a thousand times its variation, so a
+    /// faint signal is solved too. Nothing tighter than 16 units of round-off is asked for, which is
+    /// 2·10⁻⁶ in `f32`.
     ///
     /// Unless this is set, Scheme II stops sooner if what is left to change is under 10⁻⁵ of each
-    /// field's amplitude, and the entropy defect is under 10⁻⁹ of the production.
+    /// field's size, and the entropy defect is under 10⁻⁹ of the production.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance: Some(tolerance), ..self }
     }

@@ -33,13 +33,13 @@ pub enum SchemeKind {
 }
 
 impl SchemeKind {
-    pub(super) fn name(self) -> &'static str {
+    fn name(self) -> &'static str {
         match self {
-            Self::I => "I",
-            Self::II => "II",
-            Self::III => "III",
-            Self::OnePass => "one-pass",
-            Self::IIAsPrinted => "II-printed",
+            Self::I => SchemeI::default().title(),
+            Self::II => SchemeII::default().title(),
+            Self::III => SchemeIII::default().title(),
+            Self::OnePass => OnePass::default().title(),
+            Self::IIAsPrinted => SchemeII::as_printed().title(),
         }
     }
 

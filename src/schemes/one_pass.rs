@@ -1,8 +1,9 @@
 //! One-pass: a single sweep of Scheme II, made linear.
 
-use super::recipe::{BulkSlope, Passes, Recipe, scheme_from_recipe};
-use super::{Iteration, SchemeII, SchemeKind};
-use crate::model::equations::{FaceTemperature, Forms, Level};
+use super::recipe::{Recipe, scheme_from_recipe};
+use super::{Iteration, SchemeII};
+use crate::model::equations::forms::{FaceTemperature, Forms, Level};
+use crate::model::equations::{interface::derivative::BulkSlope, waves::FlowCoupling};
 
 /// The linear, decoupled scheme, for speed. Only its first step iterates.
 ///
@@ -28,13 +29,13 @@ pub struct OnePass {
 impl OnePass {
     const COURANT_NUMBER: f64 = 0.35;
 
-    fn kind(&self) -> SchemeKind {
-        SchemeKind::OnePass
+    pub(super) fn title(&self) -> &'static str {
+        "one-pass"
     }
 
     fn recipe(&self) -> Recipe {
         Recipe {
-            passes: Passes::One,
+            coupling: FlowCoupling::Explicit,
             bulk: BulkSlope::Linearised,
             // In a single sweep a midpoint is still the extrapolated guess: these are v̄ and A T̄.
             forms: Forms {

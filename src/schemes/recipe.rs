@@ -2,16 +2,17 @@
 
 use super::{Iteration, Promise};
 use crate::error::{Error, Result};
-use crate::model::equations::{Forms, Level, Stress};
+use crate::model::equations::forms::{Forms, Stress};
+use crate::model::equations::{interface::derivative::BulkSlope, waves::FlowCoupling};
 use crate::model::{Problem, Thermal};
 use crate::real::Real;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Recipe {
-    pub pressure: Pressure,
+    pub pressure: PressureRule,
     pub bulk: BulkSlope,
     pub forms: Forms,
-    pub passes: Passes,
+    pub coupling: FlowCoupling,
     pub iteration: Iteration,
     /// The depth of acceleration unless the user sets one.
     pub acceleration: usize,
@@ -21,7 +22,7 @@ impl Recipe {
     pub fn check_serves<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> Result<()> {
         let name = match (self.pressure, self.forms.stress) {
             _ if !problem.is_mixture() => return Ok(()),
-            (Pressure::Compressible { .. }, _) => "Scheme III",
+            (PressureRule::Compressible { .. }, _) => "Scheme III",
             (_, Stress::Printed) => "the printed Scheme II",
             _ => return Ok(()),
         };
@@ -30,9 +31,9 @@ impl Recipe {
 
     /// Whether a closed entropy budget may end the sweeps. That is so where it is the one law that
     /// depends on them, and the user has asked for no tolerance.
-    pub fn takes_shortcuts<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> bool {
+    pub fn may_stop_early<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> bool {
         matches!(self.promise::<T>(), Promise::Entropy { .. })
-            && self.pressure == Pressure::Incremental
+            && self.pressure == PressureRule::Incremental
             && self.iteration.tolerance.is_none()
             && !problem.has_reservoir()
     }
@@ -40,17 +41,19 @@ impl Recipe {
     pub fn promise<T: Real>(&self) -> Promise {
         let solved_to = self.iteration.tolerance_for::<T>();
         match self.pressure {
-            _ if self.passes == Passes::One || self.forms.stress == Stress::Printed => {
+            _ if self.coupling == FlowCoupling::Explicit
+                || self.forms.stress == Stress::Printed =>
+            {
                 Promise::Volume
             }
-            Pressure::Coupled => Promise::EntropyAndEnergy { solved_to },
+            PressureRule::Coupled => Promise::EntropyAndEnergy { solved_to },
             _ => Promise::Entropy { solved_to },
         }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Pressure {
+pub(super) enum PressureRule {
     /// p* is whatever makes χ = 0, and u = v^½.
     Coupled,
     /// p* = pⁿ, then pⁿ⁺¹ = pⁿ + 2χ/Δt, and u = v^½.
@@ -74,58 +77,26 @@ impl Compressibility {
             return epsilon;
         }
         let width = problem.grid().metric().finest();
-        let tension = if problem.two_fluids { problem.interface().tension() } else { 0.0 };
+        let tension = problem.interface_model().map_or(0.0, |it| it.flat().tension());
         let capillary = width.powi(3) / tension;
         // Inertia is the quicker by the cell's Reynolds number, which is given room up to 1000.
-        let viscous = (1e-3 * width.powi(2) / problem.viscosity.largest()).powi(2);
-        let buoyant = width / problem.gravity.iter().map(|g| g.abs()).sum::<f64>();
-        1e-8 * match problem.thermal {
+        let viscous = (1e-3 * width.powi(2) / problem.flow.viscosity.largest()).powi(2);
+        let buoyant = width / problem.flow.gravity_strength();
+        1e-8 * match problem.heat.kind {
             Thermal::Full if capillary.min(buoyant).is_finite() => capillary.min(buoyant),
-            Thermal::Full => width.powi(2) / problem.heat_capacity,
+            Thermal::Full => width.powi(2) / problem.heat_capacity(),
             Thermal::Isothermal(temperature) => viscous.min(capillary / temperature),
             Thermal::Boussinesq => viscous,
         }
     }
 }
 
-/// What stands for F′ in ψ.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum BulkSlope {
-    /// (F(φⁿ⁺¹) − F(φⁿ))/(φⁿ⁺¹ − φⁿ).
-    Secant,
-    /// 2q^½·q̄_φ + 2γ₂φ^½, with q_e taken at the given level.
-    Quadratised { q_e: Level },
-    /// F′(φ̄) + 3γ₂(φ^½ − φ̄).
-    Linearised,
-}
-
-impl BulkSlope {
-    /// The share of F″ in the wells that a sweep treats implicitly.
-    pub fn implicit_share(self) -> f64 {
-        match self {
-            // A secant sees F″ go from 2γ₂ in the wells to −γ₂ between them. Aim for the middle.
-            Self::Secant => 0.25,
-            Self::Quadratised { .. } => 1.0,
-            // Where F″ is above the implicit part, long steps flip φ to and fro ever more. Inside
-            // every drop φ overshoots its well, so leave room: this allows for 7%.
-            Self::Linearised => 1.5,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Passes {
-    UntilConverged,
-    /// Except on a first step, which has no good guess to start from.
-    One,
-}
-
-/// Implements `Scheme` for a type with `kind`, `COURANT_NUMBER` and `recipe`.
+/// Implements `Scheme` for a type with `title`, `COURANT_NUMBER` and `recipe`.
 macro_rules! scheme_from_recipe {
     ($scheme:ty) => {
         impl<T: $crate::Real, const D: usize> $crate::schemes::Scheme<T, D> for $scheme {
             fn name(&self) -> &str {
-                self.kind().name()
+                self.title()
             }
 
             fn courant_number(&self) -> f64 {

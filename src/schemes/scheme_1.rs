@@ -1,8 +1,9 @@
 //! Scheme I: everything at the midpoint.
 
-use super::recipe::{BulkSlope, Passes, Pressure, Recipe, scheme_from_recipe};
-use super::{Iteration, SchemeKind};
-use crate::model::equations::{Forms, Mean};
+use super::Iteration;
+use super::recipe::{PressureRule, Recipe, scheme_from_recipe};
+use crate::model::equations::forms::{Forms, Mean};
+use crate::model::equations::{interface::derivative::BulkSlope, waves::FlowCoupling};
 
 /// The fully coupled scheme. It keeps the true entropy, the total energy and the volume exactly,
 /// and converges at Courant numbers up to about 4.
@@ -25,17 +26,17 @@ pub struct SchemeI {
 impl SchemeI {
     const COURANT_NUMBER: f64 = 1.5;
 
-    fn kind(&self) -> SchemeKind {
-        SchemeKind::I
+    pub(super) fn title(&self) -> &'static str {
+        "I"
     }
 
     fn recipe(&self) -> Recipe {
         Recipe {
-            pressure: Pressure::Coupled,
+            pressure: PressureRule::Coupled,
             // Secants turn the chain rule for S into an identity, so no q is needed.
             bulk: BulkSlope::Secant,
             forms: Forms { temperature: Mean::Logarithmic, ..Forms::EXACT },
-            passes: Passes::UntilConverged,
+            coupling: FlowCoupling::Iterated,
             iteration: self.iteration,
             acceleration: 4,
         }

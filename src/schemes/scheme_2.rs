@@ -1,9 +1,10 @@
 //! Scheme II: a pressure correction, with the entropy quadratised.
 
-use super::recipe::{BulkSlope, Passes, Pressure, Recipe, scheme_from_recipe};
-use super::{Iteration, SchemeKind};
+use super::Iteration;
+use super::recipe::{PressureRule, Recipe, scheme_from_recipe};
 use crate::model::FacePhase;
-use crate::model::equations::{FaceTemperature, Forms, Level, Stress};
+use crate::model::equations::forms::{FaceTemperature, Forms, Level, Stress};
+use crate::model::equations::{interface::derivative::BulkSlope, waves::FlowCoupling};
 
 /// The paper's main scheme. It keeps the [quadratised](crate::model::quadratisation) entropy and
 /// the volume exactly. The [crate's front page](crate) shows it at work.
@@ -21,20 +22,20 @@ impl SchemeII {
         Self { as_printed: true, ..Self::default() }
     }
 
-    fn kind(&self) -> SchemeKind {
-        if self.as_printed { SchemeKind::IIAsPrinted } else { SchemeKind::II }
+    pub(super) fn title(&self) -> &'static str {
+        if self.as_printed { "II-printed" } else { "II" }
     }
 
     pub(super) fn recipe(&self) -> Recipe {
         let exact = Recipe {
-            pressure: Pressure::Incremental,
+            pressure: PressureRule::Incremental,
             bulk: BulkSlope::Quadratised { q_e: Level::Midpoint },
             forms: Forms {
                 advecting: Level::Extrapolated,
                 carried_phase: Level::Extrapolated,
                 ..Forms::EXACT
             },
-            passes: Passes::UntilConverged,
+            coupling: FlowCoupling::Iterated,
             iteration: self.iteration,
             acceleration: 2,
         };

@@ -1,9 +1,9 @@
 //! Scheme III: Scheme II with a weakly compressible pressure.
 
-use super::recipe::{Compressibility, Pressure, Recipe, scheme_from_recipe};
-use super::{Iteration, SchemeII, SchemeKind};
+use super::recipe::{Compressibility, PressureRule, Recipe, scheme_from_recipe};
+use super::{Iteration, SchemeII};
 use crate::model::Problem;
-use crate::model::equations::{Forms, Level};
+use crate::model::equations::forms::{Forms, Level};
 use crate::real::Real;
 
 /// The weakly compressible scheme, with div ṽ = ε·Δ(∂r/∂t) and r = p/T.
@@ -45,13 +45,13 @@ impl SchemeIII {
         self.epsilon.on(problem)
     }
 
-    fn kind(&self) -> SchemeKind {
-        SchemeKind::III
+    pub(super) fn title(&self) -> &'static str {
+        "III"
     }
 
     fn recipe(&self) -> Recipe {
         Recipe {
-            pressure: Pressure::Compressible { epsilon: self.epsilon },
+            pressure: PressureRule::Compressible { epsilon: self.epsilon },
             forms: Forms { advecting: Level::Extrapolated, ..Forms::EXACT },
             acceleration: 4,
             ..SchemeII::default().iteration(self.iteration).recipe()

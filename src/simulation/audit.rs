@@ -1,138 +1,112 @@
-//! Judging a solved step: against its scheme's laws, for a blow-up, and for what rounding has lost.
+//! Judging a solved step: against its scheme's laws, and for a blow-up.
 
-use super::Extents;
-use super::measures::gaps;
+use super::rounding::Supply;
 use crate::error::{Allowed, Error, Result};
-use crate::model::equations::entropy;
-use crate::model::equations::scales::{Sizes, magnitude};
-use crate::model::{Budgets, Problem, State, TransferKind, names};
+use crate::model::equations::scales::{Extents, Scales};
+use crate::model::equations::{entropy, interface};
+use crate::model::{Budgets, PerUnknown, Problem, State, Unknown};
 use crate::real::Real;
 use crate::schemes::{Promise, Step};
 
-/// What the judging carries from step to step.
+/// A defect under this share of its law's terms is no sign of a mistake in a scheme.
+const SLIGHT_DEFECT: f64 = 0.01;
+/// The defect may also be this many times what the sweeps' tolerance leaves. Slow sweeps stop
+/// further from their solution than their last change shows.
+const OF_TOLERANCE: f64 = 30.0;
+/// Or this many times what round-off leaves, which adds up over the terms of an equation.
+const OF_ROUND_OFF: f64 = 300.0;
+/// A field is examined when it passes its record amplitude by this factor. That catches a blow-up
+/// early, and makes a sound run pay for few budgets.
+const NEW_RECORD: f64 = 1.25;
+/// An error that adds less than this share of what is there in a step cannot run away unseen: it
+/// takes hundreds of steps to the next record.
+const SLOW_GROWTH: f64 = 1e-3;
+
+/// What the audit remembers of a field.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Audit {
-    /// The largest amplitudes that the budgets have accounted for.
-    pub explained: Sizes,
-    /// Of fluid A and of heat.
-    pub supplies: [Supply; 2],
+pub(crate) struct Record {
+    /// The largest amplitude that the budgets have accounted for.
+    pub amplitude: f64,
+    pub supply: Supply,
 }
 
-/// Each number is in units of φ or T.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Supply {
-    /// The least value that the field has had, and the largest.
-    pub reach: [f64; 2],
-    /// How far rounding has put the mean from where the supply should have taken it.
-    pub lost: f64,
-    /// The supply of the last step.
-    pub last: f64,
+#[derive(Clone, Debug)]
+pub(crate) struct Audit {
+    pub records: PerUnknown<Record>,
+    /// What they will be if the step that was last examined is kept.
+    draft: PerUnknown<Record>,
 }
 
 /// A solved step, with the extents on either side of it.
 #[derive(Clone, Copy)]
-pub(super) struct Case<'a, T: Real, const D: usize> {
+pub(super) struct Examined<'a, T: Real, const D: usize> {
     pub step: Step<'a, T, D>,
     pub next: &'a State<T, D>,
     pub extents: [&'a Extents; 2],
     pub promise: Promise,
 }
 
-/// The fields that a step has made suspect.
-pub(super) struct Suspects {
-    grown: [bool; 3],
-    stalled: [bool; 2],
-}
-
-impl Suspects {
-    pub fn any(&self) -> bool {
-        self.grown.contains(&true) || self.stalled.contains(&true)
+impl Audit {
+    pub fn new<T: Real, const D: usize>(problem: &Problem<T, D>, extents: &Extents) -> Self {
+        let record = |it| Record {
+            amplitude: extents.amplitude(it),
+            supply: Supply::new(extents.range(it)),
+        };
+        Self { records: problem.per_unknown(record), draft: problem.per_unknown(record) }
     }
-}
 
-fn ranges(extents: &Extents) -> [[f64; 2]; 2] {
-    [extents.phase, extents.temperature]
-}
+    /// Examines each field. `budgets` is asked only if one is suspect, which is seldom.
+    #[inline(never)]
+    pub(super) fn examine<T: Real, const D: usize>(
+        &mut self,
+        case @ Examined { step, next, extents, .. }: Examined<'_, T, D>,
+        budgets: &mut dyn FnMut() -> Result<Budgets>,
+    ) -> Result<()> {
+        self.draft.copy_from(&self.records);
+        for (unknown, record) in self.draft.iter_mut() {
+            record.supply.widen(extents[1].range(unknown));
+            if case.promise == Promise::Nothing {
+                continue;
+            }
+            if Supply::is_at_risk(unknown, (step, next), extents) {
+                record.supply.account(unknown, step, &budgets()?)?;
+            }
+            let amplitude = extents[1].amplitude(unknown);
+            let passes = |level: f64| amplitude > NEW_RECORD * level;
+            if passes(record.amplitude)
+                && passes(case.usual_amplitude(unknown))
+                && passes(case.scales(1).noise(unknown))
+            {
+                case.check_growth(unknown, &budgets()?)?;
+                record.amplitude = amplitude;
+            }
+        }
+        Ok(())
+    }
 
-fn last_digit<T: Real>(range: [f64; 2]) -> f64 {
-    T::epsilon().as_f64() * magnitude(range)
-}
-
-fn total(terms: impl IntoIterator<Item = f64>) -> f64 {
-    terms.into_iter().map(f64::abs).sum()
+    pub(super) fn keep(&mut self) {
+        self.records.copy_from(&self.draft);
+    }
 }
 
 /// The defects of volume, entropy and energy, each with the sum of the terms that drive its change.
 fn defects(Budgets { volume: v, entropy: s, energy: e, .. }: &Budgets) -> [[f64; 2]; 3] {
+    let total = |terms: &[f64]| terms.iter().map(|it| it.abs()).sum();
     [
-        [v.defect(), total([v.wall_flux, v.source])],
-        [s.defect(), total([s.production(), s.wall_flux, s.source, s.stretching])],
-        [e.defect(), total([e.work, e.wall_work, e.wall_flux, e.source, e.dissipation])],
+        [v.defect(), total(&[v.wall_flux, v.source])],
+        [s.defect(), total(&[s.production(), s.wall_flux, s.source, s.stretching])],
+        [e.defect(), total(&[e.work, e.wall_work, e.wall_flux, e.source, e.dissipation])],
     ]
 }
 
-impl Audit {
-    pub fn new(extents: &Extents) -> Self {
-        let supplies = ranges(extents).map(|reach| Supply { reach, lost: 0.0, last: 0.0 });
-        Self { explained: extents.spread(), supplies }
+impl<T: Real, const D: usize> Examined<'_, T, D> {
+    fn scales(&self, end: usize) -> Scales<'_, T, D> {
+        Scales::new(self.step.problem, self.extents[end], self.next)
     }
 
-    /// Needs no budgets, and seldom a pass over the fields.
-    pub(super) fn suspects<T: Real, const D: usize>(&self, case: Case<'_, T, D>) -> Suspects {
-        let (problem, [before, after]) = (case.step.problem, case.extents);
-        if case.promise == Promise::Nothing {
-            return Suspects { grown: [false; 3], stalled: [false; 2] };
-        }
-        // Amplitudes under these are no sign of anything.
-        let energy = before.capillary_energy(problem)
-            + before.buoyant_energy(problem, problem.grid().lengths()[0]);
-        let natural =
-            [problem.bulk.gap(), 1e3 * last_digit::<T>(after.temperature), 0.25 * energy.sqrt()];
-        let grown = |i: usize| after.spread()[i] > 1.25 * self.explained[i].max(natural[i]);
-        let stalled = |i: usize| {
-            let (old, new) = (ranges(before)[i], ranges(after)[i]);
-            let slight = 16.0 * last_digit::<T>(new);
-            is_supplied(problem)[i]
-                && (0..2).all(|end| (new[end] - old[end]).abs() <= slight)
-                && gaps([case.step.current, case.next])[i] <= slight
-        };
-        Suspects { grown: std::array::from_fn(grown), stalled: std::array::from_fn(stalled) }
-    }
-
-    /// The audit after a step that passes. There must be budgets if there are suspects.
-    #[inline(never)]
-    pub(super) fn after<T: Real, const D: usize>(
-        mut self,
-        case: Case<'_, T, D>,
-        suspects: &Suspects,
-        budgets: Option<&Budgets>,
-    ) -> Result<Self> {
-        for (supply, range) in self.supplies.iter_mut().zip(ranges(case.extents[1])) {
-            supply.reach = [supply.reach[0].min(range[0]), supply.reach[1].max(range[1])];
-        }
-        let Some(budgets) = budgets else { return Ok(self) };
-        for field in (0..2).filter(|&field| suspects.stalled[field]) {
-            self.supplies[field].account(field, case, budgets)?;
-        }
-        for field in (0..3).filter(|&field| suspects.grown[field]) {
-            self.explained[field] = case.check_growth(field, budgets)?;
-        }
-        case.check_laws(budgets).map(|()| self)
-    }
-}
-
-fn is_supplied<T: Real, const D: usize>(problem: &Problem<T, D>) -> [bool; 2] {
-    let is_heated = problem.walls().any(|(_, wall)| wall.heat.is_some());
-    [
-        problem.phase_source.is_set() && !problem.has_reservoir(),
-        problem.heat_source.is_set() || is_heated,
-    ]
-}
-
-impl<T: Real, const D: usize> Case<'_, T, D> {
-    /// A sound step misses by round-off and by its tolerance. This leaves both ample room.
-    fn check_laws(&self, budgets: &Budgets) -> Result<()> {
-        let (Step { problem, dt, .. }, extents) = (self.step, self.extents[1]);
+    /// A sound step misses its laws by round-off and by its tolerance. This leaves both ample room.
+    pub fn check_laws(&self, budgets: &Budgets) -> Result<()> {
+        let (Step { problem, dt, .. }, scales) = (self.step, self.scales(1));
         let (laws, tolerance) = match self.promise {
             Promise::Volume if !problem.has_reservoir() => (1, 0.0),
             Promise::Entropy { solved_to } => (2, solved_to),
@@ -140,129 +114,78 @@ impl<T: Real, const D: usize> Case<'_, T, D> {
             _ => (0, 0.0),
         };
         Allowed::NonNegative.check("the `solved_to` of the scheme's promise", tolerance)?;
-        let [phase, temperature, speed] = extents.magnitudes(problem);
-        let stiffness = problem.gradient_coefficient * problem.grid().metric().shortest_wave();
-        let mixing = (problem.bulk.curvature + stiffness) * phase * phase;
-        let mixing = if problem.two_fluids { mixing } else { 0.0 };
-        let heat = if problem.has_heat() { problem.heat_capacity * temperature } else { 0.0 };
-        let worth = if problem.is_full() { extents.temperature[0].recip() } else { temperature };
-        // A heat capacity that moves with φ takes all of its entropy along.
-        let carried = problem.capacity.slope().abs()
-            * (temperature / problem.reference_temperature).ln().abs();
-        let carried = if problem.is_full() { carried } else { 0.0 };
-        let entropy = mixing * problem.interface_law().slope.abs() + heat * worth + carried;
-        let motion = problem.density.largest() * speed * speed;
-        let contents = [phase, entropy, mixing * extents.pull(problem) + heat + motion];
-
-        let round_off = T::epsilon().as_f64() * (1.0 + dt * extents.fastest_rate(problem));
-        let slack = 30.0 * (tolerance + 10.0 * round_off) * problem.grid().volume() / dt;
-        for (i, [defect, terms]) in defects(budgets).into_iter().enumerate().take(laws) {
-            let allowed = terms / 100.0 + slack * contents[i];
+        let round_off = T::epsilon().as_f64() * (1.0 + dt * scales.fastest_rate());
+        let slack =
+            (OF_TOLERANCE * tolerance + OF_ROUND_OFF * round_off) * problem.grid().volume() / dt;
+        let contents = [Scales::volume_content, Scales::entropy_content, Scales::energy_content];
+        let named = ["volume", "entropy", "energy"].into_iter().zip(contents);
+        for ((law, content), [defect, terms]) in named.zip(defects(budgets)).take(laws) {
+            let allowed = SLIGHT_DEFECT * terms + slack * content(&scales);
             if defect.abs() > allowed {
-                let law = ["volume", "entropy", "energy"][i];
                 return Err(Error::BrokenLaw { law, defect, allowed });
             }
         }
         Ok(())
     }
 
-    /// φ and T can grow only by losing entropy, and v only by gaining energy. It is a blow-up if the
-    /// scheme's error gives more of that than all the physics, and a fair share of what is there.
-    fn check_growth(&self, field: usize, budgets: &Budgets) -> Result<f64> {
-        let (Step { problem, current, dt, .. }, extents) = (self.step, self.extents[1]);
-        let ([_, entropy, energy], volume) = (defects(budgets), problem.grid().volume());
+    /// Amplitudes under this are no sign of anything.
+    fn usual_amplitude(&self, unknown: Unknown) -> f64 {
+        let (problem, before) = (self.step.problem, self.scales(0));
+        match unknown {
+            Unknown::Phase => problem.interface.potential.gap(),
+            Unknown::Temperature => 0.0,
+            // A flow seldom takes more than a sixteenth of the energy that is there to drive it.
+            Unknown::Velocity => {
+                (before.capillary_energy() + before.buoyant_energy(problem.grid().lengths()[0]))
+                    .sqrt()
+                    / 4.0
+            }
+        }
+    }
+
+    /// A field can grow only if a free energy a·E − b·S does. It has blown up if the scheme's error
+    /// gives more of that than all the physics, and a fair share of what is there.
+    fn check_growth(&self, unknown: Unknown, budgets: &Budgets) -> Result<()> {
+        let (Step { problem, current, dt, .. }, scales) = (self.step, self.scales(1));
+        let temperature = scales.magnitude(Unknown::Temperature);
+        let [a, b] = match unknown.is_scalar() {
+            // Where interfaces have an energy of their own, neither law alone bounds any field.
+            _ if problem.interface_law().energy != 0.0 => [1.0, temperature],
+            true => [0.0, 1.0],
+            false => [1.0, 0.0],
+        };
+        let [_, [mut lost, produced], [mut gained, supplied]] = defects(budgets);
+        // Mixing is an error of the scheme too, unless clipping has added heat capacity.
+        if !problem.heat.capacity.is_clipped(self.extents[1].range(Unknown::Phase)) {
+            (lost, gained) = (lost + budgets.entropy.mixing, gained + budgets.energy.mixing);
+        }
         // A q that keeps no law may stray from the fields, and do them no harm.
-        let strayed = match (self.promise, &self.next.quadratised) {
-            (Promise::Volume, Some(_)) => {
-                budgets.entropy.rate - entropy::change(problem, [current, self.next]) / dt
-            }
-            _ => 0.0,
-        };
+        if self.promise == Promise::Volume && self.next.quadratised.is_some() {
+            lost += entropy::change(problem, [current, self.next]) / dt - budgets.entropy.rate;
+        }
         // Stretching thins an interface, but cannot raise an amplitude.
-        let of_entropy = [strayed - entropy[0], entropy[1] - budgets.entropy.stretching.abs()];
-        let [_, temperature, _] = extents.magnitudes(problem);
-        // Where tension falls with T, only the energy less T times the entropy bounds the fields.
-        let is_free = problem.is_mixture() && problem.is_full();
-        let [gain, terms] = match field {
-            _ if is_free => [0, 1].map(|i| energy[i] + temperature * of_entropy[i]),
-            2 => energy,
-            _ => of_entropy,
-        };
-        let content = || {
-            let interfaces = entropy::of_interfaces(problem, self.next);
-            let buoyant = extents.buoyant_energy(problem, problem.grid().lengths()[0]) * volume;
-            let buoyant = buoyant * problem.density.at(0.5);
-            let mechanical =
-                budgets.energy.kinetic + extents.pull(problem) * interfaces + buoyant / 10.0;
-            match field {
-                _ if is_free => {
-                    mechanical + temperature * entropy::of_unevenness(problem, self.next)
-                }
-                2 => mechanical,
-                _ => interfaces + entropy::of_unevenness(problem, self.next),
-            }
-        };
-        let heat = problem.heat_capacity * volume;
-        let held = match (field, problem.is_full()) {
-            _ if is_free => heat * temperature,
-            (2, _) => heat * temperature,
-            (_, true) => heat,
-            (_, false) => heat * temperature * temperature,
-        };
-        let round_off = if problem.has_heat() { 64.0 * T::epsilon().as_f64() * held } else { 0.0 };
-        let amplitude = extents.spread()[field];
-        if gain > terms && gain * dt > 1e-3 * content() + round_off {
-            let name = [names::PHASE, names::TEMPERATURE, names::VELOCITY][field];
-            return Err(Error::BlowUp { name, amplitude });
+        let physics = a * supplied + b * (produced - budgets.entropy.stretching.abs());
+        let error = a * gained - b * lost;
+        if error > physics && error * dt > self.harmless_gain([a, b], budgets) {
+            return Err(Error::BlowUp {
+                name: unknown.name(),
+                amplitude: self.extents[1].amplitude(unknown),
+            });
         }
-        Ok(amplitude)
+        Ok(())
     }
-}
 
-impl Supply {
-    /// In a step that changes only the last digits, the defect is what rounding did to the supply.
-    fn account<T: Real, const D: usize>(
-        &mut self,
-        field: usize,
-        Case { step: Step { problem, dt, .. }, .. }: Case<'_, T, D>,
-        Budgets { volume, energy, .. }: &Budgets,
-    ) -> Result<()> {
-        let (defect, supply, capacity, kept) = match field {
-            0 => (volume.defect(), volume.source, 1.0, 1.0),
-            _ => {
-                let (supply, kept) =
-                    (energy.source + energy.wall_flux, -dt * cooling_rate(problem));
-                (energy.defect(), supply, problem.heat_capacity, kept.exp())
-            }
-        };
-        let scale = dt / (capacity * problem.grid().volume());
-        let (supply, digit) = (supply.abs() * scale, last_digit::<T>(self.reach));
-        self.lost = kept * self.lost + supply.min((defect * scale).abs()).copysign(defect);
-        // A supply that is still rising may yet make up for its start.
-        let patience = if supply > 1.000_001 * self.last { 1e3 } else { 2.0 };
-        self.last = supply;
-        if self.lost.abs() <= (patience * digit).max((self.reach[1] - self.reach[0]) / 20.0) {
-            return Ok(());
-        }
-        let name = [names::PHASE, names::TEMPERATURE][field];
-        Err(Error::setting(
-            format!(
-                "a step supplies {supply:.1e} to {name}, whose last digit is {digit:.1e}, and \
-                 rounding has put its mean off by {:.1e}",
-                self.lost
-            ),
-            "use `f64` or longer steps, or `boussinesq` with T measured from its usual value",
-        ))
+    /// A slight share of the free energy a·E − b·S that is there, and the round-off of the heat in it.
+    fn harmless_gain(&self, [a, b]: [f64; 2], budgets: &Budgets) -> f64 {
+        let (problem, scales) = (self.step.problem, self.scales(1));
+        let (volume, height) = (problem.grid().volume(), problem.grid().lengths()[0]);
+        let interfaces = interface::energy::in_fluid(problem, self.next);
+        let buoyant = scales.buoyant_energy(height) * problem.flow.density.at(0.5) * volume / 16.0;
+        let motion = budgets.energy.kinetic + scales.pull() * interfaces + buoyant;
+        let order =
+            entropy::of_unevenness(problem, self.next) + if a == 0.0 { interfaces } else { 0.0 };
+        let [heat, its_entropy] = scales.heat_contents();
+        SLOW_GROWTH * (a * motion + b * order)
+            + OF_ROUND_OFF * T::epsilon().as_f64() * (a * heat + b * its_entropy) * volume
     }
-}
-
-/// About how fast the walls take an excess of heat away.
-fn cooling_rate<T: Real, const D: usize>(problem: &Problem<T, D>) -> f64 {
-    let conductivity = problem.conductivity.largest();
-    let rates = problem.walls().map(|(border, wall)| {
-        let kind = wall.heat.as_ref().map_or(TransferKind::Flux, |heat| heat.kind);
-        let length = problem.grid().axes()[border.axis].length();
-        conductivity / (length * (length / 4.0 + kind.thickness(conductivity)))
-    });
-    rates.sum::<f64>() / problem.heat_capacity
 }

@@ -201,8 +201,9 @@ impl Trial<'_> {
     /// The largest Δt²·|x″|/2 over φ, T and v, each relative to its size: the error that a
     /// first-order step would have made. `None` on a first step, unless the rule has [`Safeguards`].
     ///
-    /// The size of φ and of T is its range, and of v its largest component, down to a floor that
-    /// round-off sets.
+    /// The size of φ and of T is its range, and of v its largest component, down to what round-off
+    /// allows. A velocity that is negligible beside what the forces could drive is left out, so a
+    /// fluid at rest takes long steps.
     pub fn error_estimate(&self) -> Option<f64> {
         self.measures.error_estimate()
     }

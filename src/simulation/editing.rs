@@ -1,11 +1,11 @@
 //! Changing the state between steps.
 
 use super::control::First;
-use super::measures::gaps;
-use super::{Audit, Extents, Onset, Simulation};
+use super::measures::gap;
+use super::{Audit, Onset, Simulation};
 use crate::error::Result;
 use crate::model::equations::roughness::is_rough;
-use crate::model::{Flow, Problem, State};
+use crate::model::{Flow, Problem, State, Unknown};
 use crate::real::Real;
 use crate::schemes::Stepper;
 
@@ -16,7 +16,7 @@ pub(super) fn start<T: Real, const D: usize>(
     state: &mut State<T, D>,
 ) -> Result<()> {
     state.check(problem)?;
-    if problem.flow == Flow::Prescribed {
+    if problem.flow.kind == Flow::Prescribed {
         problem.sample_velocity(state.time, &mut state.velocity)?;
     }
     state.prepare(problem)?;
@@ -82,23 +82,23 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let Self { problem, current, next: edited, .. } = self;
         edited.time = current.time;
         edited.check(problem)?;
-        if problem.flow == Flow::Prescribed {
+        if problem.flow.kind == Flow::Prescribed {
             edited.velocity.copy_from(&current.velocity)?;
         }
-        let changes = gaps([current, edited]);
-        if changes == [0.0; 3] {
+        if problem.fields().all(|it| gap(it, [current, edited]) == 0.0) {
             return Ok(());
         }
-        self.problem.grid().check_memory(3 * State::<T, D>::ARRAYS + 2)?;
+        let is_flow_changed = gap(Unknown::Velocity, [current, edited]) != 0.0;
+        current.check_room_for_copies(4)?;
         self.lineage.edited = Some(self.clock.steps);
-        if self.clock.history.is_none() || self.is_large(changes) {
+        if self.clock.history.is_none() || self.is_large() {
             return self.restart_from(self.next.clone());
         }
 
         // All that the steps have carried moves by what the edit does to a fresh start.
         let Self { problem, stepper, current, next: edited, .. } = self;
         edited.prepare(problem)?;
-        if changes[2] == 0.0 {
+        if !is_flow_changed {
             edited.velocity.copy_from(&current.velocity)?;
         }
         complete(problem, &mut **stepper, edited)?;
@@ -111,34 +111,32 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             }
         }
         [self.previous, self.current] = levels;
-        self.extents = Extents::of(&self.current);
+        self.extents.measure(&self.current);
         Ok(())
     }
 
-    fn is_large(&self, changes: [f64; 3]) -> bool {
-        let mut sizes = self.extents.magnitudes(&self.problem);
-        // A flow that crosses a hundredth of a cell in a step is slight, whatever was there.
-        sizes[2] = sizes[2].max(0.2 * self.problem.grid().metric().finest() / self.clock.planned);
-        let [before, after] = [self.extents, Extents::of(&self.next)];
-        // A change by the same amount everywhere leaves nothing rough.
-        let uneven = |change: f64, old: [f64; 2], new: [f64; 2]| {
+    fn is_large(&mut self) -> bool {
+        self.next_extents.measure(&self.next);
+        self.problem.fields().any(|unknown| {
+            let (change, mut size) =
+                (gap(unknown, [&self.current, &self.next]), self.scales().magnitude(unknown));
+            if !unknown.is_scalar() {
+                // A flow that crosses a hundredth of a cell in a step is slight, whatever was there.
+                size = size.max(0.2 * self.problem.grid().metric().finest() / self.clock.planned);
+            }
+            // A change by the same amount everywhere leaves nothing rough.
+            let [old, new] = [&self.extents, &self.next_extents].map(|it| it.range(unknown));
             let [lower, upper] = [new[0] - old[0], new[1] - old[1]];
-            change - if lower * upper > 0.0 { lower.abs().min(upper.abs()) } else { 0.0 }
-        };
-        let roughness = [
-            uneven(changes[0], before.phase, after.phase),
-            uneven(changes[1], before.temperature, after.temperature),
-            changes[2],
-        ];
-        (0..3).any(|i| changes[i] > LARGE * sizes[i] || self.is_abrupt(i, roughness[i]))
+            let even = if lower * upper > 0.0 { lower.abs().min(upper.abs()) } else { 0.0 };
+            change > LARGE * size || self.is_abrupt(unknown, change - even)
+        })
     }
 
     /// Whether a change to a field is more than an adaptive step would make of itself.
-    pub(super) fn is_abrupt(&self, field: usize, change: f64) -> bool {
+    pub(super) fn is_abrupt(&self, unknown: Unknown, change: f64) -> bool {
         self.control.safeguards().is_some_and(|it| {
-            let (dt, tolerance) = (self.clock.planned, it.tolerance);
-            let sizes = self.extents.resolvable(&self.problem, &self.current, dt, tolerance);
-            change > tolerance.sqrt().clamp(0.01, LARGE) * sizes[field]
+            let size = self.scales().resolvable(unknown, self.clock.planned, it.tolerance);
+            change > it.tolerance.sqrt().clamp(0.01, LARGE) * size
         })
     }
 
@@ -153,8 +151,10 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let is_rough = self.control.safeguards().is_some() && is_rough(&self.problem, &state)?;
         self.previous.copy_from(&state);
         self.next.copy_from(&state);
-        (self.extents, self.onset) = (Extents::of(&state), Onset::at(state.time));
-        (self.current, self.audit, self.clock.history) = (state, Audit::new(&self.extents), None);
+        self.extents.measure(&state);
+        (self.onset, self.audit) =
+            (Onset::new(&self.problem, state.time), Audit::new(&self.problem, &self.extents));
+        (self.current, self.clock.history) = (state, None);
         // The plan suited another state.
         self.clock.planned = self.clock.planned.min(self.open(is_rough)?);
         Ok(())

@@ -1,23 +1,37 @@
 //! Sources that a host code sets between steps.
 
 use super::Simulation;
-use super::measures::gap;
+use super::measures::distance;
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Array, Field, VectorField};
-use crate::model::Flow;
+use crate::model::{Flow, Problem, Unknown};
 use crate::real::Real;
 
 /// The most that a source changes by.
 fn change<T: Real, const D: usize>(old: Option<&Array<T, D>>, new: &Array<T, D>) -> f64 {
-    old.map_or_else(|| new.max_abs(), |old| gap([old, new]))
+    old.map_or_else(|| new.max_abs(), |old| distance([old, new]))
 }
 
 /// Each field set here adds to the profile of the same name, and holds until it is set again.
 /// Only the first setting allocates.
 impl<T: Real, const D: usize> Simulation<T, D> {
-    /// Whether a source that changes by this rate makes a jump that adaptive control must meet.
-    fn is_jump(&self, field: usize, change: f64) -> bool {
-        self.clock.history.is_some() && self.is_abrupt(field, change * self.clock.planned)
+    /// Whether a source that changes by this much makes a jump that adaptive control must meet.
+    fn is_jump(&self, unknown: Unknown, change: f64) -> bool {
+        let effect = change * self.clock.planned / self.problem.inertia(unknown).least();
+        self.clock.history.is_some() && self.is_abrupt(unknown, effect)
+    }
+
+    fn set_source(
+        &mut self,
+        (unknown, name): (Unknown, &'static str),
+        source: &Field<T, D>,
+    ) -> Result<()> {
+        self.check_input(name, self.problem.solves_for(unknown), source.arrays())?;
+        let Problem { phase_source, heat_source, .. } = &mut self.problem;
+        let old = &mut if unknown == Unknown::Phase { phase_source } else { heat_source }.field;
+        let change = change(old.as_ref().map(|old| &old.array), &source.array);
+        old.get_or_insert_with(|| source.clone()).copy_from(source)?;
+        if self.is_jump(unknown, change) { self.meet_jump(0.0) } else { Ok(()) }
     }
 
     /// Adds a field to C_A·∂T/∂t.
@@ -39,15 +53,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// # Errors
     /// If the field is on another grid or not finite, or the model is isothermal.
     pub fn set_heat_source(&mut self, source: &Field<T, D>) -> Result<()> {
-        self.check_input("the heat source", self.problem.has_heat(), source.arrays())?;
-        let old = &mut self.problem.heat_source.field;
-        let change = change(old.as_ref().map(|old| &old.array), &source.array);
-        old.get_or_insert_with(|| source.clone()).copy_from(source)?;
-        if self.is_jump(1, change / self.problem.capacity.least()) {
-            self.meet_jump(0.0)
-        } else {
-            Ok(())
-        }
+        self.set_source((Unknown::Temperature, "the heat source"), source)
     }
 
     /// Adds a field to ∂φ/∂t.
@@ -55,11 +61,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// # Errors
     /// If the field is on another grid or not finite, or there is one fluid.
     pub fn set_phase_source(&mut self, source: &Field<T, D>) -> Result<()> {
-        self.check_input("the phase source", self.problem.two_fluids, source.arrays())?;
-        let old = &mut self.problem.phase_source.field;
-        let change = change(old.as_ref().map(|old| &old.array), &source.array);
-        old.get_or_insert_with(|| source.clone()).copy_from(source)?;
-        if self.is_jump(0, change) { self.meet_jump(0.0) } else { Ok(()) }
+        self.set_source((Unknown::Phase, "the phase source"), source)
     }
 
     /// Adds a field to the forces.
@@ -67,12 +69,16 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// # Errors
     /// If the field is on another grid or not finite, or the flow is not solved for.
     pub fn set_body_force(&mut self, force: &VectorField<T, D>) -> Result<()> {
-        self.check_input("the body force", self.problem.flow == Flow::Solved, force.arrays())?;
+        self.check_input(
+            "the body force",
+            self.problem.solves_for(Unknown::Velocity),
+            force.arrays(),
+        )?;
         let old = &mut self.problem.body_force.field;
         let changes = (0..D).map(|a| change(old.as_ref().map(|old| old.at(a)), force.at(a)));
         let change = changes.fold(0.0, f64::max);
         old.get_or_insert_with(|| force.clone()).copy_from(force)?;
-        if self.is_jump(2, change / self.problem.density.least()) {
+        if self.is_jump(Unknown::Velocity, change) {
             return self.meet_jump(0.0);
         }
         // A pressure that is only ever corrected would swing about its new value from step to step.
@@ -88,7 +94,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     pub fn set_prescribed_velocity(&mut self, velocity: &VectorField<T, D>) -> Result<()> {
         self.check_input(
             "the prescribed velocity",
-            self.problem.flow == Flow::Prescribed,
+            self.problem.flow.kind == Flow::Prescribed,
             velocity.arrays(),
         )?;
         self.problem

@@ -72,11 +72,14 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             let mut take = |numbers: &[f64]| sum = hash(sum, numbers.iter().map(|x| x.to_bits()));
             let tolerance = self.control.safeguards().map_or(0.0, |it| it.tolerance);
             take(&[state.time, self.clock.planned, tolerance]);
-            take(&[problem.heat_capacity, problem.bulk.strength]);
+            take(&[problem.heat_capacity(), problem.interface.potential.strength]);
             for axis in problem.grid().axes() {
                 (0..=axis.cells()).for_each(|i| take(&[axis.face(i), axis.radius(true, i)]));
             }
-            problem.walls().for_each(|(_, wall)| take(&[wall.contact_angle, wall.relaxation_rate]));
+            problem
+                .boundary
+                .iter()
+                .for_each(|it| take(&[it.wall.contact_angle, it.wall.relaxation_rate]));
             problem.fingerprint(state.time, &mut take);
 
             let scalars = [&problem.heat_source.field, &problem.phase_source.field];

@@ -1,22 +1,49 @@
 //! What step control may ask about a solved step.
 
-use super::Extents;
+use std::cell::Cell;
+
 use super::control::Measures;
-use super::planning::Plan;
+use super::onset::Onset;
 use crate::grid::lazy::pointwise;
 use crate::grid::{Array, larger};
-use crate::model::{Flow, Problem, State, equations::entropy};
+use crate::model::equations::{entropy, scales::Scales};
+use crate::model::{PerUnknown, Problem, State, Unknown};
 use crate::real::Real;
 
 /// A step that has just been solved.
 pub(super) struct Solved<'a, T: Real, const D: usize> {
     pub problem: &'a Problem<T, D>,
-    /// The previous, the current and the next. With no history, the first is of half the step.
+    /// The previous, the current and the next.
     pub states: [&'a State<T, D>; 3],
-    pub history: Option<f64>,
-    pub plan: &'a Plan,
-    pub extents: &'a Extents,
+    pub earlier: Earlier,
     pub dt: f64,
+    pub tolerance: f64,
+    /// Of the next state.
+    pub scales: Scales<'a, T, D>,
+    pub onset: &'a Onset,
+    /// What the forcing is about to do to each field.
+    pub effects: &'a PerUnknown<f64>,
+    /// The error estimate and what it came from, once it has been asked for.
+    pub estimate: Cell<Option<Estimate>>,
+}
+
+/// What the previous state is.
+#[derive(Clone, Copy)]
+pub(super) enum Earlier {
+    /// The state of this long ago.
+    By(f64),
+    /// The result of half of this step.
+    HalfStep,
+    Nothing,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Estimate {
+    pub error: f64,
+    /// The field that has it.
+    pub unknown: Unknown,
+    /// The onset's, if the step is kept.
+    pub unrest: f64,
 }
 
 impl<T: Real, const D: usize> Measures for Solved<'_, T, D> {
@@ -31,31 +58,42 @@ impl<T: Real, const D: usize> Measures for Solved<'_, T, D> {
     }
 
     fn entropy_scale(&self) -> f64 {
-        self.extents.entropy(self.problem)
+        self.scales.entropy()
     }
 
     fn error_estimate(&self) -> Option<f64> {
-        let Self { problem, states: [previous, current, next], plan, dt, .. } = *self;
-        let (levels, ratio, weight) = match self.history {
-            Some(span) => ([next, current, previous], dt / span, dt / (dt + span)),
-            None if plan.checks_first_step() => ([next, previous, current], 1.0, 2.0),
-            None => return None,
+        let Self { states: [previous, current, next], ref scales, onset, dt, .. } = *self;
+        let (levels, ratio, weight) = match self.earlier {
+            Earlier::By(span) => ([next, current, previous], dt / span, dt / (dt + span)),
+            Earlier::HalfStep => ([next, previous, current], 1.0, 2.0),
+            Earlier::Nothing => return None,
         };
-        let tolerance = plan.safeguards.map_or(1e-3, |it| it.tolerance);
-        let mut sizes = self.extents.resolvable(problem, current, dt, tolerance);
-        let foreseen = if current.time < plan.onset.until { plan.onset.foreseen } else { [0.0; 3] };
-        (0..3).for_each(|i| sizes[i] = sizes[i].max(plan.floors[i]).max(foreseen[i]));
-
-        // The means of φ and T follow from what is supplied, and may dwarf their variation.
-        let scalar = |field: fn(&State<T, D>) -> &Array<T, D>| miss(levels.map(field), ratio, true);
-        let component = |a| miss(levels.map(|state| state.velocity.at(a)), ratio, false);
-        let misses = [
-            problem.two_fluids.then(|| scalar(|state| &state.phase.array)),
-            problem.has_heat().then(|| scalar(|state| &state.temperature.array)),
-            (problem.flow == Flow::Solved).then(|| (0..D).map(component).fold(0.0, larger)),
-        ];
-        let shares = (0..3).filter_map(|i| Some(misses[i].filter(|&miss| miss != 0.0)? / sizes[i]));
-        Some(weight * shares.fold(0.0, larger))
+        let mut worst = Estimate { error: 0.0, unknown: Unknown::Phase, unrest: onset.unrest };
+        for unknown in self.problem.unknowns() {
+            if unknown == Unknown::Velocity {
+                let moved = || distance([&current.pressure.array, &next.pressure.array]);
+                worst.unrest = onset.unrest_after(scales, moved);
+                // A fluid at rest is stirred by round-off, and by a pressure that lags by a step. Such
+                // a flow never looks smooth beside itself, however short the steps are.
+                let negligible = scales.noise(unknown).max(worst.unrest * scales.driven_speed());
+                if scales.extents.amplitude(unknown) < negligible {
+                    continue;
+                }
+            }
+            let foreseen = if current.time < onset.until { onset.foreseen[unknown] } else { 0.0 };
+            let size = scales
+                .resolvable(unknown, dt, self.tolerance)
+                .max(self.effects[unknown])
+                .max(foreseen);
+            // The mean of a scalar follows from what is supplied, and may dwarf its variation.
+            let of = |a| miss(levels.map(|it| it.array(unknown, a)), ratio, unknown.is_scalar());
+            let error = weight * (0..unknown.components::<D>()).map(of).fold(0.0, larger);
+            if error > worst.error * size {
+                worst = Estimate { error: error / size, unknown, ..worst };
+            }
+        }
+        self.estimate.set(Some(worst));
+        Some(worst.error)
     }
 }
 
@@ -70,15 +108,12 @@ fn miss<T: Real, const D: usize>(levels: [&Array<T, D>; 3], ratio: f64, centred:
 
 /// The largest difference between two arrays.
 #[inline(never)]
-pub(super) fn gap<T: Real, const D: usize>(arrays: [&Array<T, D>; 2]) -> f64 {
+pub(super) fn distance<T: Real, const D: usize>(arrays: [&Array<T, D>; 2]) -> f64 {
     arrays[0].grid().maximum(pointwise(arrays, |[a, b]| (a - b).abs()))
 }
 
-/// The largest differences between two states in φ, T and v.
-pub(super) fn gaps<T: Real, const D: usize>(states: [&State<T, D>; 2]) -> [f64; 3] {
-    [
-        gap(states.map(|state| &state.phase.array)),
-        gap(states.map(|state| &state.temperature.array)),
-        (0..D).map(|a| gap(states.map(|state| state.velocity.at(a)))).fold(0.0, larger),
-    ]
+/// The largest difference between two states in one field.
+pub(super) fn gap<T: Real, const D: usize>(unknown: Unknown, states: [&State<T, D>; 2]) -> f64 {
+    let of = |a| distance(states.map(|state| state.array(unknown, a)));
+    (0..unknown.components::<D>()).map(of).fold(0.0, larger)
 }

@@ -3,18 +3,21 @@
 mod adaptive;
 mod audit;
 mod clock;
+mod collapse;
 mod control;
 mod editing;
+mod forcing_scan;
 mod inputs;
 pub(crate) mod lineage;
 mod measures;
 mod observers;
+mod onset;
 mod planning;
 mod report;
+mod rounding;
 mod schedule;
 mod steady;
 mod stepping;
-mod survey;
 
 pub use adaptive::{EntropyRateStep, ErrorControlledStep};
 pub use control::{FixedStep, Safeguards, StepControl, Trial, Verdict};
@@ -25,17 +28,21 @@ pub use steady::SteadyState;
 
 #[cfg(feature = "io")]
 pub(crate) use editing::started_afresh;
-pub(crate) use {audit::Audit, clock::Clock, planning::Onset};
+pub(crate) use {audit::Audit, clock::Clock, onset::Onset};
 
 use std::{fmt, sync::Arc};
 
 use crate::error::{Allowed, Result};
 use crate::id::Id;
-use crate::model::equations::{roughness::is_rough, scales::Extents};
-use crate::model::{Diagnostics, Problem, State};
+use crate::model::equations::{
+    roughness::is_rough,
+    scales::{Extents, Scales},
+};
+use crate::model::{Diagnostics, PerUnknown, Problem, State};
 use crate::ranks::Ranks;
 use crate::real::Real;
 use crate::schemes::{Scheme, Stepper};
+use collapse::Collapse;
 use lineage::{Life, Lineage};
 
 /// Whether steps compute their [`Budgets`](crate::model::Budgets). The fields are the same either way.
@@ -62,8 +69,12 @@ pub struct Simulation<T: Real, const D: usize> {
     /// Where attempts are made.
     pub(crate) next: State<T, D>,
     pub(crate) clock: Clock,
-    /// Of the current state.
+    /// Of the current state, and of the next.
     pub(crate) extents: Extents,
+    next_extents: Extents,
+    /// What the forcing is about to do to each field, in the step that is planned.
+    effects: PerUnknown<f64>,
+    collapse: Collapse,
     pub(crate) onset: Onset,
     pub(crate) audit: Audit,
     pub(crate) control: Box<dyn StepControl>,
@@ -106,16 +117,20 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let tolerance = control.safeguards().map_or(1.0, |it| it.tolerance);
         Allowed::Positive.check("the tolerance of the safeguards", tolerance)?;
         let mut stepper = scheme.stepper(&problem)?;
-        problem.grid().check_memory(2 * State::<T, D>::ARRAYS + 4)?;
+        state.check_room_for_copies(3)?;
         editing::start(&problem, &mut *stepper, &mut state)?;
         let is_rough = control.safeguards().is_some() && is_rough(&problem, &state)?;
-        let (extents, mut has_closures) = (Extents::of(&state), false);
+        let (mut extents, mut has_closures) = (Extents::new(&problem), false);
+        extents.measure(&state);
         problem.for_each_forcing(&mut |forcing| has_closures |= !forcing.is_constant);
         let mut simulation = Self {
             id: Id::unique(),
+            onset: Onset::new(&problem, state.time),
+            audit: Audit::new(&problem, &extents),
+            effects: problem.per_unknown(|_| 0.0),
+            collapse: Collapse::default(),
+            next_extents: extents.clone(),
             extents,
-            onset: Onset::at(state.time),
-            audit: Audit::new(&extents),
             problem,
             previous: state.clone(),
             next: state.clone(),
@@ -134,6 +149,11 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         };
         simulation.clock.planned = simulation.open(is_rough)?;
         Ok(simulation)
+    }
+
+    /// Those of the current state.
+    fn scales(&self) -> Scales<'_, T, D> {
+        Scales::new(&self.problem, &self.extents, &self.current)
     }
 
     /// The problem.
@@ -178,7 +198,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
 
     /// ½∫ρ|v|².
     pub fn kinetic_energy(&self) -> f64 {
-        self.current.kinetic_energy()
+        self.current.kinetic_energy_of(&self.current.velocity)
     }
 
     /// Measurements of the state: Nusselt numbers, pressure, vorticity and more.

@@ -4,34 +4,11 @@
 use super::adaptive::CEILING;
 use super::clock::coincide;
 use super::control::First;
-use super::survey::{Findings, Survey};
+use super::forcing_scan::{Findings, ForcingScan};
 use super::{Safeguards, Simulation};
 use crate::error::{Allowed, Result};
-use crate::model::equations::scales::Sizes;
+use crate::model::{Unknown, equations::scales::Scales};
 use crate::real::Real;
-
-/// The last time that the run began anew: its start, a large edit or a jump.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Onset {
-    pub time: f64,
-    /// The longest step that may follow it. This is short if the fields were rough.
-    pub first: f64,
-    /// What the first attempt showed the fields to grow to, and by when. A field that starts from
-    /// nothing has no size of its own.
-    pub foreseen: Sizes,
-    pub until: f64,
-}
-
-impl Onset {
-    pub fn at(time: f64) -> Self {
-        Self { time, first: CEILING, foreseen: [0.0; 3], until: time }
-    }
-
-    /// Steps that grow slowly from the quickest time scale damp each mode as they pass its own.
-    fn longest_step(&self, now: f64) -> f64 {
-        self.first + (now - self.time) / 2.0
-    }
-}
 
 /// The next time to land on, and the end of the run. Either may be infinite.
 #[derive(Clone, Copy)]
@@ -41,16 +18,13 @@ pub(crate) struct Goal {
 }
 
 /// What the attempts at one step share.
-pub(super) struct Plan {
+pub(super) struct StepPlan {
     pub dt: f64,
     pub target: f64,
     pub safeguards: Option<Safeguards>,
-    /// The least sizes that errors are measured against.
-    pub floors: Sizes,
-    pub onset: Onset,
 }
 
-impl Plan {
+impl StepPlan {
     pub fn checks_first_step(&self) -> bool {
         self.safeguards.is_some_and(|it| it.first != First::Given)
     }
@@ -84,12 +58,11 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         Ok(())
     }
 
-    pub(super) fn plan(&mut self, goal: Goal) -> Result<Plan> {
+    pub(super) fn plan(&mut self, goal: Goal) -> Result<StepPlan> {
         let (now, safeguards) = (self.time(), self.control.safeguards());
         let passed = self.landings.partition_point(|&time| time < now || coincide(time, now));
         let target = earlier(goal.target, self.landings.get(passed).copied());
-        let (dt, onset) = (self.clock.planned, self.onset);
-        let mut plan = Plan { dt, target, safeguards, floors: [0.0; 3], onset };
+        let mut plan = StepPlan { dt: self.clock.planned, target, safeguards };
         let Some(Safeguards { tolerance, .. }) = safeguards else { return Ok(plan) };
 
         plan.dt = plan.dt.min(self.stepper.step_limit(&self.problem, &self.current));
@@ -98,7 +71,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             if is_at_jump && self.onset.time != now {
                 self.meet_jump(blur(now, plan.dt.min(target - now)))?;
             }
-            (plan.dt, plan.onset) = (plan.dt.min(self.onset.longest_step(now)), self.onset);
+            plan.dt = plan.dt.min(self.onset.longest_step(now));
             is_at_jump = self.resolve_forcing(&mut plan, goal.end, tolerance);
             if !is_at_jump {
                 return Ok(plan);
@@ -108,13 +81,13 @@ impl<T: Real, const D: usize> Simulation<T, D> {
 
     /// The step in which no mode rings, as far as the clock can count it.
     pub(super) fn quickest_step(&self) -> f64 {
-        let quickest = self.extents.fastest_rate(&self.problem).recip();
+        let quickest = self.scales().fastest_rate().recip();
         quickest.max(1e3 * blur(self.time(), 0.0)).min(CEILING)
     }
 
     /// Shortens the plan until the forcing is nearly straight within it, or ends it at a jump.
     /// Says whether a jump lies at the very start, which must be met first.
-    fn resolve_forcing(&self, plan: &mut Plan, end: f64, tolerance: f64) -> bool {
+    fn resolve_forcing(&mut self, plan: &mut StepPlan, end: f64, tolerance: f64) -> bool {
         if !self.has_closures {
             return false;
         }
@@ -122,18 +95,19 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let wish = plan.dt.min(plan.target - now);
         let reach = wish.max((now - self.onset.time) / 4.0);
         let context = [self.onset.time.max(now - reach), end.min(now + reach)];
-        let sizes = self.extents.resolvable(&self.problem, &self.current, wish, tolerance);
+        let scales = Scales::new(&self.problem, &self.extents, &self.current);
+        let size_of = &|unknown| scales.resolvable(unknown, wish, tolerance);
         let (mut length, unresolved) = (wish, (plan.dt, plan.target));
         // What no step could resolve, such as noise, is left to the rule's own estimate.
         for _ in 0..40 {
             let edge = blur(now, length);
             let looks_back = !is_fresh && !is_at_jump;
             let span = [if looks_back { now - edge } else { now + edge }, now + length - edge];
-            let Findings { error, jump, effects } =
-                Survey { span, context, sizes, tolerance }.of(&self.problem);
+            let Findings { error, jump } = ForcingScan { span, context, size_of, tolerance }
+                .of(&self.problem, &mut self.effects);
             match jump {
                 _ if error <= tolerance => {
-                    plan.floors = self.floors(effects, length);
+                    self.foresee_buoyancy(length);
                     return is_at_jump;
                 }
                 _ if length < 1e-9 * wish + 1e3 * blur(now, 0.0) => break,
@@ -148,24 +122,23 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             }
         }
         (plan.dt, plan.target) = unresolved;
+        self.effects.fill(0.0);
         false
     }
 
     /// What is about to warm the fluid is about to move it too.
-    fn floors(&self, [phase, temperature, speed]: Sizes, dt: f64) -> Sizes {
-        let problem = &self.problem;
-        let gravity = problem.gravity.iter().map(|g| g.abs()).fold(0.0, f64::max);
-        let duration =
-            dt.min(problem.grid().metric().finest().powi(2) / problem.kinematic_viscosity());
-        let lift = problem.lift() / problem.density.largest();
-        [phase, temperature, speed + gravity * lift * temperature * duration]
+    fn foresee_buoyancy(&mut self, dt: f64) {
+        let (flow, finest) = (&self.problem.flow, self.problem.grid().metric().finest());
+        let duration = dt.min(finest.powi(2) / flow.kinematic_viscosity());
+        let lift = flow.gravity_strength() * flow.lift() / flow.density.largest();
+        self.effects[Unknown::Velocity] += lift * self.effects[Unknown::Temperature] * duration;
     }
 
     /// Starts afresh from the same φ and T, with the forcing as it is a moment later.
     pub(super) fn meet_jump(&mut self, moment: f64) -> Result<()> {
         self.follow_forcing(moment)?;
-        (self.clock.history, self.onset) =
-            (None, Onset { first: self.quickest_step(), ..Onset::at(self.time()) });
+        self.clock.history = None;
+        self.onset.restart(self.time(), self.quickest_step());
         Ok(())
     }
 
@@ -175,8 +148,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         self.next.time += moment;
         self.stepper.meet_jump(&self.problem, &mut self.next)?;
         self.next.time = now;
-        self.extents = self.close_next()?;
-        std::mem::swap(&mut self.current, &mut self.next);
+        self.close_next()?;
+        self.swap_with_next();
         Ok(())
     }
 }

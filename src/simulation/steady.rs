@@ -1,6 +1,6 @@
 //! Stopping a run that has settled.
 
-use super::{Next, Observer, Simulation, survey};
+use super::{Next, Observer, Simulation, forcing_scan};
 use crate::error::{Allowed, Result};
 use crate::real::Real;
 
@@ -36,7 +36,7 @@ impl<T: Real, const D: usize> Observer<T, D> for SteadyState {
             // Called by hand, it knows of no end, and looks as far ahead as the run has come.
             let elapsed = now - simulation.onset.time;
             let end = if self.end.is_nan() { now + elapsed } else { self.end };
-            survey::rate_to_come(simulation.problem(), [now, end], elapsed)
+            forcing_scan::rate_to_come(simulation.problem(), [now, end], elapsed)
         };
         let is_steady = rate
             .is_some_and(|rate| rate < self.tolerance && rate <= last.unwrap_or(0.0))

@@ -1,18 +1,20 @@
 //! Taking a step: attempt, check, judge, and only then keep.
 
-use super::audit::Case;
+use super::audit::Examined;
 use super::clock::{Tick, coincide};
-use super::measures::{Solved, gaps};
-use super::planning::{Goal, Onset, Plan};
-use super::{Accounting, Extents, Report, Simulation, Trial, Verdict};
+use super::measures::{Earlier, Estimate, Solved, gap};
+use super::planning::{Goal, StepPlan};
+use super::{Accounting, Report, Simulation, Trial, Verdict};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{larger, parallel::Threads};
-use crate::model::{State, names};
+use crate::model::{Budgets, State, Unknown, equations::scales::Scales, unknown};
 use crate::real::Real;
 use crate::schemes::{Effort, Step, Stepper};
 
 /// Halved this often, a step is a millionth of what was planned.
 const MAX_REJECTIONS: usize = 20;
+/// An error estimate above this share of the tolerance is what keeps the step from growing.
+const BINDING: f64 = 0.1;
 
 #[expect(clippy::large_enum_variant, reason = "a box would allocate in every step")]
 enum Attempt {
@@ -28,7 +30,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     ///
     /// # Errors
     /// [`Error::Step`] if the step does not converge, leaves T ≤ 0 or a NaN, blows up or breaks a
-    /// law of its scheme. Another error names a user's closure that gave a bad value, or a supply
+    /// law of its scheme, or if the step has collapsed for good. Another error names a user's closure that gave a bad value, or a supply
     /// too weak for the precision. The simulation is then unchanged.
     pub fn step(&mut self) -> Result<Report> {
         self.step_toward(Goal { target: f64::INFINITY, end: f64::INFINITY })
@@ -51,7 +53,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     #[inline(never)]
     pub fn rate_of_change(&self) -> Option<f64> {
         let span = self.clock.history?;
-        Some(gaps([&self.current, &self.previous]).into_iter().fold(0.0, larger) / span)
+        let gaps = self.problem.fields().map(|it| gap(it, [&self.current, &self.previous]));
+        Some(gaps.fold(0.0, larger) / span)
     }
 
     /// A finished run may be asked for its end again, as a resumed one will be.
@@ -77,13 +80,22 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let threads = if grid.ranks().allow_any_thread() { grid.threads() } else { Threads::ONE };
         threads.enter(|| {
             let (time, mut plan) = (self.time(), self.plan(goal)?);
+            let failure = |dt, cause| Error::Step { time, dt, cause: Box::new(cause) };
+            if let Some(it) = plan.safeguards {
+                let quickest = self.quickest_step();
+                self.collapse
+                    .check(plan.dt, quickest, it.tolerance)
+                    .map_err(|it| failure(plan.dt, it))?;
+            }
+            let foreseen_until = self.onset.until;
             for rejections in 0.. {
                 let tick = self.clock.tick(time, plan.dt, plan.target)?;
-                let (retry, cause) = match self.attempt(tick, &mut plan, rejections) {
+                let (retry, cause) = match self.attempt(tick, &plan, rejections) {
                     Ok(Attempt::Kept(report)) => return Ok(report),
                     Ok(Attempt::Refused { dt }) => (Some(dt), None),
                     // A first step may be only a guess, and wrong by many orders.
                     Err(fault) if is_numerical(&fault) => {
+                        self.collapse.cause = Some("one failed attempt after another");
                         let is_guess = self.clock.history.is_none() && plan.checks_first_step();
                         let failed = if is_guess { tick.dt / 8.0 } else { tick.dt };
                         (self.control.after_failure(failed), Some(self.problem.blame_width(fault)))
@@ -92,17 +104,15 @@ impl<T: Real, const D: usize> Simulation<T, D> {
                     Err(fault) => return Err(fault),
                 };
                 let Some(dt) = retry.filter(|_| rejections < MAX_REJECTIONS) else {
+                    // What a failed first attempt foresaw is forgotten with it.
+                    self.onset.until = self.onset.until.min(foreseen_until);
                     let refused = || {
                         Error::setting(
                             "the step control refused every size",
                             "loosen its tolerance",
                         )
                     };
-                    return Err(Error::Step {
-                        time,
-                        dt: tick.dt,
-                        cause: Box::new(cause.unwrap_or_else(refused)),
-                    });
+                    return Err(failure(tick.dt, cause.unwrap_or_else(refused)));
                 };
                 plan.dt = dt;
             }
@@ -110,31 +120,24 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         })
     }
 
-    fn attempt(&mut self, tick: Tick, plan: &mut Plan, rejections: usize) -> Result<Attempt> {
-        let (effort, extents) = self.solve(tick, plan)?;
-        let step = Step {
-            problem: &self.problem,
-            current: &self.current,
-            previous: self.clock.history.map(|span| (&self.previous, span)),
-            dt: tick.dt,
-        };
-        let promise = self.stepper.promise();
-        let case = Case { step, next: &self.next, extents: [&self.extents, &extents], promise };
-        let (suspects, is_reported) =
-            (self.audit.suspects(case), self.accounting == Accounting::EveryStep);
-        let budgets =
-            (is_reported || suspects.any()).then(|| self.stepper.budgets(&step, &self.next));
-        let budgets = budgets.transpose()?;
-        let audit = self.audit.after(case, &suspects, budgets.as_ref())?;
-
-        let planned = match self.review(tick, plan, effort, &extents) {
+    fn attempt(&mut self, tick: Tick, plan: &StepPlan, rejections: usize) -> Result<Attempt> {
+        let effort = self.solve(tick, plan)?;
+        let budgets = self.examine(tick.dt)?;
+        let (verdict, estimate) = self.review(tick, plan, effort);
+        let planned = match verdict {
             Verdict::Accept { next } => {
                 Allowed::Positive.check("the step that the control planned", next)?
             }
             Verdict::Retry { dt } => return Ok(Attempt::Refused { dt }),
         };
-        (self.extents, self.audit, self.onset) = (extents, audit, plan.onset);
-        std::mem::swap(&mut self.current, &mut self.next);
+        if let Some(Estimate { error, unknown, unrest }) = estimate {
+            self.onset.unrest = unrest;
+            if plan.safeguards.is_some_and(|it| error > BINDING * it.tolerance) {
+                self.collapse.cause = Some(unknown.name());
+            }
+        }
+        self.audit.keep();
+        self.swap_with_next();
         match &mut self.clock.history {
             // Extrapolating from a tiny step would magnify its noise, so the older state stays.
             Some(span) if tick.dt < 0.1 * plan.dt && tick.dt < 0.1 * *span => *span += tick.dt,
@@ -151,14 +154,14 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             dt: tick.dt,
             effort,
             rejections,
-            budgets: budgets.filter(|_| is_reported),
+            budgets,
         };
         Ok(Attempt::Kept(*self.report.insert(report)))
     }
 
     /// Fills the next state. With no history to estimate its error from, half the step is taken
     /// too, into the room of the previous state.
-    fn solve(&mut self, tick: Tick, plan: &mut Plan) -> Result<(Effort, Extents)> {
+    fn solve(&mut self, tick: Tick, plan: &StepPlan) -> Result<Effort> {
         let Self { problem, current, previous, next, stepper, clock, .. } = self;
         let step = Step { problem, current, previous: None, dt: tick.dt };
         let is_checked = clock.history.is_none() && plan.checks_first_step();
@@ -169,43 +172,96 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         }
         let step = Step { previous: clock.history.map(|span| (&*previous, span)), ..step };
         let effort = advance(&mut **stepper, &step, tick.time, next)?;
-        let extents = self.close_next()?;
-        if is_checked && plan.onset.until <= self.time() {
-            plan.onset = Onset { foreseen: extents.spread(), until: tick.time, ..plan.onset };
+        self.close_next()?;
+        if is_checked && self.onset.until <= self.time() {
+            self.onset
+                .foreseen
+                .iter_mut()
+                .for_each(|(it, size)| *size = self.next_extents.amplitude(it));
+            self.onset.until = tick.time;
         }
-        Ok((effort, extents))
+        Ok(effort)
     }
 
-    /// Checks the next state, and fills its ghosts.
-    pub(super) fn close_next(&mut self) -> Result<Extents> {
-        self.next.check_grid(self.problem.grid())?;
-        let extents = Extents::of(&self.next);
-        let is_cold = self.problem.is_full() && extents.temperature[0] <= 0.0;
-        if is_cold || !extents.spread().iter().all(|size| size.is_finite()) {
-            self.next.check(&self.problem)?;
+    /// Checks and measures the next state, and fills its ghosts.
+    pub(super) fn close_next(&mut self) -> Result<()> {
+        let Self { problem, next, next_extents: extents, .. } = self;
+        next.check_grid(problem.grid())?;
+        extents.measure(next);
+        let temperatures = extents.range(Unknown::Temperature);
+        let is_finite = problem.fields().all(|it| extents.amplitude(it).is_finite());
+        if !is_finite || !problem.heat.allowed().contains(temperatures[0]) {
+            next.check(problem)?;
         }
-        self.problem.check_tension(extents.temperature)?;
-        self.next.close(&self.problem).map(|()| extents)
+        problem.check_tension(temperatures)?;
+        next.close(problem)
     }
 
-    fn review(&mut self, tick: Tick, plan: &Plan, effort: Effort, extents: &Extents) -> Verdict {
-        let Self { problem, previous, current, next, clock, control, .. } = self;
-        let (states, history) = ([&*previous, current, next], clock.history);
+    pub(super) fn swap_with_next(&mut self) {
+        std::mem::swap(&mut self.current, &mut self.next);
+        std::mem::swap(&mut self.extents, &mut self.next_extents);
+    }
+
+    /// Audits the next state, and returns the budgets if they are to be reported.
+    fn examine(&mut self, dt: f64) -> Result<Option<Budgets>> {
+        let Self { problem, previous, current, next, stepper, .. } = self;
+        let step = Step {
+            problem,
+            current,
+            previous: self.clock.history.map(|span| (&*previous, span)),
+            dt,
+        };
+        let extents = [&self.extents, &self.next_extents];
+        let case = Examined { step, next, extents, promise: stepper.promise() };
+        let is_reported = self.accounting == Accounting::EveryStep;
+        let mut budgets = is_reported.then(|| stepper.budgets(&step, case.next)).transpose()?;
+        self.audit.examine(case, &mut || match budgets {
+            Some(known) => Ok(known),
+            None => stepper.budgets(&step, case.next).map(|it| *budgets.insert(it)),
+        })?;
+        budgets.iter().try_for_each(|it| case.check_laws(it))?;
+        Ok(budgets.filter(|_| is_reported))
+    }
+
+    fn review(
+        &mut self,
+        tick: Tick,
+        plan: &StepPlan,
+        effort: Effort,
+    ) -> (Verdict, Option<Estimate>) {
+        let Self { problem, previous, current, next, clock, control, onset, effects, .. } = self;
+        let first = if plan.checks_first_step() { Earlier::HalfStep } else { Earlier::Nothing };
+        let solved = Solved {
+            problem,
+            states: [previous, current, next],
+            earlier: clock.history.map_or(first, Earlier::By),
+            dt: tick.dt,
+            tolerance: plan.safeguards.map_or(1e-3, |it| it.tolerance),
+            scales: Scales::new(problem, &self.next_extents, current),
+            onset,
+            effects,
+            estimate: None.into(),
+        };
         let trial = &Trial {
             time: tick.time,
             dt: tick.dt,
             planned: plan.dt,
             sweeps: effort.sweeps,
             courant_number: self.courant_number,
-            measures: &Solved { problem, states, history, plan, extents, dt: tick.dt },
+            measures: &solved,
         };
-        match plan.safeguards.and_then(|it| it.caps).map(|it| it.accept(trial, f64::INFINITY)) {
+        let verdict = match plan
+            .safeguards
+            .and_then(|it| it.caps)
+            .map(|it| it.accept(trial, f64::INFINITY))
+        {
             Some(Verdict::Accept { next: cap }) => match control.review(trial) {
                 Verdict::Accept { next } if next > cap => Verdict::Accept { next: cap },
                 verdict => verdict,
             },
             capped => capped.unwrap_or_else(|| control.review(trial)),
-        }
+        };
+        (verdict, solved.estimate.get())
     }
 }
 
@@ -226,7 +282,7 @@ fn advance<T: Real, const D: usize>(
 fn is_numerical(fault: &Error) -> bool {
     match fault {
         Error::NotConverged { .. } | Error::BlowUp { .. } => true,
-        Error::FieldValue { name, .. } => names::ALL.contains(name),
+        Error::FieldValue { name, .. } => unknown::is_solved_for(name),
         _ => false,
     }
 }

@@ -49,7 +49,11 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
     pub fn new(grid: &Grid<T, D>, boundary: &Boundary<D>, equation: Equation) -> Result<Self> {
         boundary.check(grid)?;
         let (zero, closures) = (Field::<T, D, L>::zeros(grid), boundary.closures());
-        Workspace::check_memory(grid, 8, closures)?;
+        // Finding what the boundary's values add takes no more room than the solves themselves.
+        let arrays = grid.count_arrays(|it| {
+            Ok([(); 2].map(|()| (Workspace::new(it), Field::<T, D, L>::zeros(it))))
+        })?;
+        Workspace::check_memory(grid, arrays, closures)?;
         let mut workspace = Workspace::new(grid);
         let plan = workspace.plan(zero.array.staggered(), closures).exacting();
         let lift = BoundaryLift::new(&zero, boundary, (&plan, &mut workspace))?;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::chain::SpringChain;
-use crate::boundary::Closure;
+use crate::boundary::RobinCoefficient;
 use crate::grid::{Axis, End};
 
 /// The points along one axis, with the conditions at their ends.
@@ -14,7 +14,7 @@ pub(super) struct GridLine<'a> {
     /// Whether the first and last points lie on walls.
     pub on_walls: bool,
     /// `None` if periodic.
-    pub ends: Option<[Closure; 2]>,
+    pub ends: Option<[RobinCoefficient; 2]>,
 }
 
 /// One point of a [`SpringChain`].
@@ -26,9 +26,9 @@ pub(super) struct Spring {
 }
 
 impl<'a> GridLine<'a> {
-    pub fn new(axis: &'a Axis, staggered: bool, mut ends: [Closure; 2]) -> Self {
+    pub fn new(axis: &'a Axis, staggered: bool, mut ends: [RobinCoefficient; 2]) -> Self {
         if axis.reaches_axis() {
-            ends[0] = if staggered { Closure::FIXED } else { Closure::FREE };
+            ends[0] = if staggered { RobinCoefficient::FIXED } else { RobinCoefficient::FREE };
         }
         let is_walled = !axis.is_periodic();
         Self {
@@ -43,19 +43,20 @@ impl<'a> GridLine<'a> {
         self.cells + usize::from(self.on_walls)
     }
 
-    fn closure(self, end: End) -> Closure {
-        self.ends.map_or(Closure::FREE, |ends| ends[end as usize])
+    fn closure(self, end: End) -> RobinCoefficient {
+        self.ends.map_or(RobinCoefficient::FREE, |ends| ends[end as usize])
     }
 
     /// The points that no Dirichlet wall prescribes.
     pub fn unknowns(self) -> Range<usize> {
-        let fixed = |end| usize::from(self.on_walls && self.closure(end) == Closure::FIXED);
+        let fixed =
+            |end| usize::from(self.on_walls && self.closure(end) == RobinCoefficient::FIXED);
         fixed(End::Lower)..self.points() - fixed(End::Upper)
     }
 
     /// Whether −Δ maps constants to zero.
     pub fn is_singular(self) -> bool {
-        End::BOTH.into_iter().all(|end| self.closure(end) == Closure::FREE)
+        End::BOTH.into_iter().all(|end| self.closure(end) == RobinCoefficient::FREE)
             && !(self.on_walls && self.axis.is_radial())
     }
 
@@ -71,7 +72,7 @@ impl<'a> GridLine<'a> {
 
     /// Whether no FFT reaches its modes: it is graded or radial, or has a Robin end.
     pub fn is_irregular(self) -> bool {
-        let is_robin = |end| end != Closure::FREE && end != Closure::FIXED;
+        let is_robin = |end| end != RobinCoefficient::FREE && end != RobinCoefficient::FIXED;
         !self.axis.is_uniform() || self.ends.into_iter().flatten().any(is_robin)
     }
 
@@ -97,7 +98,7 @@ impl<'a> GridLine<'a> {
             it if !self.on_walls => {
                 axis.radius_at(end) * it.pull(axis.depth(end)) / axis.depth(end)
             }
-            Closure::FIXED => axis.link(true, end.of(self.cells)),
+            RobinCoefficient::FIXED => axis.link(true, end.of(self.cells)),
             it => axis.radius_at(end) * it.0,
         };
         (axis.tether(self.on_walls, point) + ends.map(by_wall).sum::<f64>()) / axis.spacing()

@@ -15,7 +15,7 @@ use super::spectral::SpectralSolver;
 use super::strip::strip;
 use super::transform::Transform;
 use super::turning::{axis_to_turn, exchange};
-use crate::boundary::Closure;
+use crate::boundary::RobinCoefficient;
 use crate::error::{Result, check_memory};
 use crate::grid::{Array, Grid, parallel::Threads};
 use crate::real::Real;
@@ -75,7 +75,11 @@ impl<T: Real, const D: usize> Workspace<T, D> {
     }
 
     /// Checks that so many fields fit in memory, beside the matrices that irregular lines need.
-    pub fn check_memory(grid: &Grid<T, D>, fields: usize, ends: [[Closure; 2]; D]) -> Result<()> {
+    pub fn check_memory(
+        grid: &Grid<T, D>,
+        fields: usize,
+        ends: [[RobinCoefficient; 2]; D],
+    ) -> Result<()> {
         let transformed = (0..D).filter(|&a| a != axis_to_turn(grid).unwrap_or(D - 1));
         let lines = transformed.map(|a| GridLine::new(&grid.axes()[a], true, ends[a]));
         let entries: f64 =
@@ -91,7 +95,11 @@ impl<T: Real, const D: usize> Workspace<T, D> {
 
     /// Plans a solve, and makes room for it.
     #[inline(never)]
-    pub fn plan(&mut self, mut staggered: [bool; D], mut ends: [[Closure; 2]; D]) -> Plan<T, D> {
+    pub fn plan(
+        &mut self,
+        mut staggered: [bool; D],
+        mut ends: [[RobinCoefficient; 2]; D],
+    ) -> Plan<T, D> {
         if let Some((axis, _)) = self.turned {
             staggered.swap(axis, D - 1);
             ends.swap(axis, D - 1);

@@ -1,7 +1,7 @@
 //! Splitting a velocity into a divergence-free part and a gradient.
 
 use super::{Equation, Plan, Workspace};
-use crate::boundary::Closure;
+use crate::boundary::RobinCoefficient;
 use crate::error::{Allowed, Result};
 use crate::grid::{Array, Field, Grid, VectorField};
 use crate::real::Real;
@@ -9,7 +9,7 @@ use crate::real::Real;
 impl<T: Real, const D: usize> Workspace<T, D> {
     /// Plans a solve in the cells, with no slope on the walls.
     pub fn plan_sealed(&mut self) -> Plan<T, D> {
-        self.plan([false; D], [[Closure::FREE; 2]; D])
+        self.plan([false; D], [[RobinCoefficient::FREE; 2]; D])
     }
 }
 
@@ -28,7 +28,7 @@ impl<T: Real, const D: usize> Plan<T, D> {
         impulse: &mut Array<T, D>,
         workspace: &mut Workspace<T, D>,
     ) {
-        vector.seal();
+        vector.impose_wall_velocity();
         vector.write_divergence(impulse);
         self.impulse(impulse, workspace);
         vector.add_gradient(-1.0, impulse);
@@ -42,18 +42,18 @@ impl<T: Real, const D: usize> VectorField<T, D> {
         out.assign(self.grid().stencils().div(|axis| self.at(axis).lazy()));
     }
 
-    /// Adds a correction, and seals the walls.
+    /// Adds a correction to a velocity.
     pub(crate) fn correct(&mut self, by: &Self) {
         self.arrays_mut().zip(by.arrays()).for_each(|(own, by)| own.add(by.lazy()));
-        self.seal();
+        self.impose_wall_velocity();
     }
 
-    /// Adds `factor` times the gradient of a wrapped field, and seals the walls.
+    /// Adds `factor` times the gradient of a wrapped field to a velocity.
     #[inline(never)]
     pub(crate) fn add_gradient(&mut self, factor: f64, impulse: &Array<T, D>) {
         let s = impulse.grid().stencils();
         self.in_blocks(&|a, out| out.add(s.D(a, impulse.lazy()) * T::of(factor)));
-        self.seal();
+        self.impose_wall_velocity();
     }
 }
 

@@ -214,7 +214,7 @@ pub fn divergence_free_velocities<T: Real, const D: usize>(
                 velocity.at_mut(a).add(s.d(b, potential.lazy()));
                 velocity.at_mut(b).update(s.d(a, potential.lazy()), |old, slope| old - slope);
             }
-            velocity.seal();
+            velocity.impose_wall_velocity();
             velocity
         })
         .boxed()

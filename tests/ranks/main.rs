@@ -11,10 +11,10 @@ mod cases;
 mod example;
 mod failures;
 mod files;
-mod floors;
 #[path = "../files/folder.rs"]
 mod folder;
 mod launch;
+mod lower_layers;
 mod model;
 #[path = "../model/random.rs"]
 mod random;

@@ -7,7 +7,7 @@ use zip::{CompressionMethod, DateTime, ZipWriter, write::SimpleFileOptions};
 
 use super::{component_name, escaped};
 use crate::error::Result;
-use crate::grid::{Field, VectorField};
+use crate::grid::{Array, Field, VectorField};
 use crate::io::npy::{NpyHeader, write_reals};
 use crate::io::together::{RootWriter, write_in_turn, write_together};
 use crate::ranks::Ranks;
@@ -57,7 +57,15 @@ impl ArchiveWriter<'_, '_> {
         name: &str,
         field: &Field<T, D>,
     ) -> io::Result<()> {
-        self.shared(name, &field.shape(), [field.values()])
+        self.array(name, &field.array)
+    }
+
+    pub fn array<T: Real, const D: usize>(
+        &mut self,
+        name: &str,
+        array: &Array<T, D>,
+    ) -> io::Result<()> {
+        self.shared(name, &array.shape(), [array.values()])
     }
 
     /// Adds each component, on its own faces.

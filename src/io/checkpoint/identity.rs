@@ -8,13 +8,13 @@ use crate::error::{Error, Result};
 use crate::grid::Axis;
 use crate::io::archive::{Archive, ArchiveWriter, CENTRES, FACES, RADIAL};
 use crate::io::file_error;
-use crate::model::{Flow, Thermal};
+use crate::model::{Flow, Patch, Thermal};
 use crate::real::Real;
 use crate::simulation::Simulation;
 
 const MIXTURE: &str = "mixture";
 
-pub(super) struct Identity {
+pub(super) struct RunIdentity {
     /// The cells, the length, the origin, and 1 if periodic, for each axis.
     grid: Vec<f64>,
     axes: Vec<Axis>,
@@ -23,18 +23,18 @@ pub(super) struct Identity {
     numbers: Vec<(String, f64)>,
 }
 
-impl Identity {
+impl RunIdentity {
     pub fn of<T: Real, const D: usize>(simulation: &Simulation<T, D>) -> Self {
         let problem = simulation.problem();
         let row = |axis: &Axis| {
             [axis.cells() as f64, axis.length(), axis.face(0), axis.is_periodic().into()]
         };
-        let heat = match problem.thermal {
+        let heat = match problem.heat.kind {
             Thermal::Full => "full",
             Thermal::Boussinesq => "Boussinesq",
             Thermal::Isothermal(_) => "isothermal",
         };
-        let flow = match problem.flow {
+        let flow = match problem.flow.kind {
             Flow::Solved => "solved",
             Flow::Prescribed => "prescribed",
             Flow::None => "none",
@@ -44,20 +44,22 @@ impl Identity {
             ("scheme", simulation.scheme_name()),
             ("heat_model", heat),
             ("flow_model", flow),
-            ("fluids", if problem.two_fluids { "two" } else { "one" }),
+            ("fluids", if problem.interface_model().is_some() { "two" } else { "one" }),
         ];
 
         // These give q and the wall values their meaning.
         let mut numbers = vec![
-            ("heat_capacity".into(), problem.heat_capacity),
-            ("bulk_coefficient".into(), problem.bulk.strength),
-            ("bulk_curvature".into(), problem.bulk.curvature),
+            ("heat_capacity".into(), problem.heat_capacity()),
+            ("bulk_coefficient".into(), problem.interface.potential.strength),
+            ("bulk_curvature".into(), problem.interface.potential.curvature),
             ("quadratisation_weight".into(), problem.energy_coefficient),
-            ("reference_temperature".into(), problem.reference_temperature),
+            ("reference_temperature".into(), problem.heat.reference_temperature),
         ];
         if problem.is_mixture() {
-            let ([density, capacity], slope) =
-                ([problem.density.0, problem.capacity.0], problem.tension.slope);
+            let ([density, capacity], slope) = (
+                [problem.flow.density.0, problem.heat.capacity.0],
+                problem.interface.tension.slope,
+            );
             let names = [
                 "density_a",
                 "density_b",
@@ -73,10 +75,10 @@ impl Identity {
                 slope,
             ]));
         }
-        if let Thermal::Isothermal(temperature) = problem.thermal {
+        if let Thermal::Isothermal(temperature) = problem.heat.kind {
             numbers.push(("isothermal_temperature".into(), temperature));
         }
-        for (border, wall) in problem.walls() {
+        for Patch { border, wall, .. } in problem.boundary.iter() {
             let side = format!("{:?}", border.side::<D>()).to_lowercase();
             numbers.push((format!("{side}_contact_angle"), wall.contact_angle));
             numbers.push((format!("{side}_contact_relaxation"), wall.relaxation_rate));

@@ -1,7 +1,7 @@
 //! Saving a run, and going on from where it was. `docs/output.md` gives the format.
 
-mod descent;
 mod identity;
+mod lineage;
 mod read;
 mod settings;
 mod write;
@@ -9,7 +9,7 @@ mod write;
 use std::path::{Path, PathBuf};
 
 use super::archive::Archive;
-use super::claim::{Claim, Right};
+use super::claim::{FileOwnership, Right};
 use crate::error::Result;
 use crate::real::Real;
 use crate::simulation::{Audit, Next, Observer, Onset, Simulation};
@@ -24,6 +24,8 @@ const VECTOR_SOURCES: [&str; 2] = ["body_force", "prescribed_velocity"];
 const FINGERPRINT: &str = "fingerprint";
 const LINEAGE: &str = "lineage";
 const WATCH: &str = "watch";
+/// And one that those of version 0.2.0 lack too.
+const UNREST: &str = "unrest";
 
 /// Whether a checkpoint has an optional array.
 fn lists(archive: &mut Archive, name: &str) -> Result<bool> {
@@ -32,9 +34,15 @@ fn lists(archive: &mut Archive, name: &str) -> Result<bool> {
 
 /// What the safeguards and the audit carry from step to step, in the order of the file.
 fn watch<'a>(onset: &'a mut Onset, audit: &'a mut Audit) -> impl Iterator<Item = &'a mut f64> {
-    let supplies = audit.supplies.iter_mut();
-    let supplies = supplies.flat_map(|it| it.reach.iter_mut().chain([&mut it.lost, &mut it.last]));
-    let sizes = onset.foreseen.iter_mut().chain(&mut audit.explained);
+    let (amplitudes, supplies): (Vec<_>, Vec<_>) = audit
+        .records
+        .iter_mut()
+        .map(|(unknown, it)| (&mut it.amplitude, (unknown, &mut it.supply)))
+        .unzip();
+    let supplies = supplies.into_iter().filter(|(unknown, _)| unknown.is_scalar());
+    let supplies =
+        supplies.flat_map(|(_, it)| it.reach.iter_mut().chain([&mut it.lost, &mut it.last]));
+    let sizes = onset.foreseen.iter_mut().map(|(_, it)| it).chain(amplitudes);
     [&mut onset.time, &mut onset.first, &mut onset.until].into_iter().chain(sizes).chain(supplies)
 }
 
@@ -107,24 +115,24 @@ impl<T: Real, const D: usize> Simulation<T, D> {
 #[must_use = "an observer does nothing until it is added to a run"]
 pub struct Checkpoints {
     path: PathBuf,
-    claim: Claim,
+    claim: FileOwnership,
 }
 
 impl Checkpoints {
     /// Checkpoints in the file `path`.
     pub fn new(path: impl AsRef<Path>) -> Self {
-        Self { path: path.as_ref().into(), claim: Claim::default() }
+        Self { path: path.as_ref().into(), claim: FileOwnership::default() }
     }
 
     /// Removes an earlier run's checkpoint when the run begins.
     pub fn overwrite(self) -> Self {
-        Self { claim: Claim::OVERWRITE, ..self }
+        Self { claim: FileOwnership::OVERWRITE, ..self }
     }
 
     #[inline(never)]
     fn right<T: Real, const D: usize>(&mut self, run: &Simulation<T, D>) -> Result<Right> {
         match self.claim.reserve(&run.life, std::slice::from_ref(&self.path))? {
-            Right::Resume => descent::check(run, &self.path).map(|()| Right::Resume),
+            Right::Resume => lineage::check(run, &self.path).map(|()| Right::Resume),
             right => Ok(right),
         }
     }

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::identity::{Identity, integer, mismatch, number};
+use super::identity::{RunIdentity, integer, mismatch, number};
 use super::settings::{agree, fingerprint, looks_stale};
-use super::{FINGERPRINT, PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES, WATCH, descent, watch};
+use super::{FINGERPRINT, PREVIOUS, SCALAR_SOURCES, UNREST, VECTOR_SOURCES, WATCH, lineage, watch};
 use crate::error::{Allowed, Error, Result};
+use crate::grid::Cell;
 use crate::id::hash;
 use crate::io::{NumpyFile, archive::Archive, claim::real_folder, file_error};
 use crate::model::equations::scales::Extents;
@@ -27,9 +28,10 @@ fn restore<T: Real, const D: usize>(
     run: &mut Simulation<T, D>,
     file: &mut NumpyFile,
 ) -> Result<()> {
-    Identity::of(run).check(file.archive())?;
-    run.problem.grid().check_memory(4 * State::<T, D>::ARRAYS + 2 * D + 4)?;
-    let (mut clock, mut lineage) = (clock(file.archive())?, descent::read(file.archive())?);
+    RunIdentity::of(run).check(file.archive())?;
+    // Two levels, a fresh start and its copy, and room for the sources and for reading.
+    run.current.check_room_for_copies(6)?;
+    let (mut clock, mut lineage) = (clock(file.archive())?, lineage::read(file.archive())?);
     let current = state(file, "", run, clock)?;
     let previous = match clock.history {
         Some(_) => state(file, PREVIOUS, run, clock)?,
@@ -41,10 +43,11 @@ fn restore<T: Real, const D: usize>(
     let [force, flow] = VECTOR_SOURCES.map(|name| is_set(name).then(|| file.vector(name, grid)));
     let (heat, phase) = (heat.transpose()?, phase.transpose()?);
     let (force, flow) = (force.transpose()?, flow.transpose()?);
-    let extents = Extents::of(&current);
+    let mut extents = Extents::new(&run.problem);
+    extents.measure(&current);
     // Without a record, take the run to have been calm for as long as its steps suggest.
-    let mut onset = Onset::at(current.time - clock.steps as f64 * clock.planned);
-    let mut audit = Audit::new(&extents);
+    let mut onset = Onset::new(&run.problem, current.time - clock.steps as f64 * clock.planned);
+    let mut audit = Audit::new(&run.problem, &extents);
     if is_set(WATCH) {
         let count = watch(&mut onset, &mut audit).count();
         for (slot, saved) in
@@ -53,6 +56,9 @@ fn restore<T: Real, const D: usize>(
             *slot = Allowed::Finite.check(WATCH, saved)?;
         }
         onset.time = onset.time.min(current.time);
+    }
+    if is_set(UNREST) {
+        onset.unrest = checked(file.archive(), UNREST, Allowed::NonNegative)?;
     }
     let saved = is_set(FINGERPRINT).then(|| file.archive().real_list(FINGERPRINT)).transpose()?;
 
@@ -69,7 +75,7 @@ fn restore<T: Real, const D: usize>(
     let mut fresh = None;
     if is_same != Some(true) {
         let mut state = started_afresh(&problem, &mut *run.stepper, &current)?;
-        if is_same.is_some() && problem.flow == Flow::Prescribed {
+        if is_same.is_some() && problem.flow.kind == Flow::Prescribed {
             run.stepper.meet_jump(&problem, &mut state)?;
         }
         fresh =
@@ -129,9 +135,15 @@ fn state<T: Real, const D: usize>(
     let key = |name: &str| format!("{prefix}{name}");
     let (grid, mut state) = (run.problem.grid(), run.current.clone());
     state.time = checked(file.archive(), &key("time"), Allowed::Finite)?;
-    state.phase = file.field(&key("phase"), grid)?;
-    state.temperature = file.field(&key("temperature"), grid)?;
-    state.velocity = file.vector(&key("velocity"), grid)?;
+    for unknown in run.problem.fields() {
+        match unknown.is_scalar() {
+            true => {
+                *state.array_mut(unknown, 0) =
+                    file.field::<T, D, Cell>(&key(unknown.key()), grid)?.array
+            }
+            false => state.velocity = file.vector(&key(unknown.key()), grid)?,
+        }
+    }
     state.pressure = file.field(&key("reduced_pressure"), grid)?;
     let on_walls = &mut state.wall_phase;
     let count = wetting::shares(&run.problem).map(|(_, [_, all])| all).sum();

@@ -2,10 +2,10 @@
 
 use std::{io, path::Path};
 
-use super::identity::Identity;
+use super::identity::RunIdentity;
 use super::settings::fingerprint;
 use super::{
-    FINGERPRINT, LINEAGE, PREVIOUS, SCALAR_SOURCES, VECTOR_SOURCES, WATCH, descent, watch,
+    FINGERPRINT, LINEAGE, PREVIOUS, SCALAR_SOURCES, UNREST, VECTOR_SOURCES, WATCH, lineage, watch,
 };
 use crate::error::Result;
 use crate::io::archive::{ArchiveWriter, write_archive};
@@ -17,7 +17,7 @@ use crate::simulation::Simulation;
 pub(super) fn save<T: Real, const D: usize>(run: &Simulation<T, D>, path: &Path) -> Result<()> {
     let (problem, clock, memory) = (run.problem(), run.clock, run.control.memory());
     write_archive(run.ranks(), path, &|out| {
-        Identity::of(run).write(out)?;
+        RunIdentity::of(run).write(out)?;
         out.integers("steps", &[clock.steps])?;
         out.reals("time_carry", &[], [clock.carry])?;
         out.reals("planned_step", &[], [clock.planned])?;
@@ -30,12 +30,13 @@ pub(super) fn save<T: Real, const D: usize>(run: &Simulation<T, D>, path: &Path)
 
         let fingerprint = fingerprint(problem, run.time());
         out.reals(FINGERPRINT, &[fingerprint.len()], fingerprint)?;
-        let (mut onset, mut audit) = (run.onset, run.audit);
+        let (mut onset, mut audit) = (run.onset.clone(), run.audit.clone());
         let watch: Vec<f64> = watch(&mut onset, &mut audit).map(|number| *number).collect();
         out.reals(WATCH, &[watch.len()], watch)?;
-        descent::write(out, run)?;
+        out.reals(UNREST, &[], [onset.unrest])?;
+        lineage::write(out, run)?;
 
-        let mut sources = vec![FINGERPRINT, WATCH, LINEAGE];
+        let mut sources = vec![FINGERPRINT, WATCH, LINEAGE, UNREST];
         let scalars = [&problem.heat_source.field, &problem.phase_source.field];
         for (name, source) in SCALAR_SOURCES.into_iter().zip(scalars) {
             source.iter().try_for_each(|field| out.field(name, field))?;
@@ -59,9 +60,12 @@ fn state<T: Real, const D: usize>(
 ) -> io::Result<()> {
     let key = |name: &str| format!("{prefix}{name}");
     out.reals(&key("time"), &[], [state.time])?;
-    out.field(&key("phase"), &state.phase)?;
-    out.field(&key("temperature"), &state.temperature)?;
-    out.vector(&key("velocity"), &state.velocity)?;
+    for unknown in problem.fields() {
+        match unknown.is_scalar() {
+            true => out.array(&key(unknown.key()), state.array(unknown, 0))?,
+            false => out.vector(&key(unknown.key()), &state.velocity)?,
+        }
+    }
     out.field(&key("reduced_pressure"), &state.pressure)?;
     let walls =
         wetting::shares(problem).map(|(own, _)| state.wall_phase.values[own].iter().copied());

@@ -1,6 +1,6 @@
 //! The columns that every history has.
 
-use crate::model::{Budgets, equations::resolution::resolution};
+use crate::model::{Budgets, measurement::resolution::resolution};
 use crate::real::Real;
 use crate::simulation::{Report, Simulation};
 

@@ -15,7 +15,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{fmt, io, sync::Arc};
 
-use super::claim::{Claim, Right};
+use super::claim::{FileOwnership, Right};
 use super::{SimulationFn, atomic::write_atomically, file_error, io_error, vtk::is_printable};
 use crate::error::Result;
 use crate::model::Flow;
@@ -52,7 +52,7 @@ use resume::{HistoryEnd, HistoryScan, ResumePoint, length_of};
 #[must_use = "an observer does nothing until it is added to a run"]
 pub struct History<'a, T: Real, const D: usize> {
     path: PathBuf,
-    claim: Claim,
+    claim: FileOwnership,
     columns: Vec<(String, SimulationFn<'a, T, D, f64>)>,
     plots: Vec<(String, PathBuf)>,
     /// `None` if there is no file.
@@ -90,7 +90,7 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
 
     /// Removes an earlier run's history and plots when the run begins.
     pub fn overwrite(self) -> Self {
-        Self { claim: Claim::OVERWRITE, ..self }
+        Self { claim: FileOwnership::OVERWRITE, ..self }
     }
 
     fn built_in(&self) -> impl Iterator<Item = &'static (&'static str, BuiltInColumn)> {
@@ -130,7 +130,7 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
         let (state, mut witnesses) = (run.state(), Vec::new());
         if run.lineage.edited != Some(run.steps()) {
             witnesses.push(("volume", state.phase().integral(), 1e-4 * state.grid().volume()));
-            let kinetic = (run.problem().flow == Flow::Solved).then(|| run.kinetic_energy());
+            let kinetic = (run.problem().flow.kind == Flow::Solved).then(|| run.kinetic_energy());
             witnesses.extend(kinetic.map(|it| ("kinetic_energy", it, 1e-4 * it)));
         }
         let id = self.built_in().any(|it| it.0 == RUN).then(|| run_id(run.birth()));

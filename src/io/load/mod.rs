@@ -9,7 +9,7 @@ use super::archive::{Archive, component_name};
 use super::file_error;
 use crate::error::{RESIZE, Result};
 use crate::grid::{Array, Field, Grid, Location, VectorField};
-use crate::model::{Problem, State, StateBuilder};
+use crate::model::{Problem, State, StateBuilder, Unknown};
 use crate::real::Real;
 use coordinates::AxisOrder;
 use names::Catalogue;
@@ -165,12 +165,12 @@ impl NumpyFile {
     ) -> Result<StateBuilder<'a, T, D>> {
         self.require_names("state")?;
         let (grid, catalogue) = (problem.grid(), Catalogue::of(&mut self.archive));
-        grid.check_memory(State::<T, D>::ARRAYS)?;
+        problem.check_room_for(|it| Ok(State::blank(it)))?;
         let mut state = State::builder(problem);
-        if problem.two_fluids {
+        if problem.solves_for(Unknown::Phase) {
             state = state.phase_field(self.field(&catalogue.phase()?, grid)?);
         }
-        if problem.has_heat() {
+        if problem.solves_for(Unknown::Temperature) {
             state = state.temperature_field(self.field(&catalogue.temperature()?, grid)?);
         }
         if let Some(names) =

@@ -5,7 +5,7 @@ use std::{fmt, path::Path};
 use super::{Animation, Picture};
 use crate::error::Result;
 use crate::io::SimulationFn;
-use crate::io::{claim::Claim, frames::FrameFiles};
+use crate::io::{claim::FileOwnership, frames::FrameFiles};
 use crate::real::Real;
 use crate::simulation::{Next, Observer, Simulation};
 
@@ -50,7 +50,7 @@ impl<'a, T: Real, const D: usize> PictureSeries<'a, T, D> {
 
     /// Removes an earlier series of this name when the run begins.
     pub fn overwrite(mut self) -> Self {
-        self.frames.claim = Claim::OVERWRITE;
+        self.frames.claim = FileOwnership::OVERWRITE;
         self
     }
 }

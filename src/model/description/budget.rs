@@ -63,7 +63,7 @@ pub struct EntropyBudget {
     pub source: f64,
     /// Lost as flow stretches interfaces. Zero in the full model, where it returns as heat.
     pub stretching: f64,
-    /// From a mixture's heat capacity, where that does not move as φ does: at its floor. Otherwise
+    /// From a mixture's heat capacity, where that does not move as φ does: where it is clipped to its minimum. Otherwise
     /// it is round-off.
     pub mixing: f64,
 }
@@ -102,8 +102,8 @@ pub struct EnergyBudget {
     /// What would become heat in the full model, and leaves a smaller one.
     pub dissipation: f64,
     /// From a mixture's density and heat capacity, where they do not move as their fluxes say. It
-    /// is of second order in Δt and h, unless the heat capacity reaches its floor, as it may in a
-    /// gas. The capacity that the floor adds brings its heat along, which may dwarf the other terms.
+    /// is of second order in Δt and h, unless the heat capacity is clipped, as it may in a
+    /// gas. The capacity that clipping adds brings its heat along, which may dwarf the other terms.
     pub mixing: f64,
 }
 

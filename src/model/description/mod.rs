@@ -1,12 +1,16 @@
 //! What users describe and read: problems, states and budgets. Nothing here evaluates a term.
 
+pub mod boundary;
 pub mod budget;
-pub mod laws;
 pub mod mixture;
+pub mod parts;
 pub mod potential;
 pub mod problem;
+pub mod profile;
 pub mod shapes;
 pub mod state;
 mod transfer;
 pub mod units;
+pub mod unknown;
+pub mod wall;
 pub mod wetting;

@@ -159,12 +159,12 @@ impl<T: Real> Well<T> for Quartic<T> {
 pub(crate) struct Custom<'a> {
     shape: &'a dyn Potential,
     strength: f64,
-    floor: f64,
+    in_wells: f64,
 }
 
 impl<T: Real> Well<T> for Custom<'_> {
     fn value(self, phase: T) -> T {
-        T::of(self.strength * (self.shape.value(phase.as_f64()) - self.floor))
+        T::of(self.strength * (self.shape.value(phase.as_f64()) - self.in_wells))
     }
 
     fn slope(self, phase: T) -> T {
@@ -181,7 +181,7 @@ pub(crate) enum AnyWell<'a, T> {
     Custom(Custom<'a>),
 }
 
-/// Evaluates `$body` with `$well` bound to the [`Well`] of a [`Bulk`], so that the choice is made
+/// Evaluates `$body` with `$well` bound to the [`Well`] of a [`BulkPotential`], so that the choice is made
 /// outside the loop.
 macro_rules! with_well {
     ($bulk:expr, $real:ty, |$well:ident| $body:expr) => {
@@ -195,13 +195,13 @@ pub(crate) use with_well;
 
 /// A problem's bulk potential, with the figures that follow from it.
 #[derive(Clone, Debug)]
-pub(crate) struct Bulk {
+pub(crate) struct BulkPotential {
     /// γ₂.
     pub strength: f64,
     /// `None` for the double well.
     shape: Option<Arc<dyn Potential>>,
     pub wells: [f64; 2],
-    floor: f64,
+    in_wells: f64,
     /// F″ in the wells, which is 2γ₂ for the double well.
     pub curvature: f64,
     /// The top of the barrier, and ∫√W dφ across it.
@@ -209,13 +209,13 @@ pub(crate) struct Bulk {
     action: f64,
 }
 
-impl Bulk {
+impl BulkPotential {
     pub fn double_well(strength: f64) -> Self {
         Self {
             strength,
             shape: None,
             wells: DoubleWell.wells(),
-            floor: 0.0,
+            in_wells: 0.0,
             curvature: 2.0 * strength,
             height: 1.0 / 16.0,
             action: 1.0 / 6.0,
@@ -235,11 +235,11 @@ impl Bulk {
             ));
         }
         const SAMPLES: u32 = 4096;
-        let floor = shape.value(lower);
+        let in_wells = shape.value(lower);
         let (mut height, mut action, mut integral, mut miss) = (0.0, 0.0, 0.0, 0.0);
         for phase in (0..SAMPLES).map(|i| lower + gap * (f64::from(i) + 0.5) / f64::from(SAMPLES)) {
             let name = format_args!("the potential at φ = {phase}, less its value in the wells,");
-            let value = Allowed::Finite.check(name, shape.value(phase) - floor)?;
+            let value = Allowed::Finite.check(name, shape.value(phase) - in_wells)?;
             let name = format_args!("the potential's derivative at φ = {phase}");
             let rise =
                 Allowed::Finite.check(name, shape.derivative(phase))? * gap / f64::from(SAMPLES);
@@ -267,14 +267,14 @@ impl Bulk {
             ));
         }
         Allowed::Positive.check("the potential's curvature in its wells", curvature)?;
-        Ok(Self { strength, shape: Some(shape), wells, floor, curvature, height, action })
+        Ok(Self { strength, shape: Some(shape), wells, in_wells, curvature, height, action })
     }
 
     pub fn well<T: Real>(&self) -> AnyWell<'_, T> {
-        let Self { strength, floor, .. } = *self;
+        let Self { strength, in_wells, .. } = *self;
         match &self.shape {
             None => AnyWell::Quartic(Quartic(T::of(strength))),
-            Some(shape) => AnyWell::Custom(Custom { shape: &**shape, strength, floor }),
+            Some(shape) => AnyWell::Custom(Custom { shape: &**shape, strength, in_wells }),
         }
     }
 

@@ -1,9 +1,10 @@
 //! The fields at one time.
 
-use std::collections::BTreeMap;
+use std::{borrow::Cow, collections::BTreeMap};
 
-use super::laws::Content;
-use super::problem::{Flow, Problem, Thermal};
+use super::parts::{Flow, PerVolume};
+use super::problem::{Fluids, Problem};
+use super::unknown::Unknown;
 use super::wetting::{self, WallPhase};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::pointwise;
@@ -33,17 +34,7 @@ pub struct State<T: Real, const D: usize> {
     pub(crate) quadratised: Option<Quadratised<T, D>>,
     pub(crate) auxiliary: BTreeMap<String, Field<T, D>>,
     /// That of the problem which last closed it.
-    density: Content,
-}
-
-/// What errors call the fields that a step solves for. A smaller step may cure a fault in these.
-pub(crate) mod names {
-    pub const PHASE: &str = "the phase";
-    pub const TEMPERATURE: &str = "the temperature";
-    pub const VELOCITY: &str = "the velocity";
-    pub const AFFINITY: &str = "the bulk potential's slope";
-    pub const WALL_PHASE: &str = "the phase along the walls";
-    pub const ALL: [&str; 5] = [PHASE, WALL_PHASE, TEMPERATURE, VELOCITY, AFFINITY];
+    density: PerVolume,
 }
 
 /// The variable q of Schemes II and III.
@@ -64,16 +55,12 @@ impl<T: Real, const D: usize> State<T, D> {
         StateBuilder { problem, state: Self::blank(problem) }
     }
 
-    /// The most arrays in a state of a built-in scheme.
-    pub(crate) const ARRAYS: usize = D + 5;
-
     pub(crate) fn blank(problem: &Problem<T, D>) -> Self {
         let grid = problem.grid();
-        let temperature = if let Thermal::Isothermal(fixed) = problem.thermal {
-            fixed
-        } else {
-            problem.expansion.map_or(1.0, |it| it.temperature)
-        };
+        let temperature = problem.heat.fixed_temperature().unwrap_or(match problem.fluids {
+            Fluids::Dimensionless => 1.0,
+            Fluids::Mixture { temperature } => temperature,
+        });
         Self {
             time: 0.0,
             phase: Field::zeros(grid),
@@ -83,7 +70,7 @@ impl<T: Real, const D: usize> State<T, D> {
             wall_phase: WallPhase::default(),
             quadratised: None,
             auxiliary: BTreeMap::new(),
-            density: problem.density,
+            density: problem.flow.density,
         }
     }
 
@@ -168,7 +155,7 @@ impl<T: Real, const D: usize> State<T, D> {
         for (out, (first, second)) in self.arrays_mut().zip(first.arrays().zip(second.arrays())) {
             out.assign(pointwise([first, second], move |[first, second]| a * first + b * second));
         }
-        self.velocity.seal();
+        self.velocity.impose_wall_velocity();
         self.outdate_q();
         Ok(())
     }
@@ -223,23 +210,50 @@ impl<T: Real, const D: usize> State<T, D> {
     /// ½∫ρ|v|². Only a mixture has a ρ other than 1.
     #[inline(never)]
     pub fn kinetic_energy(&self) -> f64 {
-        if self.density.is_uniform() {
-            let squares = self.velocity.arrays().map(|component| component.dot(component));
-            return 0.5 * self.density.typical() * squares.sum::<f64>();
-        }
         // After an edit by hand, the ghosts are stale.
-        let squares = self.velocity.arrays().enumerate().map(|(a, component)| {
-            let component = component.with_neighbours();
-            let (count, law) = (component.shape()[a], self.density.formula::<T>());
-            self.grid().integrate_slowly(|index| {
-                let mut above = index;
-                above[a] = (index[a] + 1) % count;
-                let faces = (component[index].powi(2), component.near(above).powi(2));
-                (law(self.phase.array[index]) * self.grid().stencils().a_at(a, index[a], faces))
-                    .as_f64()
-            })
-        });
-        0.5 * squares.sum::<f64>()
+        let mut velocity = Cow::Borrowed(&self.velocity);
+        if !self.density.is_uniform() {
+            velocity.to_mut().arrays_mut().for_each(Array::wrap);
+        }
+        self.kinetic_energy_of(&velocity)
+    }
+
+    /// The same for a velocity whose ghosts are fresh, such as that of a closed state.
+    #[inline(never)]
+    pub(crate) fn kinetic_energy_of(&self, velocity: &VectorField<T, D>) -> f64 {
+        let (grid, density) = (self.grid(), self.phase.array.lazy().map(self.density.formula()));
+        let twice = |(a, v): (usize, &Array<T, D>)| match self.density.is_uniform() {
+            true => self.density.typical() * v.dot(v),
+            false => grid.integrate(density * grid.stencils().a(a, v.lazy().squared())),
+        };
+        velocity.arrays().enumerate().map(twice).sum::<f64>() / 2.0
+    }
+
+    /// One component of an unknown.
+    pub(crate) fn array(&self, unknown: Unknown, component: usize) -> &Array<T, D> {
+        match unknown {
+            Unknown::Phase => &self.phase.array,
+            Unknown::Temperature => &self.temperature.array,
+            Unknown::Velocity => self.velocity.at(component),
+        }
+    }
+
+    pub(crate) fn array_mut(&mut self, unknown: Unknown, component: usize) -> &mut Array<T, D> {
+        match unknown {
+            Unknown::Phase => &mut self.phase.array,
+            Unknown::Temperature => &mut self.temperature.array,
+            Unknown::Velocity => self.velocity.at_mut(component),
+        }
+    }
+
+    pub(crate) fn components(&self, unknown: Unknown) -> impl Iterator<Item = &Array<T, D>> {
+        (0..unknown.components::<D>()).map(move |component| self.array(unknown, component))
+    }
+
+    /// Checks that so many more states like this one would fit in memory, with an array of scratch each.
+    pub(crate) fn check_room_for_copies(&self, copies: usize) -> Result<()> {
+        let derived = self.auxiliary.len() + usize::from(self.quadratised.is_some());
+        self.grid().check_memory(copies * (self.arrays().count() + derived + 1))
     }
 
     fn arrays(&self) -> impl Iterator<Item = &Array<T, D>> {
@@ -261,17 +275,11 @@ impl<T: Real, const D: usize> State<T, D> {
     #[inline(never)]
     pub(crate) fn check(&self, problem: &Problem<T, D>) -> Result<()> {
         self.check_grid(problem.grid())?;
-        if problem.is_full() {
-            self.temperature.array.check_quickly(names::TEMPERATURE, Allowed::Positive)?;
-        } else {
-            self.temperature.array.check_quickly(names::TEMPERATURE, Allowed::Finite)?;
-        }
-        if problem.is_mixture() {
-            problem.check_tension(self.temperature.array.range())?;
-        }
-        self.phase.array.check_quickly(names::PHASE, Allowed::Finite)?;
-        for component in self.velocity.arrays() {
-            component.check_quickly(names::VELOCITY, Allowed::Finite)?;
+        let (temperature, name) = (&self.temperature.array, Unknown::Temperature.name());
+        problem.check_tension(temperature.checked_range(name, problem.heat.allowed())?)?;
+        for unknown in problem.fields().filter(|it| *it != Unknown::Temperature) {
+            let check = |array: &Array<T, D>| array.check_quickly(unknown.name(), Allowed::Finite);
+            self.components(unknown).try_for_each(check)?;
         }
         Ok(())
     }
@@ -279,10 +287,11 @@ impl<T: Real, const D: usize> State<T, D> {
     /// Fits the walls to φ, and fills the ghosts that steps, budgets and step control read.
     #[inline(never)]
     pub(crate) fn close(&mut self, problem: &Problem<T, D>) -> Result<()> {
-        self.density = problem.density;
+        self.density = problem.flow.density;
         self.wall_phase.follow(problem, &self.phase.array)?;
         wetting::fill_ghosts(problem, &mut self.phase.array, &self.wall_phase.values);
-        self.velocity.seal();
+        self.velocity.impose_wall_velocity();
+        self.temperature.array.wrap();
         self.pressure.array.wrap();
         self.auxiliary.values_mut().for_each(|field| field.array.mirror());
         Ok(())
@@ -305,19 +314,16 @@ impl<T: Real, const D: usize> State<T, D> {
             let cause = format!("the state has its own {what}, but the problem is `{model}`");
             Err(Error::setting(cause, "leave that field as the builder makes it"))
         };
-        match problem.thermal {
-            Thermal::Isothermal(fixed)
-                if self.temperature.array.range() != [T::of(fixed).as_f64(); 2] =>
-            {
-                return ignored("temperature", "isothermal");
-            }
-            _ if !problem.two_fluids && self.phase.max_abs() != 0.0 => {
-                return ignored("phase", "one_fluid");
-            }
-            _ => {}
+        if let Some(fixed) = problem.heat.fixed_temperature()
+            && self.temperature.array.range() != [T::of(fixed).as_f64(); 2]
+        {
+            return ignored("temperature", "isothermal");
+        }
+        if !problem.solves_for(Unknown::Phase) && self.phase.max_abs() != 0.0 {
+            return ignored("phase", "one_fluid");
         }
         if self.velocity.max_abs() != 0.0 {
-            if problem.flow == Flow::None {
+            if problem.flow.kind == Flow::None {
                 return ignored("velocity", "no_flow");
             }
             self.project(problem)?;
@@ -327,16 +333,18 @@ impl<T: Real, const D: usize> State<T, D> {
 
     /// As an impulsive pressure would, which moves the lighter fluid more.
     fn project(&mut self, problem: &Problem<T, D>) -> Result<()> {
-        let (grid, density) = (problem.grid(), problem.density);
-        if density.is_uniform() || problem.flow != Flow::Solved {
+        let (grid, density) = (problem.grid(), problem.flow.density);
+        if density.is_uniform() || problem.flow.kind != Flow::Solved {
             return Projection::new(grid).project(&mut self.velocity).map(drop);
         }
-        grid.check_memory(WeightedProjection::<T, D>::ARRAYS + 1)?;
+        problem.check_room_for(|it| {
+            Ok((WeightedProjection::new(&it.grid)?, Array::at_cells(&it.grid)))
+        })?;
         let (mut projection, mut cells) =
             (WeightedProjection::new(grid)?, self.phase.map(density.formula()).array);
         cells.mirror();
         projection.weigh(&cells, density.0);
-        self.velocity.seal();
+        self.velocity.impose_wall_velocity();
         projection.settle(&self.velocity, &mut cells)?;
         self.velocity -= projection.change();
         Ok(())

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::grid::{Axis, Field, VectorField};
-use crate::model::{Problem, State};
+use crate::model::{Problem, State, Unknown};
 use crate::real::Real;
 
 impl<T: Real, const D: usize> State<T, D> {
@@ -34,16 +34,18 @@ impl<T: Real, const D: usize> State<T, D> {
                 "give their axes the same ends and kinds, or sample the fields yourself",
             ));
         }
-        to.check_memory(Self::ARRAYS + D + 4)?;
+        // The remapping takes as much room again as the state.
+        problem.check_room_for(|it| Ok([Self::blank(it), Self::blank(it)]))?;
         let (mut state, phase) = (
             Self::builder(problem).time(self.time),
             Field::from_array(self.phase.array.remapped(to)?),
         );
-        if problem.has_heat() {
+        if problem.solves_for(Unknown::Temperature) {
             let mut temperature = Field::from_array(self.temperature.array.remapped(to)?);
-            if !problem.capacity.is_uniform() {
+            if !problem.heat.capacity.is_uniform() {
                 // Moving C·T itself would be noisy in the fluid that holds little heat.
-                let [old, new] = [&self.phase, &phase].map(|it| it.map(problem.capacity.formula()));
+                let [old, new] =
+                    [&self.phase, &phase].map(|it| it.map(problem.heat.capacity.formula()));
                 let mean = |capacity: &Field<T, D>, t: &Field<T, D>| {
                     (capacity * t).integral() / capacity.integral()
                 };
@@ -51,7 +53,7 @@ impl<T: Real, const D: usize> State<T, D> {
             }
             state = state.temperature_field(temperature);
         }
-        if problem.two_fluids {
+        if problem.solves_for(Unknown::Phase) {
             state = state.phase_field(phase);
         }
         if problem.has_flow() {

@@ -3,14 +3,14 @@
 //! For each unit of area the wall adds γ₁(φ_w − φ₁)²/h + f_w(φ_w) to −S, with φ₁ the adjacent cell's
 //! value. The first part is the wall face's share of γ₁|Dφ|²/2, so the ghost carries it.
 
-use super::{problem::Problem, state::State, state::names};
-use crate::boundary::Closure;
+use super::boundary::{Face, Patch};
+use super::{problem::Problem, unknown::WALL_PHASE};
+use crate::boundary::RobinCoefficient;
 use crate::error::{Error, Result};
-use crate::grid::{Array, Border, WallPoint};
-use crate::operators::stencil::average;
+use crate::grid::{Array, Border};
 use crate::real::{Real, root_near_zero};
 
-/// A wetting wall, and where its values sit among all wall values.
+/// A wetting patch, and where the values on its faces sit among those of all.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Wetting {
     border: Border,
@@ -26,21 +26,28 @@ struct Wetting {
 }
 
 impl Wetting {
-    fn all<T: Real, const D: usize>(problem: &Problem<T, D>) -> impl Iterator<Item = Self> {
-        let (grid, mut taken) = (problem.grid(), 0);
-        problem.walls().filter(|(_, wall)| wall.is_wetting()).map(move |(border, wall)| {
-            let count = grid.extent_along(Some(border)).iter().product::<usize>();
+    fn all<T: Real, const D: usize>(
+        problem: &Problem<T, D>,
+    ) -> impl Iterator<Item = (Self, &Patch<D>)> {
+        let (interface, mut taken) = (&problem.interface, 0);
+        problem.boundary.iter().filter(|patch| patch.wall.is_wetting()).map(move |patch| {
+            let count = patch.faces.len();
             taken += count;
-            Self {
-                border,
+            let wetting = Self {
+                border: patch.border,
                 first: taken - count,
                 count,
-                stiffness: 2.0 * problem.gradient_coefficient / grid.metric().depth(border),
-                adhesion: problem.interface().tension() * wall.contact_angle.cos(),
-                rate: wall.relaxation_rate,
-                wells: problem.bulk.wells,
-            }
+                stiffness: 2.0 * interface.gradient_coefficient / patch.depth,
+                adhesion: interface.flat().tension() * patch.wall.contact_angle.cos(),
+                rate: patch.wall.relaxation_rate,
+                wells: interface.potential.wells,
+            };
+            (wetting, patch)
         })
+    }
+
+    fn place<const D: usize>(&self, face: &Face<D>) -> usize {
+        self.first + face.rank
     }
 
     /// f_w = −σ₁ cos θ·s²(3 − 2s), with s the fraction of fluid A, as a cubic in φ_w − `about`.
@@ -70,7 +77,7 @@ fn check_solved<T: Real, const D: usize>(problem: &Problem<T, D>, wall_phase: &[
     problem.grid().ranks().agree(match wall_phase.iter().position(|value| !value.is_finite()) {
         None => Ok(()),
         Some(rank) => Err(Error::FieldValue {
-            name: names::WALL_PHASE,
+            name: WALL_PHASE,
             index: vec![rank],
             value: wall_phase[rank].as_f64(),
             requirement: "able to meet the contact angle; refine the grid or widen the interface",
@@ -80,7 +87,7 @@ fn check_solved<T: Real, const D: usize>(problem: &Problem<T, D>, wall_phase: &[
 
 /// The number of wall values that a state of this problem holds on this rank.
 pub(crate) fn value_count<T: Real, const D: usize>(problem: &Problem<T, D>) -> usize {
-    Wetting::all(problem).map(|wall| wall.count).sum()
+    Wetting::all(problem).map(|(wall, _)| wall.count).sum()
 }
 
 /// For each wall: this rank's values, where they start among the whole wall's, and how many that has.
@@ -89,7 +96,7 @@ pub(crate) fn shares<T: Real, const D: usize>(
     problem: &Problem<T, D>,
 ) -> impl Iterator<Item = (std::ops::Range<usize>, [usize; 2])> {
     let grid = problem.grid();
-    Wetting::all(problem).map(|Wetting { border, first, count, .. }| {
+    Wetting::all(problem).map(|(Wetting { border, first, count, .. }, _)| {
         let start =
             if border.axis == D - 1 { 0 } else { count / grid.slabs().len() * grid.slabs().start };
         (first..first + count, [start, grid.cell_count() / grid.cells()[border.axis]])
@@ -102,19 +109,23 @@ pub(crate) fn fill_ghosts<T: Real, const D: usize>(
     phase: &mut Array<T, D>,
     wall_phase: &[T],
 ) {
-    phase.close(|border| {
-        let values = &wall_phase[Wetting::all(problem).find(|wall| wall.border == border)?.first..];
-        Some(|point: WallPoint| Closure::FIXED.toward(values[point.rank].as_f64()))
+    problem.boundary.close(phase, |patch| {
+        let (wall, _) = Wetting::all(problem).find(|(_, it)| it.number == patch.number)?;
+        Some(move |face: &Face<D>| {
+            RobinCoefficient::FIXED.toward(wall_phase[wall.place(face)].as_f64())
+        })
     });
 }
 
-/// What a wall is to a small change of φ over a step of `dt`. A slow wall pins φ_w.
-pub(crate) fn closure<T: Real, const D: usize>(
+/// What a patch is to a small change of φ over a step of `dt`. A slow wall pins φ_w.
+pub(crate) fn robin_coefficient<T: Real, const D: usize>(
     problem: &Problem<T, D>,
-    wall: Border,
+    patch: &Patch<D>,
     dt: f64,
-) -> Closure {
-    Closure(2.0 / (problem.gradient_coefficient * problem.wall(wall).relaxation_rate * dt))
+) -> RobinCoefficient {
+    RobinCoefficient(
+        2.0 / (problem.interface.gradient_coefficient * patch.wall.relaxation_rate * dt),
+    )
 }
 
 /// φ_w on the wetting walls, one after another, with all that it was found for. Whoever reads it
@@ -131,10 +142,10 @@ impl<T: Real> WallPhase<T> {
     /// Declares that the values belong to this problem and this φ.
     pub fn adopt<const D: usize>(&mut self, problem: &Problem<T, D>, phase: &Array<T, D>) {
         self.walls.clear();
-        self.walls.extend(Wetting::all(problem));
         self.beside.clear();
-        for wall in &self.walls {
-            phase.layout().along_wall(wall.border, |at| self.beside.push(phase.data()[at.inner]));
+        for (wall, patch) in Wetting::all(problem) {
+            self.walls.push(wall);
+            self.beside.extend(patch.faces.iter().map(|face| phase.data()[face.inner]));
         }
     }
 
@@ -145,12 +156,10 @@ impl<T: Real> WallPhase<T> {
     }
 
     /// How far φ₁ has moved along a wall since the values were found.
-    fn drift<const D: usize>(&self, wall: &Wetting, phase: &Array<T, D>) -> f64 {
-        let mut drift = T::zero();
-        phase.layout().along_wall(wall.border, |at| {
-            drift = drift.max((phase.data()[at.inner] - self.beside[wall.first + at.rank]).abs());
-        });
-        phase.grid().ranks().largest(drift.as_f64())
+    fn drift<const D: usize>(&self, wall: &Wetting, patch: &Patch<D>, phase: &Array<T, D>) -> f64 {
+        let moved =
+            |face: &Face<D>| (phase.data()[face.inner] - self.beside[wall.place(face)]).abs();
+        phase.grid().ranks().largest(patch.faces.iter().map(moved).fold(T::zero(), T::max).as_f64())
     }
 
     /// Writes the values that suit a problem and a φ. Where either has changed, a static wall is
@@ -161,24 +170,25 @@ impl<T: Real> WallPhase<T> {
         phase: &Array<T, D>,
         out: &mut [T],
     ) -> Result<()> {
-        for wall in Wetting::all(problem) {
+        for (wall, patch) in Wetting::all(problem) {
             let is_static = wall.rate.is_infinite();
             let known = self.walls.iter().find(|known| match is_static {
                 true => Wetting { first: wall.first, ..**known } == wall,
                 false => {
                     known.border == wall.border
-                        && self.drift(known, phase) < 0.05 * problem.bulk.gap()
+                        && self.drift(known, patch, phase)
+                            < 0.05 * problem.interface.potential.gap()
                 }
             });
-            phase.layout().along_wall(wall.border, |at| {
-                let (inner, rank) = (phase.data()[at.inner], known.map(|it| it.first + at.rank));
+            for face in &patch.faces {
+                let (inner, rank) = (phase.data()[face.inner], known.map(|it| it.place(face)));
                 let known = rank.map(|rank| (self.values[rank], inner - self.beside[rank]));
-                out[wall.first + at.rank] = match known {
+                out[wall.place(face)] = match known {
                     Some((value, moved)) if moved == T::zero() || !is_static => value + moved,
                     _ if is_static => T::of(wall.equilibrium(inner.as_f64())),
                     _ => inner,
                 };
-            });
+            }
         }
         check_solved(problem, out)
     }
@@ -189,8 +199,9 @@ impl<T: Real> WallPhase<T> {
         problem: &Problem<T, D>,
         phase: &Array<T, D>,
     ) -> Result<()> {
-        let is_same = self.walls.iter().copied().eq(Wetting::all(problem));
-        if !is_same || self.walls.iter().any(|wall| self.drift(wall, phase) != 0.0) {
+        let is_same = self.walls.iter().copied().eq(Wetting::all(problem).map(|it| it.0));
+        if !is_same || Wetting::all(problem).any(|(it, patch)| self.drift(&it, patch, phase) != 0.0)
+        {
             let mut values = vec![T::zero(); value_count(problem)];
             self.fit(problem, phase, &mut values)?;
             self.values = values;
@@ -215,20 +226,14 @@ impl<T: Real> WallPhase<T> {
     }
 }
 
-/// φ_w midway between two closed states.
-pub(crate) fn midway<T: Real, const D: usize>(states: [&State<T, D>; 2], out: &mut [T]) {
-    let [old, new] = states.map(|state| &state.wall_phase.values);
-    out.iter_mut().enumerate().for_each(|(rank, out)| *out = average(old[rank], new[rank]));
-}
-
-/// δφ_w/Δt between two closed states.
-pub(crate) fn speeds_between<T: Real, const D: usize>(
-    states: [&State<T, D>; 2],
-    dt: f64,
+/// Combines φ_w at two times, value by value.
+pub(crate) fn combine<T: Real>(
+    [old, new]: [&WallPhase<T>; 2],
     out: &mut [T],
+    formula: impl Fn(T, T) -> T,
 ) {
-    let [old, new] = states.map(|state| &state.wall_phase.values);
-    out.iter_mut().enumerate().for_each(|(rank, out)| *out = (new[rank] - old[rank]) / T::of(dt));
+    let pairs = old.values.iter().zip(&new.values);
+    out.iter_mut().zip(pairs).for_each(|(out, (old, new))| *out = formula(*old, *new));
 }
 
 /// ∂φ_w/∂t on the relaxing walls.
@@ -238,13 +243,12 @@ pub(crate) fn speeds<T: Real, const D: usize>(
     values: &[T],
     out: &mut [T],
 ) {
-    for wall in Wetting::all(problem).filter(|wall| wall.rate.is_finite()) {
-        phase.layout().along_wall(wall.border, |at| {
-            let value = values[wall.first + at.rank].as_f64();
-            let pull =
-                wall.stiffness * (value - phase.data()[at.inner].as_f64()) + wall.taylor(value)[1];
-            out[wall.first + at.rank] = T::of(-wall.rate * pull);
-        });
+    for (wall, patch) in Wetting::all(problem).filter(|(wall, _)| wall.rate.is_finite()) {
+        for face in &patch.faces {
+            let (value, inner) = (values[wall.place(face)].as_f64(), phase.data()[face.inner]);
+            let pull = wall.stiffness * (value - inner.as_f64()) + wall.taylor(value)[1];
+            out[wall.place(face)] = T::of(-wall.rate * pull);
+        }
     }
 }
 
@@ -254,47 +258,42 @@ pub(crate) fn write_dissipation<T: Real, const D: usize>(
     speeds: &[T],
     out: &mut Array<T, D>,
 ) {
-    let (layout, out) = (out.layout(), out.data_mut());
-    Wetting::all(problem)
-        .for_each(|wall| layout.along_wall(wall.border, |at| out[at.inner] = T::zero()));
-    for wall in Wetting::all(problem) {
-        let weight = T::of(problem.grid().exposure(wall.border) / wall.rate);
-        layout.along_wall(wall.border, |at| {
-            out[at.inner] += weight * speeds[wall.first + at.rank].powi(2)
-        });
+    let out = out.data_mut();
+    Wetting::all(problem).flat_map(|(_, it)| &it.faces).for_each(|it| out[it.inner] = T::zero());
+    for (wall, patch) in Wetting::all(problem) {
+        let weight = T::of(patch.exposure / wall.rate);
+        patch.faces.iter().for_each(|it| out[it.inner] += weight * speeds[wall.place(it)].powi(2));
     }
 }
 
 /// Solves δφ_w/Δt = −Γ(2γ₁(φ_w − φ₁)/h + f_w′) at the midpoint of a step, with a secant for f_w′.
+/// `phases` are φ in the cells at the two ends of the step.
 pub(crate) fn advance<T: Real, const D: usize>(
     problem: &Problem<T, D>,
-    current: &State<T, D>,
-    next: &mut State<T, D>,
+    phases: [&Array<T, D>; 2],
+    (old, new): (&WallPhase<T>, &mut WallPhase<T>),
     dt: f64,
 ) -> Result<()> {
-    let cells = [&current.phase, &next.phase].map(|phase| phase.array.data());
-    let values = &mut next.wall_phase.values;
-    current.wall_phase.fit(problem, &current.phase.array, values)?;
-    for wall in Wetting::all(problem) {
-        problem.grid().layout().along_wall(wall.border, |point| {
-            let old = values[wall.first + point.rank].as_f64();
-            let inner = (cells[0][point.inner].as_f64() + cells[1][point.inner].as_f64()) / 2.0;
+    old.fit(problem, phases[0], &mut new.values)?;
+    for (wall, patch) in Wetting::all(problem) {
+        for face in &patch.faces {
+            let value = &mut new.values[wall.place(face)];
+            let [before, after] = phases.map(|phase| phase.data()[face.inner].as_f64());
+            let (old, inner) = (value.as_f64(), (before + after) / 2.0);
             let [_, c1, c2, c3] = wall.taylor(old);
             let linear = wall.stiffness / 2.0 + c2 + (wall.rate * dt).recip();
-            let change = root_near_zero(c3, linear, wall.stiffness * (old - inner) + c1);
-            values[wall.first + point.rank] = T::of(old + change);
-        });
+            *value = T::of(old + root_near_zero(c3, linear, wall.stiffness * (old - inner) + c1));
+        }
     }
-    next.wall_phase.adopt(problem, &next.phase.array);
-    check_solved(problem, &next.wall_phase.values)
+    new.adopt(problem, phases[1]);
+    check_solved(problem, &new.values)
 }
 
 /// ∫f_w over the walls.
 pub(crate) fn energy<T: Real, const D: usize>(problem: &Problem<T, D>, wall_phase: &[T]) -> f64 {
-    Wetting::all(problem).fold(0.0, |sum, wall| {
-        let density =
-            |point: WallPoint| wall.taylor(wall_phase[wall.first + point.rank].as_f64())[0];
-        sum + problem.grid().integrate_wall(wall.border, density)
+    Wetting::all(problem).fold(0.0, |sum, (wall, patch)| {
+        let density = |face: &Face<D>| wall.taylor(wall_phase[wall.place(face)].as_f64())[0];
+        sum + patch.integrate(problem.grid(), density)
     })
 }
 
@@ -304,9 +303,8 @@ pub(crate) fn production<T: Real, const D: usize>(
     [old, new]: [&[T]; 2],
     dt: f64,
 ) -> f64 {
-    Wetting::all(problem).fold(0.0, |sum, wall| {
-        let speed = |rank: usize| (new[rank].as_f64() - old[rank].as_f64()) / dt;
-        let square = |point: WallPoint| speed(wall.first + point.rank).powi(2);
-        sum + problem.grid().integrate_wall(wall.border, square) / wall.rate
+    Wetting::all(problem).fold(0.0, |sum, (wall, patch)| {
+        let speed = |place: usize| (new[place].as_f64() - old[place].as_f64()) / dt;
+        sum + patch.integrate(problem.grid(), |face| speed(wall.place(face)).powi(2)) / wall.rate
     })
 }

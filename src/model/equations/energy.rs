@@ -13,12 +13,12 @@ pub(super) fn of_heat<T: Real, const D: usize>(
     dt: f64,
 ) -> [f64; 2] {
     let (grid, [t0, t1]) = (problem.grid(), [&old.temperature.array, &new.temperature.array]);
-    if problem.capacity.is_uniform() {
+    if problem.heat.capacity.is_uniform() {
         let gain = grid.integrate(pointwise([t0, t1], |[old, new]| new - old));
-        return [t1.integral(), gain / dt].map(|it| problem.heat_capacity * it);
+        return [t1.integral(), gain / dt].map(|it| problem.heat_capacity() * it);
     }
     let (law, [phase0, phase1]) =
-        (problem.capacity.formula(), [&old.phase.array, &new.phase.array]);
+        (problem.heat.capacity.formula(), [&old.phase.array, &new.phase.array]);
     let gain = pointwise([phase0, phase1, t0, t1], move |[phase0, phase1, t0, t1]| {
         law(phase1) * (t1 - t0) + (law(phase1) - law(phase0)) * t0
     });
@@ -26,29 +26,15 @@ pub(super) fn of_heat<T: Real, const D: usize>(
 }
 
 #[inline(never)]
-pub(super) fn kinetic<T: Real, const D: usize>(
-    problem: &Problem<T, D>,
-    state: &State<T, D>,
-) -> f64 {
-    if problem.density.is_uniform() {
-        return state.kinetic_energy();
-    }
-    let (grid, density) = (problem.grid(), state.phase.array.lazy().map(problem.density.formula()));
-    let along =
-        |a| grid.integrate(density * grid.stencils().a(a, state.velocity.at(a).lazy().squared()));
-    (0..D).map(along).sum::<f64>() / 2.0
-}
-
-#[inline(never)]
 pub(super) fn kinetic_change<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     states @ [old, new]: [&State<T, D>; 2],
 ) -> f64 {
-    if !problem.density.is_uniform() {
-        return kinetic(problem, new) - kinetic(problem, old);
+    if !problem.flow.density.is_uniform() {
+        return new.kinetic_energy_of(&new.velocity) - old.kinetic_energy_of(&old.velocity);
     }
     let gains = (0..D).map(|a| states.map(|state| state.velocity.at(a))).map(|components| {
         components[1].integrate(pointwise(components, |[old, new]| (new - old) * (new + old)))
     });
-    problem.density.typical() * gains.sum::<f64>() / 2.0
+    problem.flow.density.typical() * gains.sum::<f64>() / 2.0
 }

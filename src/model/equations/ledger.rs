@@ -1,15 +1,17 @@
 //! Where the terms book their shares of a step's budgets.
 
 use super::energy;
-use super::entropy::{self, EntropyChange};
-use super::stage::Coefficient;
-use super::terms::{At, Rate, Term};
-use crate::grid::Array;
+use super::entropy::EntropyChange;
+use super::{coefficient::Coefficient, fields::At, interface};
 use crate::grid::lazy::{lazy, pointwise};
-use crate::model::{Budgets, EnergyBudget, EntropyBudget, Flow, State, Thermal, VolumeBudget};
+use crate::grid::{Array, Block};
+use crate::model::{Budgets, EnergyBudget, EntropyBudget, Flow, State, Unknown, VolumeBudget};
 use crate::real::Real;
 
-pub(super) struct Ledger<'a, T: Real, const D: usize> {
+/// Adds the heat that a term releases to a block.
+pub(super) type Release<'a, T> = &'a (dyn Fn(&mut Block<'_, T>) + Sync);
+
+pub(crate) struct Ledger<'a, T: Real, const D: usize> {
     pub at: At<'a, T, D>,
     /// The states on either side of the step, and its size.
     pub states: [&'a State<T, D>; 2],
@@ -53,8 +55,8 @@ impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
     }
 
     /// The entropy that a term produces by releasing heat.
-    pub fn produce_by_heating(&mut self, term: &dyn Term<T, D>) -> f64 {
-        self.evaluate_release(term);
+    pub fn produce_by_heating(&mut self, release: Release<'_, T>) -> f64 {
+        self.evaluate(release);
         let density = self.scratch.lazy() / self.at.heat.temperature.lazy();
         self.local.iter_mut().for_each(|local| local.add(density));
         self.at.problem.grid().integrate(density)
@@ -62,20 +64,20 @@ impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
 
     /// Books the heat that a term releases: as lost unless the law `keeps` it, and as the work of
     /// whatever drives a prescribed flow.
-    pub fn release(&mut self, term: &dyn Term<T, D>, keeps: bool) {
-        let is_driven = self.at.problem.flow == Flow::Prescribed;
+    pub fn release(&mut self, release: Release<'_, T>, keeps: bool) {
+        let is_driven = self.at.problem.flow.kind == Flow::Prescribed;
         if is_driven || !keeps {
-            self.evaluate_release(term);
+            self.evaluate(release);
             let heat = self.scratch.integral();
             self.energy.dissipation += if keeps { 0.0 } else { heat };
             self.energy.work += if is_driven { heat } else { 0.0 };
         }
     }
 
-    fn evaluate_release(&mut self, term: &dyn Term<T, D>) {
+    fn evaluate(&mut self, release: Release<'_, T>) {
         self.scratch.in_blocks(|out| {
             out.clear();
-            term.add(Rate::Release, self.at, out);
+            release(out);
         });
     }
 
@@ -87,32 +89,32 @@ impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
         let rate = |arrays| grid.integrate(pointwise(arrays, |[old, new]| new - old)) / dt;
         (entropy.value, entropy.rate) = (change.value, change.change / dt);
         (entropy.true_value, entropy.drift) = (change.true_value, change.drift);
-        if problem.two_fluids {
+        if problem.solves_for(Unknown::Phase) {
             volume.value = new.phase.integral();
             volume.rate = rate(states.map(|state| &state.phase.array));
         }
-        if problem.has_heat() {
+        if problem.solves_for(Unknown::Temperature) {
             [energy.value, energy.rate] = energy::of_heat(problem, states, dt);
         }
         let own = problem.interface_law().energy;
         if own != 0.0 {
-            energy.value += own * entropy::of_interfaces_and_walls(problem, new);
-            energy.rate += own * entropy::interface_change(problem, states) / dt;
+            energy.value += own * interface::energy::total(problem, new);
+            energy.rate += own * interface::energy::change(problem, states) / dt;
         }
         let (mut divergence, mut max_speed) = (0.0, 0.0);
         if problem.has_flow() {
-            energy.kinetic = energy::kinetic(problem, new);
+            energy.kinetic = new.kinetic_energy_of(v);
             divergence = grid.maximum(at.s.div(|a| v.at(a).lazy()).abs());
             max_speed =
                 grid.maximum(at.s.sum(|a| at.s.mean_in_cells(a, v.at(a).lazy()).squared())).sqrt();
         }
-        if problem.flow == Flow::Solved {
+        if problem.solves_for(Unknown::Velocity) {
             energy.value += energy.kinetic;
             energy.rate += energy::kinetic_change(problem, states) / dt;
         }
         // The free energy is E − T·S, term by term.
-        if let Thermal::Isothermal(temperature) = problem.thermal {
-            let temperature = problem.tension.at(temperature);
+        if let Some(temperature) = problem.heat.fixed_temperature() {
+            let temperature = problem.interface.tension.at(temperature);
             energy.value -= temperature * entropy.value;
             energy.rate -= temperature * entropy.rate;
             energy.wall_flux -= temperature * entropy.wall_flux;

@@ -1,20 +1,24 @@
 //! The machinery that evaluates a problem: its terms, their budgets and their stiff parts.
 
-pub mod diagnostics;
+mod coefficient;
+pub mod corrector;
+mod density;
 mod energy;
 pub mod entropy;
-mod lattice;
+pub mod fields;
+pub mod forms;
+pub mod interface;
+mod inverse;
 mod ledger;
-pub mod probe;
-pub mod quadratisation;
+pub mod positivity;
 pub mod rates;
-pub mod region;
-pub mod resolution;
 pub mod roughness;
 pub mod scales;
-mod stage;
-mod stiff;
-mod terms;
+mod scratch;
+pub mod stage;
+pub mod stiff;
+pub mod terms;
+mod walls;
+pub mod waves;
 
-pub(crate) use stage::{Coefficient, FaceTemperature, Forms, Level, Mean, Phases, Stage, Stress};
-pub(crate) use stiff::{Guess, Stiff};
+pub(crate) use coefficient::Coefficient;

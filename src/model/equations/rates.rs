@@ -1,10 +1,13 @@
 //! The model's right-hand sides, as building blocks for schemes of your own.
 
-use super::{Forms, Guess, Stage, Stiff, quadratisation};
+use super::corrector::{Corrector, Implicit};
+use super::stiff::{Guess, Stiff};
+use super::{forms::Forms, interface::quadratisation, positivity::Positivity, stage::RateInput};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Field, VectorField};
 use crate::id::Id;
-use crate::model::{Budgets, Flow, Problem, State, wetting};
+use crate::model::{Budgets, Flow, Problem, State, Unknown, wetting};
+use crate::operators::stencil::average;
 use crate::real::Real;
 
 /// The rates of change of a state, with solvers for their stiff parts.
@@ -26,11 +29,9 @@ use crate::real::Real;
 #[derive(Clone, Debug)]
 pub struct Rates<T: Real, const D: usize> {
     problem: Id,
-    stage: Stage<T, D>,
-    stiff: Stiff<T, D>,
-    phase: Field<T, D>,
-    temperature: Field<T, D>,
-    velocity: VectorField<T, D>,
+    corrector: Corrector<T, D>,
+    /// Each field is the rate of its namesake.
+    rates: State<T, D>,
     /// Scratch, and the time that was last evaluated.
     work: State<T, D>,
 }
@@ -39,23 +40,16 @@ impl<T: Real, const D: usize> Rates<T, D> {
     /// Allocates for a problem. Every later call must be given that problem, or a clone of it.
     #[inline(never)]
     pub fn new(problem: &Problem<T, D>) -> Self {
-        let (grid, stage) = (problem.grid(), Stage::new(problem, Forms::EXACT));
-        let mut work = State::blank(problem);
-        work.wall_phase.values.clone_from(&stage.parts().phase.on_walls);
+        let (mut work, mut rates) = (State::blank(problem), State::blank(problem));
+        work.wall_phase.values = vec![T::zero(); wetting::value_count(problem)];
         work.wall_phase.adopt(problem, &work.phase.array);
-        Self {
-            problem: problem.id,
-            stiff: Stiff::new(problem, &stage, Stiff::final_accuracy(problem)),
-            stage,
-            phase: Field::zeros(grid),
-            temperature: Field::zeros(grid),
-            velocity: VectorField::zeros(grid),
-            work,
-        }
+        rates.temperature.fill(T::zero());
+        let corrector = Corrector::new(problem, Forms::EXACT, Stiff::final_accuracy(problem));
+        Self { problem: problem.id, corrector, rates, work }
     }
 
     fn check(&self, problem: &Problem<T, D>, state: &State<T, D>) -> Result<()> {
-        self.phase.grid().check_same(problem.grid())?;
+        self.work.grid().check_same(problem.grid())?;
         let [count, expected] = [state, &self.work].map(|it| it.wall_phase.values.len());
         if problem.id != self.problem || problem.grid().ranks().any(count != expected) {
             return Err(Error::setting(
@@ -73,40 +67,36 @@ impl<T: Real, const D: usize> Rates<T, D> {
     #[inline(never)]
     pub fn evaluate(&mut self, problem: &Problem<T, D>, state: &State<T, D>) -> Result<()> {
         self.check(problem, state)?;
-        self.stage.load(problem, state)?;
-        if problem.two_fluids {
-            self.stage.phase_rate(problem, &mut self.phase.array, &|_| ());
-        }
-        if problem.has_heat() {
-            self.stage.heating(problem, None, &mut self.temperature.array, &|_| ());
-            self.temperature /= T::of(problem.heat_capacity);
-        }
-        if problem.flow == Flow::Solved {
-            let pressure = &mut self.work.pressure.array;
-            pressure.copy_from(&state.pressure.array);
-            pressure.wrap();
-            self.stage.forces((problem, Some(pressure)), &mut self.velocity, &|_, _| ());
-            if problem.is_mixture() {
-                self.velocity /= T::of(problem.density.typical());
+        let (Corrector { stage, scratch, .. }, pressure) =
+            (&mut self.corrector, &mut self.work.pressure.array);
+        stage.load(problem, state)?;
+        pressure.copy_from(&state.pressure.array);
+        pressure.wrap();
+        for unknown in problem.unknowns() {
+            let input = RateInput { pressure: Some(&*pressure), step: None };
+            stage.rate((problem, unknown), input, scratch, &|_, _| ());
+            let scale = problem.inertia(unknown).typical().recip();
+            for (a, rate) in scratch.of(unknown).enumerate() {
+                self.rates.array_mut(unknown, a).combine(0.0, scale, rate);
             }
-            self.velocity.seal();
         }
+        self.rates.velocity.seal();
         Ok(())
     }
 
     /// ∂φ/∂t.
     pub fn phase(&self) -> &Field<T, D> {
-        &self.phase
+        &self.rates.phase
     }
 
     /// ∂T/∂t.
     pub fn temperature(&self) -> &Field<T, D> {
-        &self.temperature
+        &self.rates.temperature
     }
 
     /// ∂v/∂t, with the state's own pressure and before any projection.
     pub fn velocity(&self) -> &VectorField<T, D> {
-        &self.velocity
+        &self.rates.velocity
     }
 
     /// Moves `guess` toward the solution x of x = `base` + `tau`·rate(x), at the time of `guess`.
@@ -127,33 +117,20 @@ impl<T: Real, const D: usize> Rates<T, D> {
         Allowed::Positive.check("the implicit step τ", tau)?;
         base.check_grid(problem.grid())?;
         self.evaluate(problem, guess)?;
-        let (work, stiff, at) = (&mut self.work, &mut self.stiff, (problem, &self.stage));
-        work.assign_combination((1.0, base), (-1.0, guess))?;
-        if problem.two_fluids {
-            work.phase.array.combine(1.0, tau, &self.phase.array);
-            let arrays = [&mut work.phase.array, &mut work.pressure.array];
-            stiff.solve_phase(at, [tau, problem.bulk.curvature], arrays)?;
-            guess.phase += &work.phase;
+        let curvature = problem.interface.potential.curvature;
+        let equation = Implicit { problem, base, span: tau, tau, curvature };
+        for unknown in problem.unknowns() {
+            self.corrector.residual_of((equation, unknown), guess, &self.rates);
+            self.corrector.correct((equation, unknown), guess, Positivity::NONE)?;
         }
-        if problem.has_heat() {
-            work.temperature.array.combine(1.0, tau, &self.temperature.array);
-            stiff.solve_heat(at, tau, &mut work.temperature.array)?;
-            guess.temperature += &work.temperature;
-        }
-        match problem.flow {
+        let impulse = &mut self.work.pressure.array;
+        match problem.flow.kind {
             Flow::Solved => {
-                crate::solvers::Vector::combine(&mut work.velocity, 1.0, tau, &self.velocity);
-                stiff.solve_momentum(at, tau, &mut work.velocity)?;
-                guess.velocity += &work.velocity;
-                let impulse = &mut work.pressure.array;
-                guess.velocity.seal();
-                stiff.find_impulse(at.1, &guess.velocity, impulse, Guess::Zero)?;
-                stiff.add_impulse(&mut guess.velocity, -1.0, impulse);
-                guess.pressure.array.combine(1.0, problem.density.typical() / tau, impulse);
+                self.corrector.project((problem, tau), guess, (impulse, Guess::Zero))?
             }
             Flow::Prescribed => {
                 problem.sample_velocity(guess.time, &mut guess.velocity)?;
-                stiff.project(&mut guess.velocity, &mut work.pressure.array);
+                self.corrector.stiff.project(&mut guess.velocity, impulse);
             }
             Flow::None => {}
         }
@@ -166,10 +143,9 @@ impl<T: Real, const D: usize> Rates<T, D> {
     /// As [`evaluate`](Self::evaluate).
     pub fn set_pressure(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
         self.check(problem, state)?;
-        self.stage.load(problem, state)?;
-        if problem.flow == Flow::Solved {
-            let (forces, pressure) = (&mut self.work.velocity, &mut state.pressure.array);
-            self.stiff.pressure((problem, &mut self.stage), forces, pressure)?;
+        self.corrector.stage.load(problem, state)?;
+        if problem.solves_for(Unknown::Velocity) {
+            self.corrector.pressure(problem, &mut state.pressure.array)?;
         }
         Ok(())
     }
@@ -187,7 +163,12 @@ impl<T: Real, const D: usize> Rates<T, D> {
     ) -> Result<()> {
         self.check(problem, old).and(self.check(problem, new))?;
         let dt = Allowed::Positive.check("the time between the states", new.time - old.time)?;
-        wetting::advance(problem, old, new, dt)
+        wetting::advance(
+            problem,
+            [&old.phase.array, &new.phase.array],
+            (&old.wall_phase, &mut new.wall_phase),
+            dt,
+        )
     }
 
     /// The budgets between two states as a simulation hands them to a scheme, with every term taken
@@ -207,10 +188,19 @@ impl<T: Real, const D: usize> Rates<T, D> {
         let middle = &mut self.work;
         middle.assign_combination((0.5, old), (0.5, new))?;
         middle.time = old.time + dt / 2.0;
-        wetting::midway([old, new], &mut middle.wall_phase.values);
+        wetting::combine(
+            [&old.wall_phase, &new.wall_phase],
+            &mut middle.wall_phase.values,
+            average,
+        );
         middle.wall_phase.adopt(problem, &middle.phase.array);
-        self.stage.load_between(problem, middle, [old, new])?;
+        self.corrector.stage.load_between(problem, middle, [old, new])?;
         let change = quadratisation::entropy_change(problem, [old, new]);
-        Ok(self.stage.budgets(problem, ([old, new], dt), change, &mut middle.pressure.array))
+        Ok(self.corrector.stage.budgets(
+            problem,
+            ([old, new], dt),
+            change,
+            &mut middle.pressure.array,
+        ))
     }
 }

@@ -1,9 +1,9 @@
 //! Whether a state would make a long first step ring.
 
-use super::stage::{Coefficient, Walls};
+use super::{coefficient::Coefficient, walls::Walls};
 use crate::error::Result;
 use crate::grid::Array;
-use crate::model::{Flow, Problem, State};
+use crate::model::{Problem, State, Unknown};
 use crate::real::Real;
 
 /// Whether a field of a closed state bends on the scale of the cells, at a wall or inside, or a
@@ -14,17 +14,18 @@ pub(crate) fn is_rough<T: Real, const D: usize>(
     state: &State<T, D>,
 ) -> Result<bool> {
     let is_fed = problem.heat_source.is_set() || problem.phase_source.is_set();
-    let is_unsettled = problem.walls().any(|(_, it)| it.reservoir.is_some() || it.is_wetting());
+    let is_unsettled = problem.boundary.any(|it| it.reservoir.is_some() || it.is_wetting());
     if is_fed || is_unsettled || problem.body_force.is_set() || has_kink(&state.phase.array) {
         return Ok(true);
     }
     let mut walls = Walls::default();
     walls.update(problem, state.time)?;
     let (mut temperature, mut velocity) = (state.temperature.array.clone(), state.velocity.clone());
-    let conductivity = Coefficient::Uniform(problem.conductivity.largest());
+    let conductivity = Coefficient::Uniform(problem.heat.conductivity.largest());
     walls.close_temperature((problem, &conductivity), &mut temperature);
     walls.close_velocity(problem, &mut velocity);
-    Ok(has_kink(&temperature) || (problem.flow == Flow::Solved && velocity.arrays().any(has_kink)))
+    Ok(has_kink(&temperature)
+        || (problem.solves_for(Unknown::Velocity) && velocity.arrays().any(has_kink)))
 }
 
 /// δ⁴ is (kh)² times δ² in a smooth wave, and at least as large as δ² at a kink or a jump.

@@ -1,155 +1,230 @@
 //! The sizes and rates that a problem and its state set. Nothing is measured against a fixed number.
 
+use std::cell::OnceCell;
+
 use crate::grid::larger;
-use crate::model::{Flow, Problem, State};
+use crate::model::{PerUnknown, Problem, State, Unknown, Weight};
 use crate::real::Real;
 
-/// One number each for φ, T and v.
-pub(crate) type Sizes = [f64; 3];
+/// The units of round-off that a step may leave in a field, with room to spare.
+const ROUND_OFF: f64 = 16.0;
 
-/// How far the fields of a state reach.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Extents {
-    /// The least value and the largest.
-    pub phase: [f64; 2],
-    pub temperature: [f64; 2],
-    /// The largest component of v.
-    pub speed: f64,
-}
+/// The least value of each field of a state, and the largest. Those of the velocity are zero and
+/// its largest component.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Extents(PerUnknown<[f64; 2]>);
 
 pub(crate) fn magnitude([least, largest]: [f64; 2]) -> f64 {
     larger(-least, largest)
 }
 
-fn weight<T: Real, const D: usize>(problem: &Problem<T, D>) -> f64 {
-    problem.gravity.iter().map(|g| g.abs()).sum()
-}
-
 impl Extents {
+    /// Those of no state yet.
+    pub fn new<T: Real, const D: usize>(problem: &Problem<T, D>) -> Self {
+        Self(problem.per_unknown(|_| [0.0; 2]))
+    }
+
     #[inline(never)]
-    pub fn of<T: Real, const D: usize>(state: &State<T, D>) -> Self {
-        Self {
-            phase: state.phase.array.range(),
-            temperature: state.temperature.array.range(),
-            speed: state.velocity.max_abs(),
+    pub fn measure<T: Real, const D: usize>(&mut self, state: &State<T, D>) {
+        for (unknown, range) in self.0.iter_mut() {
+            *range = match unknown.is_scalar() {
+                true => state.array(unknown, 0).range(),
+                false => [0.0, state.velocity.max_abs()],
+            };
         }
     }
 
-    /// The amplitudes: the ranges of φ and T, and the speed.
-    pub fn spread(&self) -> Sizes {
-        [self.phase[1] - self.phase[0], self.temperature[1] - self.temperature[0], self.speed]
+    pub fn range(&self, unknown: Unknown) -> [f64; 2] {
+        self.0[unknown]
     }
 
-    /// The sizes that the fields are rounded to.
-    pub fn magnitudes<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> Sizes {
-        [magnitude(self.phase).max(problem.bulk.gap()), magnitude(self.temperature), self.speed]
+    /// How much a field varies.
+    pub fn amplitude(&self, unknown: Unknown) -> f64 {
+        self.0[unknown][1] - self.0[unknown][0]
+    }
+}
+
+/// What a state's extents mean in a problem.
+pub(crate) struct Scales<'a, T: Real, const D: usize> {
+    problem: &'a Problem<T, D>,
+    pub extents: &'a Extents,
+    /// A state for the size of the pressure, which takes a pass and is found when first needed.
+    state: &'a State<T, D>,
+    pressure: OnceCell<f64>,
+}
+
+impl<'a, T: Real, const D: usize> Scales<'a, T, D> {
+    pub fn new(problem: &'a Problem<T, D>, extents: &'a Extents, state: &'a State<T, D>) -> Self {
+        Self { problem, extents, state, pressure: OnceCell::new() }
+    }
+
+    /// The size that a field is rounded to.
+    pub fn magnitude(&self, unknown: Unknown) -> f64 {
+        let least =
+            if unknown == Unknown::Phase { self.problem.interface.potential.gap() } else { 0.0 };
+        magnitude(self.extents.range(unknown)).max(least)
     }
 
     /// The largest |Λ|.
-    pub fn pull<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> f64 {
-        problem.tension.strongest(self.temperature)
+    pub fn pull(&self) -> f64 {
+        self.problem.interface.tension.strongest(self.extents.range(Unknown::Temperature))
     }
 
-    /// The size of the accelerations over the box, and over a cell, where their round-off arises.
-    pub fn forces<T: Real, const D: usize>(
-        &self,
-        problem: &Problem<T, D>,
-        state: &State<T, D>,
-    ) -> [f64; 2] {
-        if problem.flow != Flow::Solved {
-            return [0.0; 2];
+    /// The size of the stresses that are present, whether or not they balance: the pressure, the
+    /// weight of the fluids and the tension of interfaces.
+    pub fn stress(&self) -> f64 {
+        let Self { problem, state, pressure, .. } = self;
+        if !problem.solves_for(Unknown::Velocity) {
+            return 0.0;
         }
-        let (metric, temperature) = (problem.grid().metric(), magnitude(self.temperature));
-        let shortest = problem.grid().lengths()[0];
-        let lift = if problem.has_heat() { temperature } else { 0.0 };
-        let load = if problem.is_mixture() {
-            problem.density.largest()
-        } else {
-            lift + problem.density_contrast.abs()
+        let load = match problem.flow.weight {
+            Weight::Density { .. } => problem.flow.density.largest(),
+            Weight::Buoyancy { contrast } => {
+                let is_heated = problem.solves_for(Unknown::Temperature);
+                contrast.abs() + if is_heated { self.magnitude(Unknown::Temperature) } else { 0.0 }
+            }
         };
-        let mut stress = state.pressure.max_abs() + weight(problem) * load * shortest;
-        let mut bending = 0.0;
-        if problem.two_fluids {
-            let pull = self.pull(problem) * problem.bulk.gap().powi(2);
-            stress += pull * problem.bulk.curvature / 2.0;
-            bending = pull * problem.gradient_coefficient / metric.finest().powi(2);
+        let weight = problem.flow.gravity_strength() * load * problem.grid().lengths()[0];
+        pressure.get_or_init(|| state.pressure.max_abs())
+            + weight
+            + self.capillary_stress(0.0) / 2.0
+    }
+
+    /// The stress that a wave in φ of the squared wavenumber k² sets up, at full amplitude.
+    fn capillary_stress(&self, wave: f64) -> f64 {
+        let interface = self.problem.interface_model();
+        interface.map_or(0.0, |it| self.pull() * it.potential.gap().powi(2) * it.stiffness(wave))
+    }
+
+    /// The speed that those stresses could drive, against inertia and viscosity.
+    pub fn driven_speed(&self) -> f64 {
+        let (flow, stress) = (&self.problem.flow, self.stress());
+        let friction = flow.viscosity.at_share(0.5) / self.problem.grid().lengths()[0];
+        stress / ((stress * flow.density.at(0.5)).sqrt() + friction)
+    }
+
+    /// A variation under this may be made of round-off, gathered over many steps.
+    pub fn noise(&self, unknown: Unknown) -> f64 {
+        let epsilon = T::epsilon().as_f64();
+        if unknown.is_scalar() {
+            1e3 * epsilon * self.magnitude(unknown)
+        } else {
+            epsilon.sqrt() * self.driven_speed()
         }
-        [
-            stress / (shortest * problem.density.largest()),
-            (stress + bending) / (metric.finest() * problem.density.least()),
-        ]
     }
 
-    /// What rounding may do to each field in a step. A fluid at rest has forces that only cancel.
-    pub fn round_off<T: Real, const D: usize>(
-        &self,
-        problem: &Problem<T, D>,
-        forces: [f64; 2],
-        dt: f64,
-    ) -> Sizes {
-        // Walls stop a flow from building up for longer than viscosity takes to cross the box.
-        let damping = problem.grid().lengths()[1].powi(2) / problem.kinematic_viscosity();
-        let [phase, temperature, speed] = self.magnitudes(problem);
-        [phase, temperature, speed + dt.min(damping) * forces[1] / 4.0]
-            .map(|size| 16.0 * T::epsilon().as_f64() * size)
+    /// The size of a field over a step. A fluid at rest has no speed of its own, so the velocity's
+    /// includes what the forces would add in the step if they did not cancel.
+    pub fn size(&self, unknown: Unknown, dt: f64) -> f64 {
+        let mass = self.problem.grid().lengths()[0] * self.problem.flow.density.largest();
+        self.magnitude(unknown) + if unknown.is_scalar() { 0.0 } else { dt * self.stress() / mass }
     }
 
-    /// The amplitudes, raised so that a tolerance on them never asks for less than round-off.
-    pub fn resolvable<T: Real, const D: usize>(
-        &self,
-        problem: &Problem<T, D>,
-        state: &State<T, D>,
-        dt: f64,
-        tolerance: f64,
-    ) -> Sizes {
-        let round_off = self.round_off(problem, self.forces(problem, state), dt);
-        std::array::from_fn(|field| self.spread()[field] + round_off[field] / tolerance)
+    /// What rounding may do to a field in a step.
+    pub fn round_off(&self, unknown: Unknown, dt: f64) -> f64 {
+        let (flow, grid) = (&self.problem.flow, self.problem.grid());
+        let mut size = self.magnitude(unknown);
+        if unknown == Unknown::Velocity && self.problem.solves_for(unknown) {
+            // The stresses cancel within each cell, where the lightest fluid feels what is left.
+            let finest = grid.metric().finest();
+            let bending = self.capillary_stress(finest.powi(-2)) - self.capillary_stress(0.0);
+            // Walls stop a flow from building up for longer than viscosity takes to cross the box.
+            let duration = dt.min(grid.lengths()[1].powi(2) / flow.kinematic_viscosity());
+            size += duration * (self.stress() + bending) / (4.0 * finest * flow.density.least());
+        }
+        ROUND_OFF * T::epsilon().as_f64() * size
+    }
+
+    /// The amplitude, raised so that a tolerance on it never asks for less than round-off.
+    pub fn resolvable(&self, unknown: Unknown, dt: f64, tolerance: f64) -> f64 {
+        self.extents.amplitude(unknown) + self.round_off(unknown, dt) / tolerance
     }
 
     /// The kinetic energy that buoyancy could give to a unit of mass over a height.
-    pub fn buoyant_energy<T: Real, const D: usize>(
-        &self,
-        problem: &Problem<T, D>,
-        height: f64,
-    ) -> f64 {
-        let contrast = (problem.density_contrast + problem.density.slope()).abs();
-        weight(problem) * height * (problem.lift() * self.spread()[1] + contrast)
-            / problem.density.at(0.5)
+    pub fn buoyant_energy(&self, height: f64) -> f64 {
+        let flow = &self.problem.flow;
+        let lift =
+            flow.lift() * self.extents.amplitude(Unknown::Temperature) + flow.contrast().abs();
+        flow.gravity_strength() * height * lift / flow.density.at(0.5)
     }
 
     /// The same for an interface, within it.
-    pub fn capillary_energy<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> f64 {
-        let barrier = if problem.two_fluids { problem.bulk.barrier() } else { 0.0 };
-        2.0 * barrier * self.pull(problem) / problem.density.at(0.5)
+    pub fn capillary_energy(&self) -> f64 {
+        let barrier = self.problem.interface_model().map_or(0.0, |it| it.potential.barrier());
+        2.0 * barrier * self.pull() / self.problem.flow.density.at(0.5)
     }
 
     /// The rate of the quickest process that the grid can hold. No mode rings in a step under its
     /// inverse.
-    pub fn fastest_rate<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> f64 {
-        let metric = problem.grid().metric();
-        let (wave, stiffness) = (metric.shortest_wave(), problem.gradient_coefficient);
-        let relaxation = problem.walls().filter(|(_, wall)| wall.relaxation_rate.is_finite());
-        let relaxation = relaxation
-            .map(|(border, wall)| wall.relaxation_rate * 2.0 * stiffness / metric.depth(border));
-        let energy = self.capillary_energy(problem) + self.buoyant_energy(problem, metric.finest());
-        let diffusion = problem.mobility.largest() * (stiffness * wave + problem.bulk.curvature);
-        let rates = [
-            (problem.two_fluids, diffusion * wave),
-            (problem.has_heat(), problem.diffusivity() * wave),
-            (problem.flow == Flow::Solved, problem.kinematic_viscosity() * wave),
-            (problem.flow == Flow::Solved, (energy * wave).sqrt()),
-            (problem.has_flow(), self.speed * wave.sqrt()),
-        ];
-        let rates = rates.into_iter().filter(|(has, _)| *has).map(|(_, rate)| rate);
-        rates.chain(relaxation).fold(0.0, f64::max)
+    pub fn fastest_rate(&self) -> f64 {
+        let (problem @ Problem { interface, .. }, metric) =
+            (self.problem, self.problem.grid().metric());
+        let wave = metric.shortest_wave();
+        let rates = problem.unknowns().map(|unknown| match unknown {
+            Unknown::Phase => interface.mobility.largest() * interface.stiffness(wave) * wave,
+            Unknown::Temperature => problem.heat.diffusivity() * wave,
+            Unknown::Velocity => {
+                let energy = self.capillary_energy() + self.buoyant_energy(metric.finest());
+                (problem.flow.kinematic_viscosity() * wave).max((energy * wave).sqrt())
+            }
+        });
+        let relaxing = problem.boundary.iter().filter(|it| it.wall.relaxation_rate.is_finite());
+        let relaxation = relaxing
+            .map(|it| it.wall.relaxation_rate * 2.0 * interface.gradient_coefficient / it.depth);
+        let advection = self.magnitude(Unknown::Velocity) * wave.sqrt();
+        rates.chain(relaxation).fold(advection, f64::max)
     }
 
     /// The entropy that the box could gain or lose by changes of the present size.
-    pub fn entropy<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> f64 {
-        let unit = if problem.is_full() { self.temperature[1] } else { 1.0 };
-        let thermal = problem.heat_capacity * (self.spread()[1] / unit).powi(2);
-        let worth = if problem.is_full() { self.pull(problem) / unit } else { 1.0 };
-        let mixing = if problem.two_fluids { 16.0 * problem.bulk.barrier() * worth } else { 0.0 };
+    pub fn entropy(&self) -> f64 {
+        let (problem, [_, hottest]) = (self.problem, self.extents.range(Unknown::Temperature));
+        let unit = problem.heat.unit::<f64>()(hottest);
+        let thermal =
+            problem.heat_capacity() * (self.extents.amplitude(Unknown::Temperature) / unit).powi(2);
+        let worth = if problem.heat.is_absolute() { self.pull() / unit } else { 1.0 };
+        let mixing =
+            problem.interface_model().map_or(0.0, |it| 16.0 * it.potential.barrier() * worth);
         (thermal + mixing) * problem.grid().volume()
+    }
+
+    /// How far the volume of fluid A in a unit of volume would move, if each field moved by its whole
+    /// size. An error of some share in the fields leaves that share of this in the law.
+    pub fn volume_content(&self) -> f64 {
+        self.magnitude(Unknown::Phase)
+    }
+
+    /// The same for the entropy.
+    pub fn entropy_content(&self) -> f64 {
+        let (heat, temperature) = (&self.problem.heat, self.magnitude(Unknown::Temperature));
+        // A heat capacity that moves with φ takes all of its entropy along.
+        let carried = heat.capacity.slope() * heat.entropy::<f64>()(temperature);
+        self.interface_content() * self.problem.interface_law().slope.abs()
+            + self.heat_contents()[1]
+            + carried.abs()
+    }
+
+    /// The same for the energy. A fluid at rest holds none, but its stresses would work on an error.
+    pub fn energy_content(&self) -> f64 {
+        let motion =
+            self.problem.flow.density.largest() * self.magnitude(Unknown::Velocity).powi(2);
+        self.interface_content() * self.pull() + self.heat_contents()[0] + motion + self.stress()
+    }
+
+    fn interface_content(&self) -> f64 {
+        let wave = self.problem.grid().metric().shortest_wave();
+        self.problem
+            .interface_model()
+            .map_or(0.0, |it| it.stiffness(wave) * self.volume_content().powi(2))
+    }
+
+    /// The parts of the energy and of the entropy that T accounts for.
+    pub fn heat_contents(&self) -> [f64; 2] {
+        if !self.problem.solves_for(Unknown::Temperature) {
+            return [0.0; 2];
+        }
+        let heat = self.problem.heat_capacity() * self.magnitude(Unknown::Temperature);
+        let worth =
+            self.extents.range(Unknown::Temperature).map(self.problem.heat.entropy_of_heat());
+        [heat, heat * worth[0].abs().max(worth[1].abs())]
     }
 }

@@ -1,46 +1,28 @@
-//! The Gauss–Seidel sweep that solves a step of every built-in scheme.
-//!
-//! The unknowns live in the next state. Each line of a sweep forms the full residual of one
-//! equation, and corrects its unknown through the inverse of that equation's stiff part.
+//! The Gauss–Seidel sweep that solves a step of every built-in scheme, as a [`Stepper`].
 
 mod acceleration;
-mod bulk;
-mod converge;
-mod floors;
+mod convergence;
 mod levels;
-mod limits;
 mod pressure;
-mod room;
-mod shortcut;
 mod step;
-mod stopping;
 
-use super::recipe::{Passes, Recipe};
+use super::recipe::Recipe;
 use super::{Effort, Promise, Step, Stepper};
 use crate::error::Result;
 use crate::grid::Array;
-use crate::model::equations::{Stage, Stiff};
-use crate::model::{Budgets, Flow, Problem, State, quadratisation};
+use crate::model::equations::forms::Forms;
+use crate::model::equations::interface::{derivative::BulkDerivative, limits};
+use crate::model::equations::waves::{self, FlowCoupling};
+use crate::model::equations::{corrector::Corrector, stiff::Stiff};
+use crate::model::{Budgets, Flow, Problem, State};
 use crate::real::Real;
 use acceleration::Accelerator;
+use convergence::ConvergenceTest;
 use levels::Levels;
-use pressure::Pressure;
-use room::Room;
-use step::Pass;
+use step::{Pass, Sweep};
 
-struct Sweep<T: Real, const D: usize> {
-    recipe: Recipe,
-    levels: Levels<T, D>,
-    stiff: Stiff<T, D>,
-    /// If the flow is solved for.
-    pressure: Option<Box<dyn Pressure<T, D>>>,
-    /// If it is prescribed: the χ that its projection takes out.
-    impulse: Option<Array<T, D>>,
-    room: Room<T, D>,
-    /// Those of the last step, if its sweeps took a shortcut.
-    budgets: Option<Budgets>,
-    accelerator: Accelerator<T, D>,
-}
+/// The share of a step limit that is used. At the limit itself, the mode would never decay.
+const MARGIN: f64 = 0.8;
 
 #[inline(never)]
 pub(super) fn stepper<T: Real, const D: usize>(
@@ -49,62 +31,53 @@ pub(super) fn stepper<T: Real, const D: usize>(
 ) -> Result<Box<dyn Stepper<T, D>>> {
     recipe.iteration.check()?;
     recipe.check_serves(problem)?;
-    let (grid, depth) =
-        (problem.grid(), recipe.iteration.acceleration.unwrap_or(recipe.acceleration));
-    // What is still to come counts too, so that a hopeless run is refused at once.
-    let rest = Accelerator::arrays(problem, depth) + D + 2;
-    grid.check_memory(Stage::arrays(problem) + 2 * D + 4 + rest)?;
-    let levels = Levels::new(problem, recipe);
-    grid.check_memory(Stiff::arrays(problem, &levels.stage) + 12 + rest)?;
-    let pressure = pressure::of(problem, recipe.pressure)?;
-    let accuracy = match recipe.passes {
-        // Further sweeps mend a rough solve more cheaply than further Krylov iterations.
-        Passes::UntilConverged => 0.05,
-        // The volume that a reservoir gives is only as exact as the solve.
-        Passes::One if problem.has_reservoir() => Stiff::final_accuracy(problem),
-        // A lone correction is as small as the error of its step, and needs few digits.
-        Passes::One => 0.02,
-    };
-    Ok(Box::new(Sweep {
-        recipe,
-        stiff: Stiff::new(problem, &levels.stage, accuracy),
-        levels,
-        impulse: (problem.flow == Flow::Prescribed).then(|| Array::at_cells(grid)),
-        room: Room::new(grid),
-        budgets: None,
-        accelerator: Accelerator::new(problem, pressure.as_deref(), depth)?,
-        pressure,
-    }))
+    // The simulation needs two more states. Until it makes them, their room serves the building.
+    problem.check_room_for(|it| Ok((build(recipe, it)?, State::blank(it), State::blank(it))))?;
+    Ok(Box::new(build(recipe, problem)?))
 }
 
-impl<T: Real, const D: usize> Sweep<T, D> {
-    fn find_pressure(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
-        let stage = &mut self.levels.stage;
-        stage.load(problem, state)?;
-        if let Some(pressure) = &self.pressure {
-            self.stiff.pressure(
-                (problem, stage),
-                self.room.on_faces(),
-                &mut state.pressure.array,
-            )?;
-            pressure.start(problem, state);
-        }
-        Ok(())
-    }
+#[inline(never)]
+fn build<T: Real, const D: usize>(recipe: Recipe, problem: &Problem<T, D>) -> Result<Sweep<T, D>> {
+    let accuracy = match recipe.coupling {
+        // Further sweeps mend a rough solve more cheaply than further Krylov iterations.
+        FlowCoupling::Iterated => 0.05,
+        // The volume that a reservoir gives is only as exact as the solve.
+        FlowCoupling::Explicit if problem.has_reservoir() => Stiff::final_accuracy(problem),
+        // A lone correction is as small as the error of its step, and needs few digits.
+        FlowCoupling::Explicit => 0.02,
+    };
+    let forms = if problem.has_flow() {
+        recipe.forms
+    } else {
+        Forms { temperature: recipe.forms.temperature, ..Forms::EXACT }
+    };
+    let equations = Corrector::new(problem, forms, accuracy).reserved()?;
+    let pressure = pressure::of(problem, recipe.pressure)?;
+    let depth = recipe.iteration.acceleration.unwrap_or(recipe.acceleration);
+    Ok(Sweep {
+        recipe,
+        levels: Levels { equations, derivative: BulkDerivative::new(problem, recipe.bulk) },
+        impulse: (problem.flow.kind == Flow::Prescribed).then(|| Array::at_cells(problem.grid())),
+        test: ConvergenceTest::new(problem, recipe.iteration),
+        accelerator: Accelerator::new(
+            problem,
+            pressure.as_ref().is_some_and(|it| it.is_unknown()),
+            depth,
+        )?,
+        pressure,
+        budgets: None,
+    })
 }
 
 impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
     fn start(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
-        self.find_pressure(problem, state)?;
-        self.levels.bulk.start(problem, state)
+        find_pressure(self, problem, state)?;
+        self.levels.derivative.start(problem, state)
     }
 
     fn meet_jump(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
-        if let Some(impulse) = &mut self.impulse {
-            problem.sample_velocity(state.time, &mut state.velocity)?;
-            self.stiff.project(&mut state.velocity, impulse);
-        }
-        self.find_pressure(problem, state)
+        self.prescribe(problem, state)?;
+        find_pressure(self, problem, state)
     }
 
     fn promise(&self) -> Promise {
@@ -112,33 +85,39 @@ impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
     }
 
     fn step_limit(&self, problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
-        limits::of(&self.recipe, problem, state)
+        let Recipe { bulk, coupling, .. } = self.recipe;
+        MARGIN
+            * limits::of((bulk, coupling), problem, state)
+                .min(waves::internal(coupling, problem, state))
     }
 
     fn advance(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<Effort> {
-        (self.stiff.iterations, self.budgets) = (0, None);
+        (self.levels.equations.stiff.iterations, self.budgets) = (0, None);
         self.guess(step, next)?;
-        let sweeps = if self.recipe.passes == Passes::One && step.previous.is_some() {
+        // A first step has no good guess, so even one-pass iterates on it.
+        let sweeps = if self.recipe.coupling == FlowCoupling::Explicit && step.previous.is_some() {
             self.sweep(step, next, Pass::Only)?;
             self.finish(step, next).map(|()| 1)?
         } else {
             self.converge(step, next)?
         };
-        Ok(Effort { sweeps, krylov_iterations: self.stiff.iterations })
+        Ok(Effort { sweeps, krylov_iterations: self.levels.equations.stiff.iterations })
     }
 
     fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets> {
-        if let Some(budgets) = self.budgets.take() {
-            return Ok(budgets);
-        }
-        let (problem, states) = (step.problem, [step.current, next]);
-        // A lone sweep left T* behind, and the last of many left what q makes of it.
-        if self.recipe.passes == Passes::One {
-            self.levels.follow_temperature(step, next);
-        }
-        self.levels.follow_q(step, next)?;
-        let mut change = quadratisation::entropy_change(problem, states);
-        self.pressure.iter().for_each(|it| it.modify_entropy(problem, states, &mut change));
-        Ok(self.levels.stage.budgets(problem, (states, step.dt), change, self.room.in_cells()[0]))
+        Ok(self.budgets.take().unwrap_or_else(|| self.account(step, next)))
     }
+}
+
+fn find_pressure<T: Real, const D: usize>(
+    Sweep { levels, pressure, .. }: &mut Sweep<T, D>,
+    problem: &Problem<T, D>,
+    state: &mut State<T, D>,
+) -> Result<()> {
+    levels.equations.stage.load(problem, state)?;
+    if let Some(pressure) = pressure {
+        levels.equations.pressure(problem, &mut state.pressure.array)?;
+        pressure.start(problem, state);
+    }
+    Ok(())
 }

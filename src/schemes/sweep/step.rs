@@ -1,15 +1,33 @@
 //! A step, as `docs/schemes.md` writes it: a guess, sweeps over the equations, and a finish.
+//!
+//! The unknowns live in the next state. Each line of a sweep forms the full residual of one
+//! equation, and corrects its unknown through the inverse of that equation's stiff part.
 
-use super::Sweep;
-use super::floors::Floor;
-use super::levels::extrapolate;
-use super::stopping::Change;
+use super::acceleration::Accelerator;
+use super::convergence::{ConvergenceTest, Standing};
+use super::levels::Levels;
+use super::pressure::Pressure;
 use crate::error::Result;
-use crate::grid::{Array, Block};
-use crate::model::{State, equations::Level};
+use crate::grid::{Array, lazy::pointwise};
+use crate::model::equations::positivity::{Positivity, check_not_pressed};
+use crate::model::equations::{corrector::Implicit, forms::Level};
+use crate::model::{Budgets, Problem, State, Unknown, quadratisation};
+use crate::operators::stencil::ahead;
 use crate::real::Real;
-use crate::schemes::Step;
-use crate::solvers::Vector;
+use crate::schemes::{Step, recipe::Recipe};
+
+pub(super) struct Sweep<T: Real, const D: usize> {
+    pub recipe: Recipe,
+    pub levels: Levels<T, D>,
+    /// If the flow is solved for.
+    pub pressure: Option<Box<dyn Pressure<T, D>>>,
+    /// If it is prescribed: the χ that its projection takes out.
+    pub impulse: Option<Array<T, D>>,
+    pub test: ConvergenceTest,
+    pub accelerator: Accelerator<T, D>,
+    /// Those of the last step, if they were what stopped its sweeps.
+    pub budgets: Option<Budgets>,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Pass {
@@ -19,161 +37,168 @@ pub(super) enum Pass {
     Only,
 }
 
-impl Pass {
-    fn measure(self, change: &impl Vector) -> f64 {
-        if self == Self::Iterate { change.max_abs() } else { 0.0 }
-    }
-}
-
 impl<T: Real, const D: usize> Sweep<T, D> {
+    /// Extrapolates the unknowns. Their midpoints are then the paper's x̄, which some forms keep.
+    pub fn guess(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+        let (Step { problem, current, dt, .. }, (previous, ratio)) = (*step, step.previous());
+        self.levels.equations.stage.set_time(problem, current.time + dt / 2.0)?;
+        for unknown in problem.unknowns() {
+            let is_heat = unknown == Unknown::Temperature;
+            let positivity = if is_heat { Positivity::of_guess(problem) } else { Positivity::NONE };
+            for a in 0..unknown.components::<D>() {
+                let levels = [current, previous].map(|it| it.array(unknown, a));
+                extrapolate(levels, ratio, positivity, next.array_mut(unknown, a));
+            }
+        }
+        if self.pressure.as_ref().is_some_and(|it| it.is_unknown()) {
+            let levels = [current, previous].map(|it| &it.pressure.array);
+            extrapolate(levels, ratio, Positivity::NONE, &mut next.pressure.array);
+        }
+        self.pressure.iter_mut().for_each(|it| it.begin());
+        self.prescribe(step.problem, next)?;
+        self.levels.derivative.linearise(problem, [current, next]);
+        self.levels.follow_all(step, next, Level::Extrapolated)
+    }
+
+    /// Gives a state the prescribed velocity of its time, if there is one.
+    pub fn prescribe(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
+        let Some(impulse) = &mut self.impulse else { return Ok(()) };
+        problem.sample_velocity(state.time, &mut state.velocity)?;
+        self.levels.equations.stiff.project(&mut state.velocity, impulse);
+        Ok(())
+    }
+
     /// One pass over the equations. The velocity of `next` is ṽ until the step is finished.
-    pub(super) fn sweep(
+    pub fn sweep(
         &mut self,
         step: &Step<'_, T, D>,
         next: &mut State<T, D>,
         pass: Pass,
-    ) -> Result<Change> {
-        Ok(Change {
-            velocity: self.correct_flow(step, next, pass)?,
-            phase: self.correct_phase(step, next, pass)?,
-            temperature: self.correct_heat(step, next, pass)?,
-        })
+    ) -> Result<()> {
+        step.problem.unknowns().try_for_each(|unknown| self.correct(unknown, step, next, pass))
     }
 
-    /// ρ(ṽ − vⁿ)/Δt = forces − Dp*, and then div(Dχ/ρ) = div ṽ, which gives u and the next p*.
-    fn correct_flow(
+    /// Corrects one unknown toward xⁿ⁺¹ = xⁿ + Δt·rate, and brings the stage up to date.
+    fn correct(
         &mut self,
+        unknown: Unknown,
         step: &Step<'_, T, D>,
         next: &mut State<T, D>,
         pass: Pass,
-    ) -> Result<f64> {
-        let Self { levels, stiff, pressure: Some(pressure), room, .. } = self else {
-            return Ok(0.0);
-        };
-        let (Step { problem, current: now, dt, .. }, change) = (*step, room.on_faces());
-        next.pressure.array.wrap();
-        let p = &if pressure.is_unknown() { &*next } else { now }.pressure.array;
-        levels.stage.forces((problem, Some(p)), change, &|a, force| {
-            let velocities = [now.velocity.at(a), next.velocity.at(a)];
-            residual(force, dt / problem.density.typical(), velocities);
-        });
-        stiff.solve_momentum((problem, &levels.stage), dt / 2.0, change)?;
-        next.velocity.correct(change);
-        let size = pass.measure(change);
-        pressure.project((step, next, levels), stiff).map(|()| size)
-    }
-
-    /// (φⁿ⁺¹ − φⁿ)/Δt = −div(φ_f u) − div(M Dψ).
-    fn correct_phase(
-        &mut self,
-        step: &Step<'_, T, D>,
-        next: &mut State<T, D>,
-        pass: Pass,
-    ) -> Result<f64> {
-        let (Self { levels, stiff, room, .. }, Step { problem, current: now, dt, .. }) =
+    ) -> Result<()> {
+        let (Self { levels, pressure, test, .. }, Step { problem, current, dt, .. }) =
             (self, *step);
-        if !problem.two_fluids {
-            return Ok(0.0);
+        let curvature = levels.derivative.curvature;
+        let line =
+            (Implicit { problem, base: current, span: dt, tau: dt / 2.0, curvature }, unknown);
+        let is_lagged = pressure.as_ref().is_none_or(|it| !it.is_unknown());
+        if unknown == Unknown::Velocity && !is_lagged {
+            next.pressure.array.wrap();
         }
-        let ([change, idle], phases) = (room.in_cells(), [&now.phase.array, &next.phase.array]);
-        levels.stage.phase_rate(problem, change, &|rate| residual(rate, dt, phases));
-        stiff.solve_phase(
-            (problem, &levels.stage),
-            [dt / 2.0, levels.bulk.curvature],
-            [change, idle],
-        )?;
-        next.phase.array.add(change.lazy());
-        let size = pass.measure(change);
-        levels.follow_phase(step, next, Level::Midpoint).map(|()| size)
-    }
-
-    /// C_A(Tⁿ⁺¹ − Tⁿ)/Δt = −C_A·div(T_f u) + T*·W(u) + Φ(u) + C_AκΔT*.
-    fn correct_heat(
-        &mut self,
-        step: &Step<'_, T, D>,
-        next: &mut State<T, D>,
-        pass: Pass,
-    ) -> Result<f64> {
-        let Self { levels, stiff, pressure, room, .. } = self;
-        let (Step { problem, current: now, dt, .. }, [change, _]) = (*step, room.in_cells());
-        if !problem.has_heat() {
-            return Ok(0.0);
+        levels.equations.residual(
+            line,
+            next,
+            &if is_lagged { current } else { &*next }.pressure.array,
+        );
+        if let (Unknown::Temperature, Some(pressure)) = (unknown, &pressure) {
+            pressure.add_warming((step, next, levels));
         }
-        let ends = [&now.temperature.array, &next.temperature.array];
-        let finish =
-            |heating: &mut Block<'_, T>| residual(heating, dt / problem.heat_capacity, ends);
-        levels.stage.heating(problem, Some((ends, dt)), change, &finish);
-        pressure.iter().for_each(|it| it.add_warming((step, next, levels), change));
-        stiff.solve_heat((problem, &levels.stage), dt / 2.0, change)?;
-        let floor = if pass == Pass::Iterate { Floor::of_sweep(problem) } else { Floor::NONE };
-        next.temperature.array.update(change.lazy(), move |t, by| floor.lift(t + by, t));
+        let positivity =
+            if pass == Pass::Only { Positivity::NONE } else { Positivity::of_sweep(problem) };
+        levels.equations.correct(line, next, positivity)?;
         if pass == Pass::Iterate {
-            levels.follow_temperature(step, next);
+            test.changes[unknown] = levels.equations.change(unknown);
         }
-        Ok(pass.measure(change))
+        match unknown {
+            Unknown::Velocity => {
+                pressure.iter_mut().try_for_each(|it| it.project((step, next, levels)))?
+            }
+            Unknown::Phase => levels.follow_phase(step, next, Level::Midpoint)?,
+            Unknown::Temperature => levels.follow_temperature(step, next, Level::Midpoint),
+        }
+        Ok(())
     }
 
-    /// Turns ṽ into vⁿ⁺¹, and gives the state its pressure and its q.
-    pub(super) fn finish(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
-        if let Some(pressure) = &mut self.pressure {
-            pressure.finish((step, next, &mut self.levels), &mut self.stiff);
+    /// Sweeps until the equations agree, finishes the step, and returns the count of its sweeps.
+    pub fn converge(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<usize> {
+        let may_stop_early = self.recipe.may_stop_early(step.problem);
+        self.improve_guess(step, next)?;
+        self.sweep(step, next, Pass::Iterate)?;
+        self.test.begin(step, next);
+        self.accelerator.stop();
+        loop {
+            match self.test.judge() {
+                Standing::Solved => break self.finish(step, next)?,
+                Standing::Accurate if may_stop_early && self.try_to_finish(step, next)? => break,
+                _ => self.sweep_again(step, next)?,
+            }
         }
-        self.levels.bulk.finish(step, next)
+        Ok(self.test.history.sweeps)
     }
 
     /// The force takes three derivatives of φ, so the first sweep would be wasted on a guessed φ.
     /// Where the pressure is an unknown too, that is what sets the pace, and this gains nothing.
-    pub(super) fn improve_guess(
-        &mut self,
-        step: &Step<'_, T, D>,
-        next: &mut State<T, D>,
-    ) -> Result<()> {
-        if self.pressure.as_ref().is_some_and(|it| !it.is_unknown()) {
-            self.correct_phase(step, next, Pass::Only)?;
-            self.correct_heat(step, next, Pass::Iterate)?;
+    fn improve_guess(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+        if step.previous.is_some() && self.pressure.as_ref().is_some_and(|it| !it.is_unknown()) {
+            for unknown in step.problem.unknowns().filter(|it| it.is_scalar()) {
+                let pass = if unknown == Unknown::Phase { Pass::Only } else { Pass::Iterate };
+                self.correct(unknown, step, next, pass)?;
+            }
+            self.pressure.iter().for_each(|it| it.foresee((step, next, &mut self.levels)));
         }
-        self.pressure.iter().for_each(|it| it.foresee((step, next, &mut self.levels)));
         Ok(())
     }
 
-    /// Extrapolates the unknowns. Their midpoints are then the paper's x̄, which some forms keep.
-    pub(super) fn guess(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
-        let problem = step.problem;
-        self.levels.stage.set_time(problem, step.current.time + step.dt / 2.0)?;
-        if problem.two_fluids {
-            extrapolate(step, |x| &x.phase.array, Floor::NONE, &mut next.phase.array);
+    fn sweep_again(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+        /// The sweeps between two looks at whether T wants to be negative, which take a pass each.
+        const PATIENCE: usize = 8;
+        if self.test.history.sweeps.is_multiple_of(PATIENCE) {
+            let [correction, _] = self.levels.equations.scratch.in_cells();
+            check_not_pressed(step.problem, [step.current, next], correction)?;
         }
-        if problem.has_heat() {
-            let floor = Floor::of_guess(problem);
-            extrapolate(step, |x| &x.temperature.array, floor, &mut next.temperature.array);
+        self.test.check_hope()?;
+        if self.accelerator.mix(step, next, &self.test)? {
+            self.levels.follow_all(step, next, Level::Midpoint)?;
+        } else if let Some(pressure) = &self.pressure {
+            pressure.unproject((step, next, &mut self.levels));
         }
-        if let Some(pressure) = &mut self.pressure {
-            pressure.begin();
-            for (a, out) in next.velocity.arrays_mut().enumerate() {
-                extrapolate(step, |x| x.velocity.at(a), Floor::NONE, out);
-            }
-            if pressure.is_unknown() {
-                extrapolate(step, |x| &x.pressure.array, Floor::NONE, &mut next.pressure.array);
-            }
+        self.sweep(step, next, Pass::Iterate)
+    }
+
+    /// Turns ṽ into vⁿ⁺¹, and gives the state its pressure and its q.
+    pub fn finish(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+        self.pressure.iter_mut().for_each(|it| it.finish((step, next, &mut self.levels)));
+        self.levels.finish(step, next)
+    }
+
+    /// Finishes the step if its budgets then close, and otherwise leaves it to be swept again.
+    fn try_to_finish(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<bool> {
+        self.finish(step, next)?;
+        next.close(step.problem)?;
+        self.budgets = Some(self.account(step, next)).filter(|it| self.test.accepts(it));
+        if let (None, Some(pressure)) = (&self.budgets, &self.pressure) {
+            pressure.reopen((step, next, &mut self.levels));
         }
-        if let Some(impulse) = &mut self.impulse {
-            problem.sample_velocity(next.time, &mut next.velocity)?;
-            self.stiff.project(&mut next.velocity, impulse);
-        }
-        self.levels.bulk.freeze(step, next);
-        self.levels.follow_all(step, next, Level::Extrapolated)?;
-        self.levels.stage.freeze();
-        Ok(())
+        Ok(self.budgets.is_some())
+    }
+
+    /// The budgets of a finished step.
+    pub fn account(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Budgets {
+        let (problem, states) = (step.problem, [step.current, next]);
+        let mut change = quadratisation::entropy_change(problem, states);
+        self.pressure.iter().for_each(|it| it.modify_entropy(problem, states, &mut change));
+        let equations = &mut self.levels.equations;
+        equations.stage.budgets(problem, (states, step.dt), change, equations.scratch.in_cells()[0])
     }
 }
 
-/// Turns a rate into the residual xⁿ − xⁿ⁺¹ + `weight`·rate.
 #[inline(never)]
-fn residual<T: Real, const D: usize>(
-    rate: &mut Block<'_, T>,
-    weight: f64,
-    [old, new]: [&Array<T, D>; 2],
+fn extrapolate<T: Real, const D: usize>(
+    levels: [&Array<T, D>; 2],
+    ratio: f64,
+    positivity: Positivity<T>,
+    out: &mut Array<T, D>,
 ) {
-    let weight = T::of(weight);
-    rate.update(old.lazy() - new.lazy(), move |rate, gap| gap + weight * rate);
+    let ratio = T::of(ratio);
+    out.assign(pointwise(levels, move |x| positivity.keep(ahead(x, ratio), x[0])));
 }

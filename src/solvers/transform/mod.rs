@@ -13,7 +13,7 @@ use std::sync::Arc;
 use rustfft::{FftPlanner, num_complex::Complex};
 
 use super::{direction::Direction, line::GridLine};
-use crate::boundary::Closure;
+use crate::boundary::RobinCoefficient;
 use crate::real::Real;
 use dense::DenseTransform;
 use fft::RowPair;
@@ -46,8 +46,8 @@ impl<T: Real> Transform<T> {
     /// | one of each | DCT-IV or DST-IV | DCT-III or DST-III |
     /// | Robin, graded or radial | dense | dense |
     pub fn new(line: GridLine<'_>, planner: &mut FftPlanner<T>) -> Self {
-        const FREE: Closure = Closure::FREE;
-        const FIXED: Closure = Closure::FIXED;
+        const FREE: RobinCoefficient = RobinCoefficient::FREE;
+        const FIXED: RobinCoefficient = RobinCoefficient::FIXED;
         let mut folded = |fold| {
             let (folded, eigenvalues) = FoldedFft::new(line, fold, planner);
             (TransformMethod::Folded(folded), eigenvalues)

@@ -9,7 +9,7 @@ use num_traits::Zero;
 use rustfft::{FftPlanner, num_complex::Complex};
 
 use super::fft::{FftPair, RowPair, rotation};
-use crate::boundary::Closure;
+use crate::boundary::RobinCoefficient;
 use crate::real::Real;
 use crate::solvers::line::GridLine;
 
@@ -34,13 +34,13 @@ struct PaddedMode<T> {
 impl<T: Real> PaddedFft<T> {
     pub fn new(
         line: GridLine<'_>,
-        ends: [Closure; 2],
+        ends: [RobinCoefficient; 2],
         planner: &mut FftPlanner<T>,
     ) -> (Self, Vec<f64>) {
         let (n, mixed) = (line.cells, ends[0] != ends[1]);
         let shift = if mixed { 0.5 } else { 0.0 };
         let first_point = if line.on_walls { 0.0 } else { 0.5 };
-        let lag = if ends[0] == Closure::FIXED { 0.5 } else { 0.0 };
+        let lag = if ends[0] == RobinCoefficient::FIXED { 0.5 } else { 0.0 };
         let half_turns = |k: usize| (k as f64 + shift) / n as f64;
         let mode = |k: usize| PaddedMode {
             frequencies: [k, (2 * n - k - usize::from(mixed)) % (2 * n)],

@@ -5,7 +5,7 @@ mod projection;
 pub(crate) use projection::WeightedProjection;
 
 use super::{ConjugateGradient, Convergence, Equation, Plan, Tolerance, Workspace};
-use crate::boundary::{Boundary, Closure};
+use crate::boundary::{Boundary, RobinCoefficient};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::lazy;
 use crate::grid::{Array, Field, Grid, VectorField};
@@ -58,7 +58,7 @@ struct Coefficients<T: Real, const D: usize> {
 
 impl<T: Real, const D: usize> Coefficients<T, D> {
     #[inline(never)]
-    fn apply(&self, ends: &[[Closure; 2]; D], x: &mut Array<T, D>, out: &mut Array<T, D>) {
+    fn apply(&self, ends: &[[RobinCoefficient; 2]; D], x: &mut Array<T, D>, out: &mut Array<T, D>) {
         x.close(|wall| Some(move |_| wall.of(ends).toward(0.0)));
         let (s, x) = (x.grid().stencils(), x.lazy());
         out.in_blocks(|out| {
@@ -80,11 +80,26 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
     /// If the boundary does not fit the grid, or the solver does not fit in memory.
     pub fn new(grid: &Grid<T, D>, boundary: &Boundary<D>, tolerance: Tolerance) -> Result<Self> {
         boundary.check(grid)?;
-        Workspace::check_memory(grid, 4 * D + 15, boundary.closures())?;
+        // The boundary's inflow is found from a gradient, a flux and their fields.
+        let for_inflow =
+            |it: &Grid<T, D>| [(); 2].map(|()| (VectorField::zeros(it), Array::at_cells(it)));
+        let arrays =
+            grid.count_arrays(|it| Ok((Self::allocate(it, boundary, tolerance), for_inflow(it))))?;
+        Workspace::check_memory(grid, arrays, boundary.closures())?;
+        let mut solver = Self::allocate(grid, boundary, tolerance);
+        solver.follow_faces(1.0)?;
+        solver.inflow = solver
+            .inflow
+            .filter(|_| gradient(&solver.data, boundary).is_ok_and(|it| it.max_abs() != 0.0));
+        Ok(solver)
+    }
+
+    #[inline(never)]
+    fn allocate(grid: &Grid<T, D>, boundary: &Boundary<D>, tolerance: Tolerance) -> Self {
         let (mut workspace, data) = (Workspace::new(grid).frugal(), Field::zeros(grid));
         let ones =
             Coefficients { diagonal: None, faces: VectorField::from_fn(grid, |_| [T::one(); D]) };
-        let mut solver = Self {
+        Self {
             boundary: boundary.clone(),
             plan: workspace.plan([false; D], boundary.closures()),
             workspace,
@@ -95,12 +110,7 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
             closed: data.clone(),
             middle: Array::at_cells(grid),
             data,
-        };
-        solver.follow_faces(1.0)?;
-        solver.inflow = solver
-            .inflow
-            .filter(|_| gradient(&solver.data, boundary).is_ok_and(|it| it.max_abs() != 0.0));
-        Ok(solver)
+        }
     }
 
     /// Sets c, the `diagonal`, in the cells or to zero, and k on the `faces`, those on walls included.

@@ -17,8 +17,6 @@ pub(crate) struct WeightedProjection<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> WeightedProjection<T, D> {
-    pub const ARRAYS: usize = 3 * D + 10;
-
     pub fn new(grid: &Grid<T, D>) -> Result<Self> {
         let sealed = Boundary::uniform(grid, Condition::Neumann(0.0));
         let solver = VaryingSolver::new(grid, &sealed, Tolerance::relative(1.0))?;

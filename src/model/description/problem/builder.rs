@@ -2,13 +2,20 @@
 
 use std::{array::from_fn, sync::Arc};
 
-use super::{FacePhase, Flow, Problem, Profile, Property, Source, Thermal, Wall, WallSamples};
+use super::{Fluids, Problem, Source, WallSamples};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Border, Grid, Side};
 use crate::id::Id;
-use crate::model::description::potential::Bulk;
-use crate::model::{Content, Mixture, Potential, Tension, Units};
+use crate::model::description::boundary::Patches;
+use crate::model::description::parts::{FlowModel, HeatModel, InterfaceModel};
+use crate::model::description::potential::BulkPotential;
+use crate::model::{FacePhase, Flow, Mixture, PerVolume, Potential, Profile, Property, Tension};
+use crate::model::{Thermal, Units, Unknown, Wall, Weight};
 use crate::real::Real;
+
+/// For each axis, fewer arrays than any run takes. A grid that has no room for them is refused at
+/// once, before the builders of states start to fill fields.
+const LEAST_ARRAYS: usize = 12;
 
 /// Sets up a [`Problem`]. Setters never fail: [`build`](Self::build) checks.
 #[derive(Clone, Debug)]
@@ -25,6 +32,9 @@ pub struct ProblemBuilder<T: Real, const D: usize> {
     potential: Option<Arc<dyn Potential>>,
     walls: Vec<(Side, Wall<D>)>,
     boussinesq: bool,
+    one_fluid: bool,
+    /// B.
+    density_contrast: f64,
     no_flow: bool,
     mobility: Option<Property>,
     has_gravity: bool,
@@ -33,32 +43,44 @@ pub struct ProblemBuilder<T: Real, const D: usize> {
     dimensionless: Option<&'static str>,
 }
 
+impl<T: Real, const D: usize> Problem<T, D> {
+    /// Starts from the paper's parameters, with no-slip, insulated, neutral and sealed walls.
+    pub fn builder(grid: Grid<T, D>) -> ProblemBuilder<T, D> {
+        ProblemBuilder::new(grid)
+    }
+}
+
 impl<T: Real, const D: usize> ProblemBuilder<T, D> {
-    pub(super) fn new(grid: Grid<T, D>) -> Self {
+    fn new(grid: Grid<T, D>) -> Self {
         let draft = Problem {
             id: Id::unique(),
             grid,
-            thermal: Thermal::Full,
-            flow: Flow::Solved,
-            two_fluids: true,
-            heat_capacity: 1.0,
-            capacity: Content::uniform(1.0),
-            density: Content::uniform(1.0),
-            tension: Tension::OF_THE_PAPER,
-            expansion: None,
-            reference_temperature: 0.05,
-            gradient_coefficient: 1e-3,
-            bulk: Bulk::double_well(1.0),
-            face_phase: FacePhase::default(),
+            fluids: Fluids::Dimensionless,
+            interface: InterfaceModel {
+                gradient_coefficient: 1e-3,
+                potential: BulkPotential::double_well(1.0),
+                tension: Tension::OF_THE_PAPER,
+                mobility: 1e-4.into(),
+                face_phase: FacePhase::default(),
+            },
+            heat: HeatModel {
+                kind: Thermal::Full,
+                capacity: PerVolume::uniform(1.0),
+                conductivity: 1.0.into(),
+                reference_temperature: 0.05,
+            },
+            flow: FlowModel {
+                kind: Flow::Solved,
+                density: PerVolume::uniform(1.0),
+                viscosity: 1.0.into(),
+                gravity: from_fn(|axis| if axis == D - 1 { -1.0 } else { 0.0 }),
+                weight: Weight::Buoyancy { contrast: 0.0 },
+            },
+            boundary: Patches::default(),
+            unknowns: Vec::new(),
+            coupling: 0.0,
             energy_coefficient: 0.1,
             quadratisation_offset: None,
-            viscosity: 1.0.into(),
-            conductivity: 1.0.into(),
-            mobility: 1e-4.into(),
-            coupling: 0.0,
-            gravity: from_fn(|axis| if axis == D - 1 { -1.0 } else { 0.0 }),
-            density_contrast: 0.0,
-            walls: from_fn(|_| Default::default()),
             heat_source: Source::NONE,
             phase_source: Source::NONE,
             body_force: Source::NONE,
@@ -74,6 +96,8 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
             potential: None,
             walls: Vec::new(),
             boussinesq: false,
+            one_fluid: false,
+            density_contrast: 0.0,
             no_flow: false,
             mobility: None,
             has_gravity: false,
@@ -119,7 +143,8 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
 
     /// The heat capacity C_A of a unit of volume, 1 by default.
     pub fn heat_capacity(self, heat_capacity: f64) -> Self {
-        self.set(|problem| problem.heat_capacity = heat_capacity).noting("`heat_capacity`")
+        self.set(|problem| problem.heat.capacity = PerVolume::uniform(heat_capacity))
+            .noting("`heat_capacity`")
     }
 
     /// The mobility M, 10⁻⁴ by default. A function of φ may fall to zero.
@@ -131,7 +156,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
     /// [`Interface`](crate::model::Interface) gives them for a tension and a width.
     pub fn interface(self, gradient: f64, bulk: f64) -> Self {
         Self { bulk_coefficient: bulk, ..self }
-            .set(|problem| problem.gradient_coefficient = gradient)
+            .set(|problem| problem.interface.gradient_coefficient = gradient)
             .noting("`interface`")
     }
 
@@ -142,7 +167,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
 
     /// How the flow carries φ through the faces: to sixth order by default.
     pub fn face_phase(self, rule: FacePhase) -> Self {
-        self.set(|problem| problem.face_phase = rule)
+        self.set(|problem| problem.interface.face_phase = rule)
     }
 
     /// The strength ℓ, from −1 to 1, with which heat and phase fluxes drive each other.
@@ -155,12 +180,12 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
     /// the share s of fluid A is φ measured from one well of the potential to the other. A mixture has no
     /// default, and its fluids have their own weights.
     pub fn gravity(self, gravity: [f64; D]) -> Self {
-        Self { has_gravity: true, ..self }.set(|problem| problem.gravity = gravity)
+        Self { has_gravity: true, ..self }.set(|problem| problem.flow.gravity = gravity)
     }
 
     /// The extra weight B of fluid A. It acts as buoyancy only: the inertia stays equal.
     pub fn density_contrast(self, contrast: f64) -> Self {
-        self.set(|problem| problem.density_contrast = contrast).noting("`density_contrast`")
+        Self { density_contrast: contrast, ..self }.noting("`density_contrast`")
     }
 
     /// Sets one side's wall.
@@ -198,7 +223,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
 
     /// The temperature T_M in the entropy's logarithm, 0.05 by default. It only shifts S.
     pub fn reference_temperature(self, temperature: f64) -> Self {
-        self.set(|problem| problem.reference_temperature = temperature)
+        self.set(|problem| problem.heat.reference_temperature = temperature)
     }
 
     /// The weight γ₃ of e² in the [quadratisation](crate::model::quadratisation), 0.1 by default.
@@ -214,7 +239,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
 
     /// Holds T at one value, which may be 0, and solves no heat equation.
     pub fn isothermal(self, temperature: f64) -> Self {
-        self.set(|problem| problem.thermal = Thermal::Isothermal(temperature))
+        self.set(|problem| problem.heat.kind = Thermal::Isothermal(temperature))
     }
 
     /// Turns off heating by friction and by interfaces. T may then have any sign.
@@ -224,7 +249,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
 
     /// Solves no phase equation: φ is 0 everywhere.
     pub fn one_fluid(self) -> Self {
-        self.set(|problem| problem.two_fluids = false)
+        Self { one_fluid: true, ..self }
     }
 
     /// Holds the fluid at rest. With [`isothermal`](Self::isothermal) this is pure Cahn–Hilliard.
@@ -236,7 +261,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
     /// state's own velocity at the start, and after an edit.
     pub fn prescribed_velocity(self, velocity: impl Into<Profile<D, [f64; D]>>) -> Self {
         self.set(|problem| {
-            problem.flow = Flow::Prescribed;
+            problem.flow.kind = Flow::Prescribed;
             problem.prescribed_velocity.profile = Some(velocity.into());
         })
     }
@@ -251,19 +276,31 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         self.check_numbers()?;
         // Clones of one builder make different problems.
         let mut problem = Problem { id: Id::unique(), ..self.draft };
-        problem.grid.check_memory(12 * D)?;
+        problem.grid.check_memory_beside(LEAST_ARRAYS * D, Patches::bytes(&problem.grid))?;
 
         let (viscosity, diffusivity) =
             ((self.prandtl / self.rayleigh).sqrt(), (self.prandtl * self.rayleigh).sqrt().recip());
-        problem.viscosity = self.viscosity.unwrap_or(viscosity.into());
-        problem.conductivity =
-            self.conductivity.unwrap_or((problem.heat_capacity * diffusivity).into());
-        problem.bulk = Bulk::new(self.bulk_coefficient, self.potential)?;
-        problem.capacity = Content::uniform(problem.heat_capacity);
+        problem.flow.viscosity = self.viscosity.unwrap_or(viscosity.into());
+        problem.heat.conductivity =
+            self.conductivity.unwrap_or((problem.heat_capacity() * diffusivity).into());
+        problem.interface.potential = BulkPotential::new(self.bulk_coefficient, self.potential)?;
+        problem.flow.weight = Weight::Buoyancy { contrast: self.density_contrast };
+        let has_heat = problem.heat.fixed_temperature().is_none();
         if self.boussinesq {
-            refuse(!problem.has_heat(), "`boussinesq`", "`isothermal`")?;
-            problem.thermal = Thermal::Boussinesq;
+            refuse(!has_heat, "`boussinesq`", "`isothermal`")?;
+            problem.heat.kind = Thermal::Boussinesq;
         }
+        if self.no_flow {
+            refuse(problem.flow.kind == Flow::Prescribed, "`no_flow`", "`prescribed_velocity`")?;
+            problem.flow.kind = Flow::None;
+        }
+        let two_fluids = !self.one_fluid && self.mixture.as_ref().is_none_or(|it| it.a.is_some());
+        let unknowns = [
+            (Unknown::Velocity, problem.flow.kind == Flow::Solved),
+            (Unknown::Phase, two_fluids),
+            (Unknown::Temperature, has_heat),
+        ];
+        problem.unknowns = unknowns.into_iter().filter(|it| it.1).map(|it| it.0).collect();
         if let Some(mut mixture) = self.mixture {
             self.dimensionless.map_or(Ok(()), |setting| refuse(true, setting, "`mixture`"))?;
             let is_twice = self.mobility.is_some() && mixture.mobility.is_some();
@@ -273,23 +310,23 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
                 return Err(Error::setting("a mixture has no default gravity", remedy));
             }
             mixture.mobility = mixture.mobility.or(self.mobility);
-            problem.two_fluids &= mixture.a.is_some();
             mixture.apply(&mut problem)?;
         } else {
-            problem.mobility = self.mobility.unwrap_or(problem.mobility);
+            problem.interface.mobility = self.mobility.unwrap_or(problem.interface.mobility);
         }
-        let wells = if problem.two_fluids { problem.bulk.wells } else { [0.0, 1.0] };
-        for property in [&mut problem.viscosity, &mut problem.conductivity, &mut problem.mobility] {
+        let wells = if two_fluids { problem.interface.potential.wells } else { [0.0, 1.0] };
+        for property in [
+            &mut problem.flow.viscosity,
+            &mut problem.heat.conductivity,
+            &mut problem.interface.mobility,
+        ] {
             property.wells = wells;
         }
-        problem.viscosity.check("the viscosity", Allowed::Positive)?;
-        problem.conductivity.check("the conductivity", Allowed::Positive)?;
-        problem.mobility.check("the mobility", Allowed::NonNegative)?;
+        problem.flow.viscosity.check("the viscosity", Allowed::Positive)?;
+        problem.heat.conductivity.check("the conductivity", Allowed::Positive)?;
+        problem.interface.mobility.check("the mobility", Allowed::NonNegative)?;
 
-        if self.no_flow {
-            refuse(problem.flow == Flow::Prescribed, "`no_flow`", "`prescribed_velocity`")?;
-            problem.flow = Flow::None;
-        }
+        let mut walls: [[Wall<D>; 2]; D] = from_fn(|_| Default::default());
         for (side, wall) in self.walls {
             let Border { axis, end } = side.locate::<D>()?;
             if problem.grid.is_periodic(axis) {
@@ -305,11 +342,12 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
                 ));
             }
             wall.check(side)?;
-            problem.walls[axis][end as usize] = wall;
+            walls[axis][end as usize] = wall;
         }
+        problem.boundary = Patches::new(&problem.grid, |border| border.of(&walls).clone());
         check_nothing_is_ignored(&problem)?;
-        for (border, _) in problem.walls().filter(|(_, wall)| wall.is_steady()) {
-            problem.grid.ranks().agree(WallSamples::default().update(&problem, border, 0.0))?;
+        for patch in problem.boundary.iter().filter(|patch| patch.wall.is_steady()) {
+            problem.grid.ranks().agree(WallSamples::default().update(&problem, patch, 0.0))?;
         }
         Ok(problem)
     }
@@ -319,29 +357,29 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         let positive = [
             ("the Rayleigh number", self.rayleigh),
             ("the Prandtl number", self.prandtl),
-            ("the heat capacity", draft.heat_capacity),
-            ("the interface's gradient coefficient γ₁", draft.gradient_coefficient),
+            ("the heat capacity", draft.heat.capacity.0[0]),
+            ("the interface's gradient coefficient γ₁", draft.interface.gradient_coefficient),
             ("the interface's bulk coefficient γ₂", self.bulk_coefficient),
-            ("the reference temperature", draft.reference_temperature),
+            ("the reference temperature", draft.heat.reference_temperature),
             ("the quadratisation offset C₀", draft.quadratisation_offset.unwrap_or(1.0)),
         ];
         for (name, value) in positive {
             Allowed::Positive.check(name, value)?;
         }
         Allowed::NonNegative.check("the quadratisation weight γ₃", draft.energy_coefficient)?;
-        Allowed::Finite.check("the density contrast", draft.density_contrast)?;
-        for component in draft.gravity {
+        Allowed::Finite.check("the density contrast", self.density_contrast)?;
+        for component in draft.flow.gravity {
             Allowed::Finite.check("a component of gravity", component)?;
         }
-        if draft.grid.is_radial() && draft.gravity[0] != 0.0 {
+        if draft.grid.is_radial() && draft.flow.gravity[0] != 0.0 {
             let range = "zero: gravity across the axis would break the symmetry";
             return Err(Error::parameter(
                 "the radial component of gravity",
-                draft.gravity[0],
+                draft.flow.gravity[0],
                 range,
             ));
         }
-        if let Thermal::Isothermal(temperature) = draft.thermal {
+        if let Thermal::Isothermal(temperature) = draft.heat.kind {
             Allowed::NonNegative.check("the isothermal temperature", temperature)?;
         }
         if !(-1.0..=1.0).contains(&draft.coupling) {
@@ -354,16 +392,16 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
 
 /// A smaller model must not drop a setting in silence.
 fn check_nothing_is_ignored<T: Real, const D: usize>(problem: &Problem<T, D>) -> Result<()> {
-    let any_wall = |has: fn(&Wall<D>) -> bool| problem.walls().any(|(_, wall)| has(wall));
-    if !problem.has_heat() {
+    let any_wall = |has: fn(&Wall<D>) -> bool| problem.boundary.any(has);
+    if !problem.solves_for(Unknown::Temperature) {
         refuse(any_wall(|wall| wall.heat.is_some()), "a thermal wall", "`isothermal`")?;
         refuse(problem.heat_source.profile.is_some(), "a heat source", "`isothermal`")?;
     }
-    if !problem.two_fluids {
+    if !problem.solves_for(Unknown::Phase) {
         refuse(any_wall(Wall::is_wetting), "a contact angle", "`one_fluid`")?;
         refuse(any_wall(|wall| wall.reservoir.is_some()), "a reservoir", "`one_fluid`")?;
         refuse(problem.phase_source.profile.is_some(), "a phase source", "`one_fluid`")?;
-        refuse(problem.density_contrast != 0.0, "a density contrast", "`one_fluid`")?;
+        refuse(problem.flow.weight.contrast() != 0.0, "a density contrast", "`one_fluid`")?;
     }
     if problem.is_mixture() {
         refuse(any_wall(|wall| wall.reservoir.is_some()), "a reservoir", "`mixture`")?;
@@ -373,11 +411,11 @@ fn check_nothing_is_ignored<T: Real, const D: usize>(problem: &Problem<T, D>) ->
     refuse(moving && !problem.has_flow(), "a moving wall", "`no_flow`")?;
     let forced = problem.body_force.profile.is_some();
     refuse(
-        forced && problem.flow != Flow::Solved,
+        forced && problem.flow.kind != Flow::Solved,
         "a body force",
         "a flow that is not solved for",
     )?;
-    let can_couple = problem.two_fluids && problem.is_full();
+    let can_couple = problem.solves_for(Unknown::Phase) && problem.heat.is_absolute();
     refuse(
         problem.coupling != 0.0 && !can_couple,
         "cross-coupling",

@@ -1,7 +1,7 @@
 //! Telling whether two problems are alike, though their closures cannot be compared.
 
-use super::{Forcing, Problem, TransferKind};
-use crate::model::{Well, with_well};
+use super::{Forcing, Problem};
+use crate::model::{TransferKind, Weight, Well, with_well};
 use crate::real::Real;
 
 /// A sum in which the order of the values counts. They are numbered from `first`.
@@ -31,19 +31,20 @@ impl<T: Real, const D: usize> Problem<T, D> {
     /// Gives numbers that change with any setting that a restart may change. Closures count by
     /// their values at `time`.
     pub(crate) fn fingerprint(&self, time: f64, emit: &mut dyn FnMut(&[f64])) {
-        let (bulk, rule) = (&self.bulk, f64::from(self.face_phase as u8));
-        emit(&[self.gradient_coefficient, self.coupling, rule]);
-        emit(&[self.density_contrast, self.quadratisation_offset.unwrap_or(0.0)]);
-        emit(&self.gravity);
-        if let Some(expansion) = self.expansion {
-            emit(&[self.tension.energy, self.tension.slope, expansion.temperature]);
-            emit([expansion.rates, self.density.0, self.capacity.0].as_flattened());
+        let Self { interface, heat, flow, .. } = self;
+        let (bulk, rule) = (&interface.potential, f64::from(interface.face_phase as u8));
+        emit(&[interface.gradient_coefficient, self.coupling, rule]);
+        emit(&[flow.weight.contrast(), self.quadratisation_offset.unwrap_or(0.0)]);
+        emit(&flow.gravity);
+        if let Weight::Density { expansion, temperature } = flow.weight {
+            emit(&[interface.tension.energy, interface.tension.slope, temperature]);
+            emit([expansion, flow.density.0, heat.capacity.0].as_flattened());
         }
-        let properties = [&self.viscosity, &self.conductivity, &self.mobility];
+        let properties = [&flow.viscosity, &heat.conductivity, &interface.mobility];
         emit(&properties.map(|property| digest(0, property.samples())));
         let phases = (0..=16).map(|i| bulk.wells[0] + bulk.gap() * f64::from(i) / 16.0);
         emit(&[digest(0, phases.map(|phase| with_well!(bulk, f64, |well| well.value(phase))))]);
-        for (_, wall) in self.walls() {
+        for wall in self.boundary.iter().map(|patch| &patch.wall) {
             emit(&[wall.slip_length, wall.velocity.is_some().into()]);
             emit(&[&wall.heat, &wall.reservoir].map(|it| match it.as_ref().map(|it| it.kind) {
                 Some(TransferKind::Exchange(coefficient)) => coefficient,
@@ -52,7 +53,7 @@ impl<T: Real, const D: usize> Problem<T, D> {
             }));
         }
         self.for_each_forcing(&mut |forcing| {
-            emit(&[forcing.field as f64, digest_of(forcing, time)]);
+            emit(&[f64::from(forcing.unknown as u8), digest_of(forcing, time)]);
         });
     }
 }

@@ -1,10 +1,10 @@
 //! Turning a mixture into a problem's coefficients, and those into the usual numbers.
 
-use super::{Flow, Problem, Property, Thermal};
+use super::{Fluids, Problem};
 use crate::error::{Allowed, Error, Result};
-use crate::model::description::laws::{Content, Expansion, Tension};
-use crate::model::description::potential::Bulk;
-use crate::model::{Interface, Material, Mixture};
+use crate::model::description::potential::BulkPotential;
+use crate::model::{Interface, Material, Mixture, PerVolume, Property, Tension, Thermal};
+use crate::model::{Unknown, Weight};
 use crate::real::Real;
 
 /// The weight of inertia beside viscosity in the default mobility.
@@ -43,8 +43,10 @@ impl Mixture {
         if self.a.is_none() && (has_interface || self.mobility.is_some()) {
             return Err(Error::setting("one fluid alone has no interface", "use `Mixture::new`"));
         }
-        self.a = self.a.filter(|_| problem.two_fluids);
-        let temperature = match (problem.thermal, self.temperature) {
+        let [two_fluids, has_heat] =
+            [Unknown::Phase, Unknown::Temperature].map(|it| problem.solves_for(it));
+        self.a = self.a.filter(|_| two_fluids);
+        let temperature = match (problem.heat.kind, self.temperature) {
             (Thermal::Isothermal(fixed), None) => fixed,
             (Thermal::Full, it) | (_, it @ None) => {
                 given("the mixture's temperature", it, "set it with `Mixture::at_temperature`")?
@@ -53,24 +55,23 @@ impl Mixture {
         };
         let density = self.both("density", |it| it.density, true)?;
         let viscosity = self.both("viscosity", |it| it.viscosity, true)?;
-        let specific_heat =
-            self.both("specific heat", |it| it.specific_heat, problem.has_heat())?;
-        let conductivity = self.both("conductivity", |it| it.conductivity, problem.has_heat())?;
+        let specific_heat = self.both("specific heat", |it| it.specific_heat, has_heat)?;
+        let conductivity = self.both("conductivity", |it| it.conductivity, has_heat)?;
         let expansion = [self.a.unwrap_or(self.b), self.b].map(|it| it.expansion);
         Allowed::Finite.check("the expansion of fluid B", expansion[1])?;
         Allowed::Finite.check("the expansion of fluid A", expansion[0])?;
 
         let per_volume = |values: [f64; 2]| [0, 1].map(|i| density[i] * values[i]);
-        problem.density = Content(density);
-        problem.capacity =
-            Content(if problem.has_heat() { per_volume(specific_heat) } else { [1.0; 2] });
-        problem.heat_capacity =
-            Allowed::Positive.check("the heat capacity", problem.capacity.typical())?;
-        problem.viscosity = Property::per_fluid(viscosity[0], viscosity[1]);
-        problem.conductivity = Property::per_fluid(conductivity[0], conductivity[1]);
-        problem.expansion = Some(Expansion { rates: per_volume(expansion), temperature });
-        problem.tension = Tension { energy: 1.0, slope: 0.0 };
-        if !problem.two_fluids {
+        problem.flow.density = PerVolume(density);
+        problem.heat.capacity =
+            PerVolume(if has_heat { per_volume(specific_heat) } else { [1.0; 2] });
+        Allowed::Positive.check("the heat capacity", problem.heat.capacity.typical())?;
+        problem.flow.viscosity = Property::per_fluid(viscosity[0], viscosity[1]);
+        problem.heat.conductivity = Property::per_fluid(conductivity[0], conductivity[1]);
+        problem.flow.weight = Weight::Density { expansion: per_volume(expansion), temperature };
+        problem.fluids = Fluids::Mixture { temperature };
+        problem.interface.tension = Tension { energy: 1.0, slope: 0.0 };
+        if !two_fluids {
             return Ok(());
         }
 
@@ -78,17 +79,14 @@ impl Mixture {
         let width = given("the interface's width", self.width, "set it on the `Mixture`")?;
         let slope = Allowed::Finite.check("the tension's slope", self.tension_slope)? / tension;
         let interface = Interface::new(tension, width);
-        problem.tension = Tension { energy: 1.0 - slope * temperature, slope };
-        problem.gradient_coefficient = interface.gradient_coefficient();
-        problem.bulk = Bulk::double_well(interface.bulk_coefficient());
-        let inertia = (problem.density.largest() * tension * width).sqrt();
-        let peak = width * width / (problem.viscosity.largest() + INERTIA * inertia);
+        problem.interface.tension = Tension { energy: 1.0 - slope * temperature, slope };
+        problem.interface.gradient_coefficient = interface.gradient_coefficient();
+        problem.interface.potential = BulkPotential::double_well(interface.bulk_coefficient());
+        let inertia = (problem.flow.density.largest() * tension * width).sqrt();
+        let peak = width * width / (problem.flow.viscosity.largest() + INERTIA * inertia);
         let usual = move |phase: f64| peak * ((4.0 * phase * (1.0 - phase)).powi(2) + IN_BULK);
-        problem.mobility = self.mobility.unwrap_or_else(|| Property::new(usual));
-        match problem.thermal {
-            Thermal::Isothermal(fixed) => problem.check_tension([fixed; 2]),
-            _ => Ok(()),
-        }
+        problem.interface.mobility = self.mobility.unwrap_or_else(|| Property::new(usual));
+        problem.heat.fixed_temperature().map_or(Ok(()), |fixed| problem.check_tension([fixed; 2]))
     }
 }
 
@@ -129,37 +127,43 @@ impl<T: Real, const D: usize> Problem<T, D> {
         Allowed::Positive.check("the length", length)?;
         let difference =
             Allowed::Finite.check("the temperature difference", temperature_difference)?;
-        let gravity = self.gravity.iter().map(|it| it * it).sum::<f64>().sqrt();
-        let (density, viscosity) = (self.density.0[1], self.viscosity.at_share(0.0));
-        let diffusivity = self.conductivity.at_share(0.0) / self.capacity.0[1];
-        let diffusivity = if self.has_heat() { diffusivity } else { f64::NAN };
+        let Self { flow, heat, .. } = self;
+        let gravity = flow.gravity.iter().map(|it| it * it).sum::<f64>().sqrt();
+        let (density, viscosity) = (flow.density.0[1], flow.viscosity.at_share(0.0));
+        let diffusivity = match self.solves_for(Unknown::Temperature) {
+            true => heat.conductivity.at_share(0.0) / heat.capacity.0[1],
+            false => f64::NAN,
+        };
         let interface =
-            if self.two_fluids { self.interface() } else { Interface::new(f64::NAN, f64::NAN) };
-        let (tension, lift) = (interface.tension(), self.expansion.map_or(1.0, |it| it.rates[1]));
-        let contrast = (self.density.slope() + self.density_contrast).abs();
+            self.interface_model().map_or(Interface::new(f64::NAN, f64::NAN), |it| it.flat());
+        let (tension, lift) = (interface.tension(), flow.weight.expansion()[1]);
+        let contrast = flow.contrast().abs();
         Ok(Numbers {
-            density_ratio: self.density.0[0] / density,
-            viscosity_ratio: self.viscosity.at_share(1.0) / viscosity,
+            density_ratio: flow.density.0[0] / density,
+            viscosity_ratio: flow.viscosity.at_share(1.0) / viscosity,
             reynolds: density * (gravity * length.powi(3)).sqrt() / viscosity,
             bond: contrast * gravity * length.powi(2) / tension,
             morton: gravity * viscosity.powi(4) * contrast / (density.powi(2) * tension.powi(3)),
             ohnesorge: viscosity / (density * tension * length).sqrt(),
             prandtl: viscosity / (density * diffusivity),
             rayleigh: gravity * lift * difference * length.powi(3) / (viscosity * diffusivity),
-            marangoni: (self.tension.slope * tension).abs() * difference * length
+            marangoni: (self.interface.tension.slope * tension).abs() * difference * length
                 / (viscosity * diffusivity),
             cahn: interface.width() / length,
         })
     }
 
     pub(crate) fn is_mixture(&self) -> bool {
-        self.expansion.is_some()
+        self.fluids != Fluids::Dimensionless
     }
 
     /// A mixture's tension must be positive over this range of T.
     pub(crate) fn check_tension(&self, range: [f64; 2]) -> Result<()> {
-        let Tension { energy, slope } = self.tension;
-        match range.into_iter().find(|it| self.is_mixture() && self.tension.at(*it) <= 0.0) {
+        let Tension { energy, slope } = self.interface.tension;
+        match range
+            .into_iter()
+            .find(|it| self.is_mixture() && self.interface.tension.at(*it) <= 0.0)
+        {
             None => Ok(()),
             Some(temperature) => {
                 let (side, zero) = (if slope < 0.0 { "under" } else { "above" }, -energy / slope);
@@ -173,43 +177,13 @@ impl<T: Real, const D: usize> Problem<T, D> {
     pub(crate) fn blame_width(&self, fault: Error) -> Error {
         let (finest, longest) = (self.grid().metric().finest(), self.grid().lengths()[1]);
         let width = self.interface().width();
-        if !self.is_mixture() || !self.two_fluids || (finest / 10.0..longest).contains(&width) {
+        if !self.is_mixture()
+            || self.interface_model().is_none()
+            || (finest / 10.0..longest).contains(&width)
+        {
             return fault;
         }
         let range = format!("two or three cells, of which the finest is {finest:e}");
         Error::parameter("the interface's width", width, range)
     }
-
-    /// α and β as the budgets have them. A smaller model has no heat to trade with an interface,
-    /// and counts −f as its entropy.
-    pub(crate) fn interface_law(&self) -> Tension {
-        if self.is_full() { self.tension } else { Tension::OF_THE_PAPER }
-    }
-
-    /// φ₀, where the capillary force vanishes. It changes that force by a gradient alone, but a gas
-    /// cannot bear one: what a step's pressure has yet to balance would throw it about.
-    pub(crate) fn unforced_phase(&self) -> f64 {
-        f64::from(self.flow == Flow::Solved && self.density.slope() < 0.0)
-    }
-
-    /// The most weight that a unit of T takes from a unit of volume, for a unit of gravity.
-    pub(crate) fn lift(&self) -> f64 {
-        self.expansion.map_or(1.0, |it| it.rates[0].abs().max(it.rates[1].abs()))
-    }
-
-    /// The largest η/ρ.
-    pub(crate) fn kinematic_viscosity(&self) -> f64 {
-        largest_ratio(&self.viscosity, self.density)
-    }
-
-    /// The largest k/C.
-    pub(crate) fn diffusivity(&self) -> f64 {
-        largest_ratio(&self.conductivity, self.capacity)
-    }
-}
-
-fn largest_ratio(property: &Property, content: Content) -> f64 {
-    let ratios =
-        (0..).zip(property.samples()).map(|(i, value)| value / content.at(f64::from(i) / 16.0));
-    ratios.fold(0.0, f64::max)
 }

@@ -2,8 +2,9 @@
 
 use std::array::from_fn;
 
-use super::{Problem, Profile, TransferKind};
+use super::Problem;
 use crate::grid::{Border, Grid};
+use crate::model::{Patch, Profile, TransferKind, Unknown};
 use crate::real::Real;
 
 /// A wall's value, a source or a prescribed velocity.
@@ -11,8 +12,8 @@ pub(crate) struct Forcing<'a, T: Real, const D: usize> {
     /// A scalar fills every component.
     value: &'a dyn Fn([f64; D], f64) -> [f64; D],
     pub is_constant: bool,
-    /// Which of φ, T and v it drives.
-    pub field: usize,
+    /// The field that it drives.
+    pub unknown: Unknown,
     /// A unit of it changes that field this fast, and by this much at most.
     rate: f64,
     most: f64,
@@ -59,30 +60,36 @@ impl<T: Real, const D: usize> Forcing<'_, T, D> {
 impl<T: Real, const D: usize> Problem<T, D> {
     pub(crate) fn for_each_forcing(&self, visit: &mut dyn FnMut(&Forcing<'_, T, D>)) {
         const ENDLESS: f64 = f64::INFINITY;
-        let (grid, capacity) = (self.grid(), self.capacity.least());
-        let mut emit = |value: &dyn Fn(_, _) -> _, is_constant, wall, (field, rate, most)| {
-            visit(&Forcing { value, is_constant, field, rate, most, grid, wall });
+        let (grid, capacity) = (self.grid(), self.heat.capacity.least());
+        let mut emit = |value: &dyn Fn(_, _) -> _, is_constant, wall, (unknown, rate, most)| {
+            visit(&Forcing { value, is_constant, unknown, rate, most, grid, wall });
         };
         let mut scalar = |profile: &Profile<D>, wall, effect| {
             emit(&|x, t| [profile.at(x, t); D], profile.constant().is_some(), wall, effect);
         };
-        self.phase_source.profile.iter().for_each(|it| scalar(it, None, (0, 1.0, ENDLESS)));
-        let warming = (1, capacity.recip(), ENDLESS);
+        self.phase_source
+            .profile
+            .iter()
+            .for_each(|it| scalar(it, None, (Unknown::Phase, 1.0, ENDLESS)));
+        let warming = (Unknown::Temperature, capacity.recip(), ENDLESS);
         self.heat_source.profile.iter().for_each(|it| scalar(it, None, warming));
-        for (border, wall) in self.walls() {
-            let depth = grid.metric().depth(border);
+        for &Patch { border, ref wall, depth, .. } in self.boundary.iter() {
             let transfer = |kind: TransferKind, k: f64| match kind {
                 TransferKind::Flux => depth.recip(),
                 _ => k / (depth * (kind.thickness(k) + depth / 2.0)),
             };
             if let Some(it) = &wall.reservoir {
-                let rate = transfer(it.kind, self.mobility.largest());
-                scalar(&it.value, Some(border), (0, rate, self.bulk.curvature.recip()));
+                let rate = transfer(it.kind, self.interface.mobility.largest());
+                scalar(
+                    &it.value,
+                    Some(border),
+                    (Unknown::Phase, rate, self.interface.potential.curvature.recip()),
+                );
             }
             if let Some(it) = &wall.heat {
-                let rate = transfer(it.kind, self.conductivity.largest()) / capacity;
+                let rate = transfer(it.kind, self.heat.conductivity.largest()) / capacity;
                 let most = if it.kind == TransferKind::Flux { ENDLESS } else { 1.0 };
-                scalar(&it.value, Some(border), (1, rate, most));
+                scalar(&it.value, Some(border), (Unknown::Temperature, rate, most));
             }
         }
         let mut vector = |profile: &Option<Profile<D, [f64; D]>>, wall, effect| {
@@ -90,12 +97,16 @@ impl<T: Real, const D: usize> Problem<T, D> {
                 emit(&|x, t| it.at(x, t), it.constant().is_some(), wall, effect);
             }
         };
-        vector(&self.body_force.profile, None, (2, self.density.least().recip(), ENDLESS));
-        vector(&self.prescribed_velocity.profile, None, (2, ENDLESS, 1.0));
-        for (border, wall) in self.walls().filter(|(_, wall)| wall.velocity.is_some()) {
-            let depth = grid.metric().depth(border);
-            let rate = self.kinematic_viscosity() / (depth * (wall.slip_length + depth / 2.0));
-            vector(&wall.velocity, Some(border), (2, rate, 1.0));
+        vector(
+            &self.body_force.profile,
+            None,
+            (Unknown::Velocity, self.flow.density.least().recip(), ENDLESS),
+        );
+        vector(&self.prescribed_velocity.profile, None, (Unknown::Velocity, ENDLESS, 1.0));
+        let moving = self.boundary.iter().filter(|patch| patch.wall.velocity.is_some());
+        for &Patch { border, ref wall, depth, .. } in moving {
+            let rate = self.flow.kinematic_viscosity() / (depth * (wall.slip_length + depth / 2.0));
+            vector(&wall.velocity, Some(border), (Unknown::Velocity, rate, 1.0));
         }
     }
 }

@@ -4,24 +4,21 @@ mod builder;
 mod fingerprint;
 mod fluids;
 mod forcing;
-mod profile;
 mod samples;
-mod wall;
 
 pub use builder::ProblemBuilder;
 pub use fluids::Numbers;
-pub use profile::{Profile, Property};
-pub use wall::Wall;
 
 pub(crate) use forcing::Forcing;
 pub(crate) use samples::WallSamples;
-pub(crate) use wall::TransferKind;
 
-use super::laws::{Content, Expansion, Tension};
-use super::potential::Bulk;
+use super::boundary::Patches;
+use super::parts::{Flow, FlowModel, HeatModel, InterfaceModel, PerVolume, Tension};
+use super::profile::{Profile, Property};
+use super::unknown::{PerUnknown, Unknown};
 use super::{budget::Law, units::Interface, units::Resolution};
 use crate::error::Result;
-use crate::grid::{Border, Field, Grid, VectorField};
+use crate::grid::{Field, Grid, VectorField};
 use crate::id::Id;
 use crate::real::Real;
 
@@ -44,72 +41,33 @@ use crate::real::Real;
 pub struct Problem<T: Real, const D: usize> {
     pub(crate) id: Id,
     pub(crate) grid: Grid<T, D>,
-    pub(crate) thermal: Thermal,
-    pub(crate) flow: Flow,
-    pub(crate) two_fluids: bool,
-    /// C_A, or the typical value of `capacity`.
-    pub(crate) heat_capacity: f64,
-    pub(crate) capacity: Content,
-    pub(crate) density: Content,
-    pub(crate) tension: Tension,
-    /// Only a mixture has one.
-    pub(crate) expansion: Option<Expansion>,
-    /// T_M.
-    pub(crate) reference_temperature: f64,
-    /// γ₁.
-    pub(crate) gradient_coefficient: f64,
-    pub(crate) bulk: Bulk,
-    pub(crate) face_phase: FacePhase,
+    pub(crate) fluids: Fluids,
+    /// One fluid alone keeps these settings, and has no use for them.
+    pub(crate) interface: InterfaceModel,
+    pub(crate) heat: HeatModel,
+    pub(crate) flow: FlowModel<D>,
+    pub(crate) boundary: Patches<D>,
+    /// Those that steps solve for, in the order of a sweep.
+    unknowns: Vec<Unknown>,
+    /// ℓ.
+    pub(crate) coupling: f64,
     /// γ₃.
     pub(crate) energy_coefficient: f64,
     /// C₀, if the user fixed it.
     pub(crate) quadratisation_offset: Option<f64>,
-    pub(crate) viscosity: Property,
-    pub(crate) conductivity: Property,
-    pub(crate) mobility: Property,
-    /// ℓ.
-    pub(crate) coupling: f64,
-    pub(crate) gravity: [f64; D],
-    /// B.
-    pub(crate) density_contrast: f64,
-    walls: [[Wall<D>; 2]; D],
     pub(crate) heat_source: Source<Profile<D>, Field<T, D>>,
     pub(crate) phase_source: Source<Profile<D>, Field<T, D>>,
     pub(crate) body_force: Source<Profile<D, [f64; D]>, VectorField<T, D>>,
     pub(crate) prescribed_velocity: Source<Profile<D, [f64; D]>, VectorField<T, D>>,
 }
 
-/// How the φ that the flow carries through a face is taken from the cells. Each keeps every law.
-///
-/// ```
-/// use thermophase::{model::FacePhase, prelude::*};
-///
-/// # let grid = Grid::<f64, 2>::new([Axis::walled(8, 1.0), Axis::walled(8, 1.0)])?;
-/// let as_in_the_paper = Problem::builder(grid).face_phase(FacePhase::Average).build()?;
-/// # Ok::<(), thermophase::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum FacePhase {
-    /// From three cells on either side.
-    #[default]
-    SixthOrder,
-    /// The paper's average of two cells. It drags on moving interfaces, as (h/w)⁴/M.
-    Average,
-}
-
+/// How the fluids were described.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Thermal {
-    Full,
-    Boussinesq,
-    Isothermal(f64),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Flow {
-    Solved,
-    Prescribed,
-    None,
+pub(crate) enum Fluids {
+    /// By the paper's numbers.
+    Dimensionless,
+    /// By their properties at a temperature.
+    Mixture { temperature: f64 },
 }
 
 /// The sum of a profile given at the start and a field that may change between steps.
@@ -125,14 +83,17 @@ impl<P, F> Source<P, F> {
     pub fn is_set(&self) -> bool {
         self.profile.is_some() || self.field.is_some()
     }
+
+    /// The same profile, with another field in place of the one that is set.
+    fn with_field(&self, field: impl FnOnce() -> F) -> Self
+    where
+        P: Clone,
+    {
+        Self { profile: self.profile.clone(), field: self.field.as_ref().map(|_| field()) }
+    }
 }
 
 impl<T: Real, const D: usize> Problem<T, D> {
-    /// Starts from the paper's parameters, with no-slip, insulated, neutral and sealed walls.
-    pub fn builder(grid: Grid<T, D>) -> ProblemBuilder<T, D> {
-        ProblemBuilder::new(grid)
-    }
-
     /// The grid.
     pub fn grid(&self) -> &Grid<T, D> {
         &self.grid
@@ -140,36 +101,32 @@ impl<T: Real, const D: usize> Problem<T, D> {
 
     /// The law that holds for this model, and that budgets report.
     pub fn law(&self) -> Law {
-        match self.thermal {
-            Thermal::Full => Law::Entropy,
-            Thermal::Boussinesq => Law::Variance,
-            Thermal::Isothermal(_) => Law::FreeEnergy,
-        }
+        self.heat.law()
     }
 
     /// The kinematic viscosity ν, or the dynamic one of a mixture.
     pub fn viscosity(&self) -> &Property {
-        &self.viscosity
+        &self.flow.viscosity
     }
 
     /// The thermal conductivity: C_A·κ.
     pub fn conductivity(&self) -> &Property {
-        &self.conductivity
+        &self.heat.conductivity
     }
 
     /// The mobility: M.
     pub fn mobility(&self) -> &Property {
-        &self.mobility
+        &self.interface.mobility
     }
 
     /// The heat capacity of a unit of volume: C_A. For a mixture, the geometric mean of the two.
     pub fn heat_capacity(&self) -> f64 {
-        self.heat_capacity
+        self.heat.capacity.typical()
     }
 
     /// The tension and width of a flat interface, for this problem's potential.
     pub fn interface(&self) -> Interface {
-        self.bulk.interface(self.gradient_coefficient)
+        self.interface.flat()
     }
 
     /// How well the coarsest spacing resolves the interface. On a graded grid, ask
@@ -178,12 +135,67 @@ impl<T: Real, const D: usize> Problem<T, D> {
         Resolution::new(self.interface().width() / self.grid.metric().coarsest())
     }
 
-    pub(crate) fn wall(&self, border: Border) -> &Wall<D> {
-        border.of(&self.walls)
+    /// The fields that steps solve for, in the order of a sweep.
+    pub(crate) fn unknowns(&self) -> impl Iterator<Item = Unknown> {
+        self.unknowns.iter().copied()
     }
 
-    pub(crate) fn walls(&self) -> impl Iterator<Item = (Border, &Wall<D>)> {
-        self.grid.borders().map(|border| (border, self.wall(border)))
+    pub(crate) fn solves_for(&self, unknown: Unknown) -> bool {
+        self.unknowns.contains(&unknown)
+    }
+
+    /// Every field of a state, whether it is solved for, prescribed or at rest.
+    pub(crate) fn fields(&self) -> impl Iterator<Item = Unknown> + use<T, D> {
+        Unknown::ALL.into_iter()
+    }
+
+    pub(crate) fn per_unknown<V>(&self, value: impl FnMut(Unknown) -> V) -> PerUnknown<V> {
+        PerUnknown(self.fields().map(value).collect())
+    }
+
+    /// What multiplies an unknown's rate of change in its equation: a typical ρ or C.
+    pub(crate) fn inertia(&self, unknown: Unknown) -> PerVolume {
+        match unknown {
+            Unknown::Phase => PerVolume::uniform(1.0),
+            Unknown::Temperature => self.heat.capacity,
+            Unknown::Velocity => self.flow.density,
+        }
+    }
+
+    /// The interface, if there are two fluids.
+    pub(crate) fn interface_model(&self) -> Option<&InterfaceModel> {
+        self.solves_for(Unknown::Phase).then_some(&self.interface)
+    }
+
+    /// The energy α and the entropy −β of interfaces, as the budgets count them.
+    pub(crate) fn interface_law(&self) -> Tension {
+        self.heat.shares_of(self.interface.tension)
+    }
+
+    /// The same problem on the grid's [miniature](Grid::miniature), to count its arrays there.
+    #[inline(never)]
+    pub(crate) fn on_miniature(&self, grid: &Grid<T, D>) -> Self {
+        let wall_on = |border| self.boundary.on(border).map(|it| it.wall.clone());
+        let (cells, faces) = (|| Field::zeros(grid), || VectorField::zeros(grid));
+        Self {
+            grid: grid.clone(),
+            boundary: Patches::new(grid, |border| wall_on(border).unwrap_or_default()),
+            heat_source: self.heat_source.with_field(cells),
+            phase_source: self.phase_source.with_field(cells),
+            body_force: self.body_force.with_field(faces),
+            prescribed_velocity: self.prescribed_velocity.with_field(faces),
+            interface: self.interface.clone(),
+            heat: self.heat.clone(),
+            flow: self.flow.clone(),
+            unknowns: self.unknowns.clone(),
+            ..*self
+        }
+    }
+
+    /// Checks that what `build` makes for this problem would fit in memory.
+    pub(crate) fn check_room_for<V>(&self, build: impl FnOnce(&Self) -> Result<V>) -> Result<()> {
+        let arrays = self.grid.count_arrays(|grid| build(&self.on_miniature(grid)))?;
+        self.grid.check_memory(arrays)
     }
 
     /// The prescribed velocity at a time, not yet projected.
@@ -197,20 +209,12 @@ impl<T: Real, const D: usize> Problem<T, D> {
         Ok(())
     }
 
+    /// Whether the fluids move, by their own equation or as prescribed.
     pub(crate) fn has_flow(&self) -> bool {
-        self.flow != Flow::None
+        self.flow.kind != Flow::None
     }
 
     pub(crate) fn has_reservoir(&self) -> bool {
-        self.walls().any(|(_, wall)| wall.reservoir.is_some())
-    }
-
-    pub(crate) fn has_heat(&self) -> bool {
-        !matches!(self.thermal, Thermal::Isothermal(_))
-    }
-
-    /// Whether T is absolute, and friction and interfaces heat the fluid.
-    pub(crate) fn is_full(&self) -> bool {
-        self.thermal == Thermal::Full
+        self.boundary.any(|wall| wall.reservoir.is_some())
     }
 }

@@ -1,19 +1,16 @@
 //! The walls' values at one time, checked.
 
-use std::array::from_fn;
-
-use super::wall::TransferKind;
-use super::{Problem, Profile, Thermal};
+use super::Problem;
 use crate::error::{Allowed, Error, Result};
-use crate::grid::Border;
+use crate::model::{Patch, Profile, Thermal, TransferKind};
 use crate::real::Real;
 
-/// One value for each cell along a wall, by its rank. Empty if unused.
+/// One value for each face of a patch. Empty if unused.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct WallSamples {
     pub heat: Vec<f64>,
     pub reservoir: Vec<f64>,
-    /// Each component on the lower face of the cell.
+    /// Each component on the lower edge of the face, along its own axis.
     pub velocity: [Vec<f64>; 3],
 }
 
@@ -22,19 +19,12 @@ impl WallSamples {
     pub fn update<T: Real, const D: usize>(
         &mut self,
         problem: &Problem<T, D>,
-        border @ Border { axis, end }: Border,
+        patch: &Patch<D>,
         time: f64,
     ) -> Result<()> {
-        let (wall, axes, side) = (problem.wall(border), problem.grid.axes(), border.side::<D>());
-        let positions = |on_faces_of: usize| {
-            problem.grid.cells_held(Some(border)).map(move |index| {
-                from_fn(|a| match a {
-                    _ if a == axis => axes[a].face(end.of(axes[a].cells() + 1)),
-                    _ if a == on_faces_of => axes[a].face(index[a]),
-                    _ => axes[a].centre(index[a]),
-                })
-            })
-        };
+        let (wall, axis, side) = (&patch.wall, patch.border.axis, patch.border.side::<D>());
+        let positions =
+            |along| patch.faces.iter().map(move |face| patch.position(&problem.grid, face, along));
         let check = |what: &str, allowed: Allowed, position: [f64; D], value: f64| {
             let name = format_args!("the {what} of the {side:?} wall at {position:?}, t = {time},");
             allowed.check(name, value)
@@ -45,7 +35,7 @@ impl WallSamples {
         };
 
         if let Some(heat) = &wall.heat {
-            let (what, allowed) = match (heat.kind, problem.thermal) {
+            let (what, allowed) = match (heat.kind, problem.heat.kind) {
                 (TransferKind::Flux, _) => ("heat flux", Allowed::Finite),
                 (_, Thermal::Full) => ("temperature", Allowed::NonNegative),
                 _ => ("temperature", Allowed::Finite),

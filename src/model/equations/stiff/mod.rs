@@ -3,25 +3,23 @@
 //! With uniform materials and simple walls that is one direct solve. Otherwise the direct solve
 //! preconditions a Krylov method on the true operator.
 
-mod inverse;
-mod phase;
 mod pressure;
 
 pub(crate) use pressure::Guess;
 
 use std::array::from_fn;
 
-use super::stage::{Heat, Motion, Parts, Stage, Walls, heat_closure};
+use super::fields::{Fields, Heat, Motion};
+use super::interface::PhaseSolver;
+use super::inverse::{Inverse, Scaling};
 use super::terms::add_viscous_force;
-use crate::boundary::Closure;
+use super::walls::{Walls, heat_coefficient};
+use crate::boundary::RobinCoefficient;
 use crate::error::Result;
 use crate::grid::{Array, Border, End, VectorField};
-use crate::model::{Problem, Wall};
+use crate::model::{Patch, Problem};
 use crate::real::Real;
-use crate::solvers::{BiCgStab, ConjugateGradient, Equation, Plan};
-use crate::solvers::{Tolerance, WeightedProjection, Workspace};
-use inverse::{Inverse, Scaling};
-use phase::Shortfall;
+use crate::solvers::{ConjugateGradient, Equation, Plan, Tolerance, WeightedProjection, Workspace};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Stiff<T: Real, const D: usize> {
@@ -33,107 +31,82 @@ pub(crate) struct Stiff<T: Real, const D: usize> {
     sealed: Plan<T, D>,
     heat: Plan<T, D>,
     momentum_inverse: Inverse<VectorField<T, D>>,
-    phase_inverse: Inverse<Array<T, D>>,
+    phase: PhaseSolver<T, D>,
     heat_inverse: Inverse<Array<T, D>>,
-    /// Where the mobility varies.
-    shortfall: Option<Shortfall<T, D>>,
-    /// Where the density varies. It is made on first use, which a start comes to.
+    /// Where the density varies. Making it can fail, so that waits for its first use.
     weighted: Option<WeightedProjection<T, D>>,
     accuracy: f64,
 }
 
-/// The closures that fast transforms can invert, and whether they are the ones asked for.
+/// The walls' coefficients that fast transforms can invert, and whether they are the ones asked for.
+/// A side that is no wall takes `otherwise`, which has no effect.
 fn nearest_fast<T: Real, const D: usize>(
     problem: &Problem<T, D>,
-    closure: impl Fn(Border) -> Closure,
-) -> ([[Closure; 2]; D], bool) {
-    let wanted: [[Closure; 2]; D] =
-        from_fn(|axis| End::BOTH.map(|end| closure(Border { axis, end })));
+    coefficient: impl Fn(&Patch<D>) -> RobinCoefficient,
+    otherwise: RobinCoefficient,
+) -> ([[RobinCoefficient; 2]; D], bool) {
+    let on = |axis, end| problem.boundary.on(Border { axis, end }).map_or(otherwise, &coefficient);
+    let wanted: [[RobinCoefficient; 2]; D] = from_fn(|axis| End::BOTH.map(|end| on(axis, end)));
     let nearest = from_fn(|axis| {
         let line = &problem.grid().axes()[axis];
-        wanted[axis].map(|closure| match closure.0 * line.spacing() {
-            _ if axis == D - 1 || !line.is_uniform() => closure,
-            grip if grip > 0.25 => Closure::FIXED,
-            _ => Closure::FREE,
+        wanted[axis].map(|wanted| match wanted.0 * line.spacing() {
+            _ if axis == D - 1 || !line.is_uniform() => wanted,
+            grip if grip > 0.25 => RobinCoefficient::FIXED,
+            _ => RobinCoefficient::FREE,
         })
     });
     (nearest, nearest == wanted)
 }
 
-fn slip_ends<T: Real, const D: usize>(problem: &Problem<T, D>) -> ([[Closure; 2]; D], bool) {
-    nearest_fast(problem, |wall| problem.wall(wall).slip_closure())
-}
-
-fn heat_ends<T: Real, const D: usize>(problem: &Problem<T, D>) -> ([[Closure; 2]; D], bool) {
-    let conductivity = problem.conductivity.at_share(if problem.two_fluids { 0.5 } else { 0.0 });
-    nearest_fast(problem, |wall| heat_closure(problem, wall)(conductivity))
-}
-
 impl<T: Real, const D: usize> Stiff<T, D> {
-    /// Whether a direct solve is exact for momentum, for φ and for T.
-    fn is_direct(problem: &Problem<T, D>, stage: &Stage<T, D>) -> [bool; 3] {
-        let is_plain = |(_, wall): (_, &Wall<D>)| {
-            wall.reservoir.is_none() && wall.relaxation_rate.is_infinite()
-        };
-        let parts = stage.parts();
-        [
-            slip_ends(problem).1
-                && parts.motion.viscosity.is_uniform()
-                && parts.motion.density.is_none(),
-            problem.walls().all(is_plain) && parts.phase.mobility.is_uniform(),
-            heat_ends(problem).1
-                && parts.heat.conductivity.is_uniform()
-                && parts.heat.capacity.is_none(),
-        ]
-    }
-
-    /// The most arrays that [`new`](Self::new) allocates.
-    pub fn arrays(problem: &Problem<T, D>, stage: &Stage<T, D>) -> usize {
-        let iterated = Self::is_direct(problem, stage).into_iter().zip([5 * D, 9, 5]);
-        let weighted =
-            stage.parts().motion.density.as_ref().map(|_| WeightedProjection::<T, D>::ARRAYS);
-        3 + weighted.unwrap_or(0)
-            + iterated.filter(|(is_direct, _)| !is_direct).map(|(_, arrays)| arrays).sum::<usize>()
-    }
-
     /// `accuracy` is the relative residual that the Krylov solves must reach.
     #[inline(never)]
-    pub fn new(problem: &Problem<T, D>, stage: &Stage<T, D>, accuracy: f64) -> Self {
-        let (grid, is_direct) = (problem.grid(), Self::is_direct(problem, stage));
-        let (mut workspace, tolerance) =
-            (Workspace::new(grid).frugal(), Tolerance::relative(accuracy));
-        let (slip, heat) = (slip_ends(problem).0, heat_ends(problem).0);
+    pub fn new(problem: &Problem<T, D>, fields: &Fields<T, D>, accuracy: f64) -> Self {
+        let (grid, tolerance) = (problem.grid(), Tolerance::relative(accuracy));
+        let (mut workspace, Fields { phase, motion, heat, .. }) =
+            (Workspace::new(grid).frugal(), fields);
+        let conductivity =
+            problem.heat.conductivity.at_share(problem.interface_model().map_or(0.0, |_| 0.5));
+        let (slip, is_slip_fast) =
+            nearest_fast(problem, |it| it.wall.slip_coefficient(), RobinCoefficient::FIXED);
+        let (exchange, is_exchange_fast) = nearest_fast(
+            problem,
+            |it| heat_coefficient(problem, it)(conductivity),
+            RobinCoefficient::FREE,
+        );
         let momentum = from_fn(|a| {
-            let ends = from_fn(|axis| if axis == a { [Closure::FIXED; 2] } else { slip[axis] });
+            let ends =
+                from_fn(|axis| if axis == a { [RobinCoefficient::FIXED; 2] } else { slip[axis] });
             workspace.plan(from_fn(|axis| axis == a), ends)
         });
         let (cells, faces) = (|| Array::at_cells(grid), || VectorField::zeros(grid));
-        let Parts { phase, motion, heat: Heat { capacity, .. }, .. } = stage.parts();
         Self {
             iterations: 0,
             weighted: None,
-            shortfall: (!phase.mobility.is_uniform()).then(|| Shortfall(cells())),
+            phase: PhaseSolver::new(problem, phase, tolerance),
             accuracy,
             momentum,
             sealed: workspace.plan_sealed(),
-            heat: workspace.plan([false; D], heat),
+            heat: workspace.plan([false; D], exchange),
             workspace,
-            momentum_inverse: match is_direct[0] {
+            momentum_inverse: match is_slip_fast
+                && motion.viscosity.is_uniform()
+                && motion.density.is_none()
+            {
                 true => Inverse::Direct,
                 false => Inverse::Symmetric(
                     ConjugateGradient::new(&faces(), tolerance),
                     motion.density.as_ref().map(|_| faces()),
                 ),
             },
-            phase_inverse: match is_direct[1] {
-                true => Inverse::Direct,
-                false => Inverse::General(BiCgStab::new(&cells(), tolerance), Some(cells())),
-            },
-            heat_inverse: match is_direct[2] {
+            heat_inverse: match is_exchange_fast
+                && heat.conductivity.is_uniform()
+                && heat.capacity.is_none()
+            {
                 true => Inverse::Direct,
                 false => Inverse::Symmetric(
                     ConjugateGradient::new(&cells(), tolerance),
-                    capacity.as_ref().map(|_| cells()),
+                    heat.capacity.as_ref().map(|_| cells()),
                 ),
             },
         }
@@ -149,12 +122,12 @@ impl<T: Real, const D: usize> Stiff<T, D> {
     #[inline(never)]
     pub fn solve_momentum(
         &mut self,
-        (problem, stage): (&Problem<T, D>, &Stage<T, D>),
+        (problem, fields): (&Problem<T, D>, &Fields<T, D>),
         tau: f64,
         values: &mut VectorField<T, D>,
     ) -> Result<()> {
-        let Motion { viscosity, density, .. } = &stage.parts().motion;
-        let (tau, scaling) = (tau / problem.density.typical(), Scaling::new(density));
+        let Motion { viscosity, density, .. } = &fields.motion;
+        let (tau, scaling) = (tau / problem.flow.density.typical(), Scaling::new(density));
         let equation = Equation::helmholtz(1.0, tau * viscosity.typical());
         let mut direct = |values: &mut VectorField<T, D>| {
             for (plan, component) in self.momentum.iter().zip(values.arrays_mut()) {
@@ -181,16 +154,28 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         Ok(())
     }
 
+    /// Replaces r by the correction of φ, for the τ and the F″ that are taken implicitly.
+    pub fn solve_phase(
+        &mut self,
+        (problem, fields): (&Problem<T, D>, &Fields<T, D>),
+        implicit: [f64; 2],
+        arrays: [&mut Array<T, D>; 2],
+    ) -> Result<()> {
+        let direct = (&self.sealed, &mut self.workspace);
+        self.iterations += self.phase.solve((problem, &fields.phase), direct, implicit, arrays)?;
+        Ok(())
+    }
+
     /// Replaces r by the solution of x − τ·div(κ Dx) = r.
     #[inline(never)]
     pub fn solve_heat(
         &mut self,
-        (problem, stage): (&Problem<T, D>, &Stage<T, D>),
+        (problem, fields): (&Problem<T, D>, &Fields<T, D>),
         tau: f64,
         values: &mut Array<T, D>,
     ) -> Result<()> {
-        let Heat { conductivity, capacity, .. } = &stage.parts().heat;
-        let (tau, scaling) = (tau / problem.heat_capacity, Scaling::new(capacity));
+        let Heat { conductivity, capacity, .. } = &fields.heat;
+        let (tau, scaling) = (tau / problem.heat_capacity(), Scaling::new(capacity));
         let equation = Equation::helmholtz(1.0, tau * conductivity.typical());
         let mut direct = |values: &mut _| self.heat.solve(equation, values, &mut self.workspace);
         scaling.shrink([&mut *values]);

@@ -3,7 +3,7 @@
 use super::Stiff;
 use crate::error::Result;
 use crate::grid::{Array, VectorField};
-use crate::model::{Problem, equations::Stage};
+use crate::model::equations::fields::Fields;
 use crate::real::Real;
 use crate::solvers::{Equation, Vector, WeightedProjection};
 
@@ -34,28 +34,35 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         self.sealed.project(velocity, impulse, &mut self.workspace);
     }
 
-    /// The projection for the stage's density, if that varies.
-    fn weigh(&mut self, stage: &Stage<T, D>) -> Result<Option<&mut WeightedProjection<T, D>>> {
-        let Some(density) = &stage.parts().motion.density else { return Ok(None) };
-        let weighted = match &mut self.weighted {
-            Some(weighted) => weighted,
-            none => none.insert(WeightedProjection::new(density.mean.grid())?),
-        };
-        weighted.weigh(&density.mean, density.law.0);
-        Ok(Some(weighted))
+    /// Makes what is otherwise made on first use.
+    pub fn reserve(&mut self, fields: &Fields<T, D>) -> Result<()> {
+        if let (Some(density), None) = (&fields.motion.density, &self.weighted) {
+            self.weighted = Some(WeightedProjection::new(density.mean.grid())?);
+        }
+        Ok(())
     }
 
-    /// Solves div(Dχ/ρ) = div v for a sealed v, with ρ over its typical value.
+    /// The projection for the stage's density, if that varies.
+    fn weigh(&mut self, fields: &Fields<T, D>) -> Result<Option<&mut WeightedProjection<T, D>>> {
+        self.reserve(fields)?;
+        let both = self.weighted.as_mut().zip(fields.motion.density.as_ref());
+        Ok(both.map(|(weighted, density)| {
+            weighted.weigh(&density.mean, density.law.0);
+            weighted
+        }))
+    }
+
+    /// Solves div(Dχ/ρ) = div v for a v that meets the walls, with ρ over its typical value.
     #[inline(never)]
     pub fn find_impulse(
         &mut self,
-        stage: &Stage<T, D>,
+        fields: &Fields<T, D>,
         velocity: &VectorField<T, D>,
         impulse: &mut Array<T, D>,
         guess: Guess,
     ) -> Result<()> {
         let accuracy = self.accuracy;
-        if let Some(weighted) = self.weigh(stage)? {
+        if let Some(weighted) = self.weigh(fields)? {
             self.iterations += match guess {
                 Guess::Last => weighted.improve(velocity, impulse, accuracy)?,
                 _ => weighted.find(velocity, impulse, accuracy)?,
@@ -85,21 +92,19 @@ impl<T: Real, const D: usize> Stiff<T, D> {
             Some(change) => velocity.combine(1.0, factor, change),
             None => velocity.add_gradient(factor, impulse),
         }
-        velocity.seal();
+        velocity.impose_wall_velocity();
     }
 
-    /// Solves div(Dp/ρ) = div(all other forces/ρ) for a stage that has loaded a state.
-    pub fn pressure(
+    /// Solves div(Dp/ρ) = div `forces`, as well as round-off allows.
+    pub fn balance(
         &mut self,
-        (problem, stage): (&Problem<T, D>, &mut Stage<T, D>),
-        forces: &mut VectorField<T, D>,
+        fields: &Fields<T, D>,
+        forces: &VectorField<T, D>,
         pressure: &mut Array<T, D>,
     ) -> Result<()> {
-        stage.forces((problem, None), forces, &|_, _| ());
-        forces.seal();
-        match self.weigh(stage)? {
+        match self.weigh(fields)? {
             Some(weighted) => weighted.settle(forces, pressure),
-            None => self.find_impulse(stage, forces, pressure, Guess::Zero),
+            None => self.find_impulse(fields, forces, pressure, Guess::Zero),
         }
     }
 }

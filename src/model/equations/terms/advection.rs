@@ -1,8 +1,9 @@
 //! What the flow carries: momentum, phase and heat.
 
-use super::{At, Ledger, Rate, Term};
+use super::term::{Rate, Term};
 use crate::grid::lazy::lazy;
 use crate::grid::{Block, VectorField};
+use crate::model::equations::{fields::At, ledger::Ledger};
 use crate::model::{Flow, Problem};
 use crate::real::{Real, inverse_logmean};
 
@@ -13,9 +14,9 @@ pub(super) struct Inertia;
 impl<T: Real, const D: usize> Term<T, D> for Inertia {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         let Rate::Force(a) = rate else { return };
-        let (v, w) = (&at.motion.velocity, at.motion.frozen.as_ref());
-        let advection = at.s.advection(a, |b| w.unwrap_or(v).at(b).lazy(), v.at(a).lazy());
-        out.subtract(advection * T::of(at.problem.density.typical()));
+        let (v, w) = (&at.motion.velocity, at.motion.advecting());
+        let advection = at.s.advection(a, |b| w.at(b).lazy(), v.at(a).lazy());
+        out.subtract(advection * T::of(at.problem.flow.density.typical()));
     }
 }
 
@@ -24,7 +25,7 @@ impl<T: Real, const D: usize> Term<T, D> for Inertia {
 pub(super) struct Transport;
 
 pub(super) fn transport<T: Real, const D: usize>(at: At<'_, T, D>) -> lazy!(T) {
-    at.s.div(move |a| at.parts.phase.carried(a) * at.parts.motion.velocity.at(a).lazy())
+    at.s.div(move |a| at.fields.phase.carried(a) * at.fields.motion.velocity.at(a).lazy())
 }
 
 impl<T: Real, const D: usize> Term<T, D> for Transport {
@@ -37,11 +38,11 @@ impl<T: Real, const D: usize> Term<T, D> for Transport {
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
         // In the full model, the heat that interfaces release brings this entropy back.
         let at @ At { problem, .. } = ledger.at;
-        let gain = || problem.grid().integrate(at.phase.affinity.lazy() * transport(at));
-        if !problem.is_full() {
+        let gain = || problem.grid().integrate(at.phase.affinity().lazy() * transport(at));
+        if !problem.heat.is_absolute() {
             ledger.entropy.stretching -= gain();
-        } else if problem.flow == Flow::Prescribed && problem.tension.energy != 0.0 {
-            ledger.energy.work += problem.tension.energy * gain();
+        } else if problem.flow.kind == Flow::Prescribed && problem.interface.tension.energy != 0.0 {
+            ledger.energy.work += problem.interface.tension.energy * gain();
         }
     }
 }
@@ -54,7 +55,7 @@ pub(super) struct Convection<T: Real, const D: usize> {
 }
 
 pub(super) fn face_temperature<T: Real, const D: usize>(at: At<'_, T, D>, a: usize) -> lazy!(T) {
-    at.s.across_faces(a, at.parts.heat.temperature.lazy()).map(
+    at.s.across_faces(a, at.fields.heat.temperature.lazy()).map(
         #[inline(always)]
         |(l, r)| l * r * inverse_logmean(l, r),
     )
@@ -71,7 +72,7 @@ impl<T: Real, const D: usize> Term<T, D> for Convection<T, D> {
         for (a, flux) in self.flux.arrays_mut().enumerate().filter(|_| rate == Rate::Heat) {
             let on_faces = face_temperature(at, a);
             flux.assign(
-                on_faces * at.motion.velocity.at(a).lazy() * T::of(at.problem.heat_capacity),
+                on_faces * at.motion.velocity.at(a).lazy() * T::of(at.problem.heat_capacity()),
             );
             flux.seal();
         }
@@ -102,7 +103,7 @@ impl<T: Real, const D: usize> Term<T, D> for PlainConvection {
             let carried = at.heat.carried().lazy();
             let outflow =
                 at.s.div(|a| at.s.mean_on_faces(a, carried) * at.motion.velocity.at(a).lazy());
-            out.subtract(outflow * T::of(at.problem.heat_capacity));
+            out.subtract(outflow * T::of(at.problem.heat_capacity()));
         }
     }
 }

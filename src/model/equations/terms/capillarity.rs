@@ -2,20 +2,29 @@
 //! [force, v] = −(Λ, W(v)). Of that, βT·W is heat. In the paper's model Λ = T.
 
 use super::advection::transport;
-use super::{At, Input, Ledger, Rate, Term};
+use super::term::{Rate, Term};
 use crate::grid::lazy::{Formula, Lazy, lazy};
 use crate::grid::{Array, Block};
-use crate::model::equations::entropy;
-use crate::model::{Law, Problem};
+use crate::model::Unknown;
+use crate::model::equations::interface::energy;
+use crate::model::equations::{fields::At, ledger::Ledger};
+use crate::model::{Law, Problem, Tension};
 use crate::operators::stencil::{axis_pairs, pair_rank};
 use crate::real::Real;
 
 /// Work on an interface stays as heat or as free energy, in all but the Boussinesq model.
 pub(super) fn account<T: Real, const D: usize>(
-    term: &dyn Term<T, D>,
+    term: &impl Term<T, D>,
     ledger: &mut Ledger<'_, T, D>,
 ) {
-    ledger.release(term, ledger.at.problem.law() != Law::Variance);
+    ledger.release(&term.release(ledger.at), ledger.at.problem.law() != Law::Variance);
+}
+
+/// What multiplies W in an interface's release: βT, or all of Λ where that warms nothing.
+fn releasing<T: Real, const D: usize>(At { problem, fields, .. }: At<'_, T, D>) -> lazy!(T) {
+    let Tension { energy, slope } = problem.interface.tension;
+    let law = Tension { energy: energy - problem.interface_law().energy, slope };
+    fields.heat.temperature.lazy().map(law.formula())
 }
 
 /// The force (φ_f − φ₀)·D(Λψ), with W = ψ·div(φ_f u).
@@ -24,12 +33,14 @@ pub(super) struct Capillarity;
 
 impl<T: Real, const D: usize> Term<T, D> for Capillarity {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
-        let affinity = at.phase.affinity.lazy();
-        let pull = at.heat.temperature.lazy().map(at.problem.tension.formula()) * affinity;
+        let affinity = at.phase.affinity().lazy();
+        let pull =
+            at.heat.temperature.lazy().map(at.problem.interface.tension.formula()) * affinity;
         match rate {
-            Rate::Force(a) => out
-                .add((at.phase.carried(a) - T::of(at.problem.unforced_phase())) * at.s.D(a, pull)),
-            Rate::Release => out.add(at.releasing() * affinity * transport(at)),
+            Rate::Force(a) => out.add(
+                (at.phase.carried(a) - T::of(at.problem.flow.unforced_phase())) * at.s.D(a, pull),
+            ),
+            Rate::Release => out.add(releasing(at) * affinity * transport(at)),
             _ => {}
         }
     }
@@ -57,23 +68,23 @@ impl<T: Real, const D: usize> Marangoni<T, D> {
     /// (Gv)_a.
     fn tension<F: Formula<T>>(
         &self,
-        At { problem, s, parts }: At<'_, T, D>,
+        At { problem, s, fields }: At<'_, T, D>,
         a: usize,
         v: impl Fn(usize) -> Lazy<T, F> + Copy,
     ) -> lazy!(T) {
-        let pull =
-            s.D(a, parts.phase.values.lazy()).squared() * T::of(problem.gradient_coefficient);
+        let pull = s.D(a, fields.phase.fraction().lazy()).squared()
+            * T::of(problem.interface.gradient_coefficient);
         (s.A(a, self.density.lazy()) - pull) * v(a)
             + s.sum_across(a, move |b| s.a(b, self.shear[pair_rank(a, b)].lazy() * s.A(a, v(b))))
     }
 }
 
 impl<T: Real, const D: usize> Term<T, D> for Marangoni<T, D> {
-    fn follow(&mut self, changed: Input, at: At<'_, T, D>) {
-        if changed == Input::Phase {
-            entropy::write_density(at.problem, &at.phase.values, &mut self.density);
+    fn follow(&mut self, changed: Unknown, at: At<'_, T, D>) {
+        if changed == Unknown::Phase {
+            energy::write_density(at.problem, at.phase.fraction(), &mut self.density);
             let (s, phase, scale) =
-                (at.s, at.phase.values.lazy(), -at.problem.gradient_coefficient);
+                (at.s, at.phase.fraction().lazy(), -at.problem.interface.gradient_coefficient);
             for ((a, b), shear) in axis_pairs::<D>().zip(&mut self.shear) {
                 shear.assign(s.A(b, s.D(a, phase)) * s.A(a, s.D(b, phase)) * T::of(scale));
                 // With nothing on the walls G is symmetric, and gives zero on the wall faces.
@@ -85,11 +96,11 @@ impl<T: Real, const D: usize> Term<T, D> for Marangoni<T, D> {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         let (s, t, u) = (at.s, at.heat.temperature.lazy(), &at.motion.velocity);
         match rate {
-            Rate::Force(a) => {
-                out.add(self.tension(at, a, |b| s.D(b, t)) * T::of(at.problem.tension.slope))
-            }
+            Rate::Force(a) => out.add(
+                self.tension(at, a, |b| s.D(b, t)) * T::of(at.problem.interface.tension.slope),
+            ),
             Rate::Release => (0..D).for_each(|a| {
-                out.add(at.releasing() * s.d(a, self.tension(at, a, |b| u.at(b).lazy())))
+                out.add(releasing(at) * s.d(a, self.tension(at, a, |b| u.at(b).lazy())))
             }),
             _ => {}
         }

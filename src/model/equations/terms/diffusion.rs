@@ -1,10 +1,11 @@
 //! What runs down a slope: phase, heat, the two together, and φ on a relaxing wall.
 
 use super::advection::subtract_divergence;
-use super::{At, Ledger, Rate, Term};
+use super::term::{Rate, Term};
 use crate::grid::lazy::lazy;
 use crate::grid::{Block, VectorField};
-use crate::model::equations::stage::inflow;
+use crate::model::equations::walls::inflow;
+use crate::model::equations::{fields::At, ledger::Ledger};
 use crate::model::{Problem, wetting};
 use crate::real::Real;
 
@@ -15,19 +16,19 @@ pub(super) struct Diffusion;
 impl<T: Real, const D: usize> Term<T, D> for Diffusion {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         if rate == Rate::Phase {
-            at.phase.mobility.diffuse(-1.0, &at.phase.affinity, out);
+            at.phase.add_diffusion(out);
         }
     }
 
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
-        let At { problem, s, parts } = ledger.at;
-        let (affinity, mobility) = (&parts.phase.affinity, &parts.phase.mobility);
+        let At { problem, s, fields } = ledger.at;
+        let (affinity, mobility) = (fields.phase.affinity(), &fields.phase.mobility);
         for a in 0..D {
             let square = s.D(a, affinity.lazy()).squared() * T::of(problem.interface_law().slope);
             ledger.entropy.diffusion += ledger.produce_with(a, mobility, square);
         }
         // Each unit of φ from a reservoir carries the entropy ψ.
-        for (wall, _) in problem.walls().filter(|(_, wall)| wall.reservoir.is_some()) {
+        for wall in problem.boundary.iter().filter(|patch| patch.wall.reservoir.is_some()) {
             ledger.volume.wall_flux -= inflow(affinity, mobility, wall, |_| 1.0);
             ledger.entropy.wall_flux -= inflow(affinity, mobility, wall, |affinity| affinity);
         }
@@ -36,9 +37,9 @@ impl<T: Real, const D: usize> Term<T, D> for Diffusion {
 
 /// The relaxation of contact angles. The state's wall values carry it, so it adds to no rate.
 #[derive(Clone, Debug)]
-pub(super) struct Wetting;
+pub(super) struct WallRelaxation;
 
-impl<T: Real, const D: usize> Term<T, D> for Wetting {
+impl<T: Real, const D: usize> Term<T, D> for WallRelaxation {
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
         let values = ledger.states.map(|state| &state.wall_phase.values[..]);
         let (problem, dt) = (ledger.at.problem, ledger.dt);
@@ -59,16 +60,16 @@ impl<T: Real, const D: usize> Term<T, D> for Conduction {
     }
 
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
-        let (At { problem, s, parts }, worth) = (ledger.at, ledger.at.worth_of_heat());
-        let (heat, t, is_absolute) =
-            (&parts.heat, parts.heat.temperature.lazy(), problem.is_full());
+        let (At { problem, s, fields }, worth) =
+            (ledger.at, ledger.at.problem.heat.entropy_of_heat::<T>());
+        let (heat, t, unit) =
+            (&fields.heat, fields.heat.temperature.lazy(), problem.heat.unit::<T>());
         for a in 0..D {
-            let product =
-                s.across_faces(a, t).map(move |(l, r)| if is_absolute { l * r } else { T::one() });
+            let product = s.across_faces(a, t).map(move |(l, r)| unit(l) * unit(r));
             let square = s.D(a, t).squared() / product;
             ledger.entropy.conduction += ledger.produce_with(a, &heat.conductivity, square);
         }
-        for (wall, _) in problem.walls().filter(|(_, wall)| wall.heat.is_some()) {
+        for wall in problem.boundary.iter().filter(|patch| patch.wall.heat.is_some()) {
             ledger.energy.wall_flux += heat.inflow(wall, |_| 1.0);
             ledger.entropy.wall_flux += heat.inflow(wall, |t| worth(T::of(t)).as_f64());
         }
@@ -87,13 +88,16 @@ impl<T: Real, const D: usize> Coupling<T, D> {
     }
 
     /// The off-diagonal Onsager coefficient L = ℓ√(M·C_Aκ·T_l·T_r), Dψ and D(1/T).
-    fn factors(At { problem, s, parts }: At<'_, T, D>, a: usize) -> (lazy!(T), lazy!(T), lazy!(T)) {
+    fn factors(
+        At { problem, s, fields }: At<'_, T, D>,
+        a: usize,
+    ) -> (lazy!(T), lazy!(T), lazy!(T)) {
         let [mobility, conductivity] =
-            [&parts.phase.mobility, &parts.heat.conductivity].map(|it| it.between()[a].lazy());
-        let t = parts.heat.temperature.lazy();
+            [&fields.phase.mobility, &fields.heat.conductivity].map(|it| it.between()[a].lazy());
+        let t = fields.heat.temperature.lazy();
         let square = mobility * conductivity * s.across_faces(a, t).map(|(l, r)| l * r);
         let cross = square.map(T::sqrt) * T::of(problem.coupling);
-        (cross, s.D(a, parts.phase.affinity.lazy()), s.D(a, t.map(T::recip)))
+        (cross, s.D(a, fields.phase.affinity().lazy()), s.D(a, t.map(T::recip)))
     }
 }
 

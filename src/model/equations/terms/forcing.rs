@@ -1,11 +1,12 @@
 //! What acts from outside: gravity, and the user's sources.
 
 use super::mixture::brought;
-use super::{At, Ledger, Rate, Term};
+use super::term::{Rate, Term};
 use crate::error::Result;
 use crate::grid::lazy::lazy;
 use crate::grid::{Array, Block};
 use crate::model::Problem;
+use crate::model::equations::{fields::At, ledger::Ledger};
 use crate::real::Real;
 
 /// −T·g, or B·s·g for the share s of fluid A.
@@ -30,11 +31,11 @@ impl Buoyancy {
         a: usize,
     ) -> Option<(&'a Array<T, D>, f64)> {
         let field = if self.driver == Rate::Heat {
-            &at.parts.heat.temperature
+            &at.fields.heat.temperature
         } else {
-            &at.parts.phase.values
+            at.fields.phase.fraction()
         };
-        Some((field, -at.problem.gravity[a] * self.lift)).filter(|(_, weight)| *weight != 0.0)
+        Some((field, -at.problem.flow.gravity[a] * self.lift)).filter(|(_, weight)| *weight != 0.0)
     }
 
     fn neutral<T: Real, const D: usize>(
@@ -46,7 +47,7 @@ impl Buoyancy {
         match self.driver {
             // No pressure can balance the mean along a periodic axis.
             _ if field.grid().is_periodic(a) => field.mean(),
-            Rate::Phase => at.problem.bulk.wells[0],
+            Rate::Phase => at.problem.interface.potential.wells[0],
             _ => 0.0,
         }
     }
@@ -88,12 +89,12 @@ impl<T: Real, const D: usize> Term<T, D> for Buoyancy {
 
 /// What the user adds to one rate: a profile, and a field that may be set between steps.
 #[derive(Clone, Debug)]
-pub(super) struct Source<T: Real, const D: usize> {
+pub(super) struct SourceTerm<T: Real, const D: usize> {
     rate: Rate,
     sampled: Option<Array<T, D>>,
 }
 
-impl<T: Real, const D: usize> Source<T, D> {
+impl<T: Real, const D: usize> SourceTerm<T, D> {
     pub fn new(problem: &Problem<T, D>, rate: Rate) -> Self {
         let (grid, cells) = (problem.grid(), |_| Array::at_cells(problem.grid()));
         let sampled = match rate {
@@ -113,7 +114,7 @@ impl<T: Real, const D: usize> Source<T, D> {
     }
 }
 
-impl<T: Real, const D: usize> Term<T, D> for Source<T, D> {
+impl<T: Real, const D: usize> Term<T, D> for SourceTerm<T, D> {
     fn set_time(&mut self, problem: &Problem<T, D>, time: f64) -> Result<()> {
         let Some(out) = &mut self.sampled else { return Ok(()) };
         let (name, profile) = match (self.rate, &problem.body_force.profile) {
@@ -138,7 +139,7 @@ impl<T: Real, const D: usize> Term<T, D> for Source<T, D> {
                 Rate::Force(a) => energy.work += source.dot(at.motion.velocity.at(a)),
                 Rate::Phase => {
                     volume.source += source.integral();
-                    let (law, loss) = (at.problem.interface_law(), source.dot(&at.phase.affinity));
+                    let (law, loss) = (at.problem.interface_law(), source.dot(at.phase.affinity()));
                     entropy.source += law.slope * loss;
                     energy.source -= law.energy * loss;
                     if let Some(capacity) = &at.heat.capacity {
@@ -150,7 +151,8 @@ impl<T: Real, const D: usize> Term<T, D> for Source<T, D> {
                     }
                 }
                 _ => {
-                    let worth = at.heat.temperature.lazy().map(at.worth_of_heat());
+                    let worth =
+                        at.heat.temperature.lazy().map(at.problem.heat.entropy_of_heat::<T>());
                     energy.source += source.integral();
                     entropy.source += source.grid().integrate(source.lazy() * worth);
                 }

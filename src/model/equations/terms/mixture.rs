@@ -2,11 +2,13 @@
 //! interface's own energy.
 
 use super::advection::face_temperature;
-use super::{At, Input, Ledger, Rate, Term};
+use super::term::{Rate, Term};
 use crate::grid::lazy::{constant, lazy, pointwise};
 use crate::grid::{Array, Block, VectorField};
-use crate::model::equations::{Mean, entropy, stage::FaceTemperature};
-use crate::model::{Problem, wetting};
+use crate::model::Unknown;
+use crate::model::equations::forms::{FaceTemperature, Mean};
+use crate::model::equations::{fields::At, ledger::Ledger};
+use crate::model::{Problem, Weight, wetting};
 use crate::real::Real;
 
 /// −(N(m)v − ½·net·v), for the flux m of mass. It keeps a uniform flow uniform.
@@ -74,8 +76,8 @@ impl<T: Real, const D: usize> Term<T, D> for CarriedHeat<T, D> {
     /// Each unit of R = δC/Δt + div m brings the entropy and the heat of its cell. What a source of
     /// φ accounts for is booked there.
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
-        let (At { problem, s, parts }, rate) = (ledger.at, T::of(ledger.dt.recip()));
-        let (Some(capacity), grid) = (&parts.heat.capacity, problem.grid()) else { return };
+        let (At { problem, s, fields }, rate) = (ledger.at, T::of(ledger.dt.recip()));
+        let (Some(capacity), grid) = (&fields.heat.capacity, problem.grid()) else { return };
         let gain = capacity.change() * rate;
         ledger.scratch.assign(gain + s.div(|a| capacity.flux.at(a).lazy()));
         let [entropy, heat] = brought(ledger.at, ledger.scratch);
@@ -83,10 +85,10 @@ impl<T: Real, const D: usize> Term<T, D> for CarriedHeat<T, D> {
         ledger.energy.mixing += heat;
 
         let levels @ [old, new] = ledger.states.map(|it| &it.temperature.array);
-        if parts.heat.mean == Mean::Logarithmic {
-            let gap = (old.lazy() + new.lazy()) * T::of(0.5) - parts.heat.temperature.lazy();
-            ledger.energy.mixing += grid.integrate((gap - parts.heat.lag(levels)) * gain);
-        } else if !problem.is_full() {
+        if fields.heat.mean == Mean::Logarithmic {
+            let gap = (old.lazy() + new.lazy()) * T::of(0.5) - fields.heat.temperature.lazy();
+            ledger.energy.mixing += grid.integrate((gap - fields.heat.lag(levels)) * gain);
+        } else if !problem.heat.is_absolute() {
             ledger.entropy.mixing -=
                 grid.integrate((new.lazy() - old.lazy()).squared() * gain) / 8.0;
         }
@@ -99,7 +101,7 @@ pub(super) fn brought<T: Real, const D: usize>(
     at: At<'_, T, D>,
     capacity: &Array<T, D>,
 ) -> [f64; 2] {
-    let (temperature, density) = (&at.heat.temperature, entropy::per_capacity(at.problem));
+    let (temperature, density) = (&at.heat.temperature, at.problem.heat.entropy());
     [
         capacity.integrate(capacity.lazy() * temperature.lazy().map(density)),
         capacity.dot(temperature),
@@ -108,18 +110,20 @@ pub(super) fn brought<T: Real, const D: usize>(
 
 /// (ρ − ρa·(T − T₀))·g.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Weight {
+pub(super) struct Gravity {
     /// The mean along each periodic axis, which no pressure can balance.
     neutral: [f64; 3],
 }
 
-impl Weight {
+impl Gravity {
     fn in_cells<T: Real, const D: usize>(at: At<'_, T, D>) -> lazy!(T) {
-        let (rates, cool) =
-            at.problem.expansion.map_or(([0.0; 2], 0.0), |it| (it.rates, it.temperature));
+        let (rates, cool) = match at.problem.flow.weight {
+            Weight::Density { expansion, temperature } => (expansion, temperature),
+            Weight::Buoyancy { .. } => ([0.0; 2], 0.0),
+        };
         let ([slope, of_b, cool], density) =
-            ([rates[0] - rates[1], rates[1], cool].map(T::of), at.problem.density.formula());
-        pointwise([&at.parts.phase.values, &at.parts.heat.temperature], move |[phase, t]| {
+            ([rates[0] - rates[1], rates[1], cool].map(T::of), at.problem.flow.density.formula());
+        pointwise([at.fields.phase.fraction(), &at.fields.heat.temperature], move |[phase, t]| {
             density(phase) - (of_b + slope * phase) * (t - cool)
         })
     }
@@ -130,14 +134,14 @@ impl Weight {
     }
 
     fn force<T: Real, const D: usize>(at: At<'_, T, D>, a: usize, neutral: f64) -> lazy!(T) {
-        (at.s.A(a, Self::in_cells(at)) - T::of(neutral)) * T::of(at.problem.gravity[a])
+        (at.s.A(a, Self::in_cells(at)) - T::of(neutral)) * T::of(at.problem.flow.gravity[a])
     }
 }
 
-impl<T: Real, const D: usize> Term<T, D> for Weight {
+impl<T: Real, const D: usize> Term<T, D> for Gravity {
     fn prepare(&mut self, rate: Rate, at: At<'_, T, D>) {
         if let Rate::Force(a) = rate
-            && at.problem.gravity[a] != 0.0
+            && at.problem.flow.gravity[a] != 0.0
         {
             self.neutral[a] = Self::neutral(at, a);
         }
@@ -145,14 +149,14 @@ impl<T: Real, const D: usize> Term<T, D> for Weight {
 
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         if let Rate::Force(a) = rate
-            && at.problem.gravity[a] != 0.0
+            && at.problem.flow.gravity[a] != 0.0
         {
             out.add(Self::force(at, a, self.neutral[a]));
         }
     }
 
     fn account(&self, Ledger { at, energy, .. }: &mut Ledger<'_, T, D>) {
-        for a in (0..D).filter(|&a| at.problem.gravity[a] != 0.0) {
+        for a in (0..D).filter(|&a| at.problem.flow.gravity[a] != 0.0) {
             let power =
                 Self::force(*at, a, Self::neutral(*at, a)) * at.motion.velocity.at(a).lazy();
             energy.work += at.problem.grid().integrate_between_cells(a, power);
@@ -165,16 +169,15 @@ impl<T: Real, const D: usize> Term<T, D> for Weight {
 pub(super) struct HeatOfDiffusion;
 
 impl<T: Real, const D: usize> Term<T, D> for HeatOfDiffusion {
-    fn add(&self, rate: Rate, At { problem, s, parts }: At<'_, T, D>, out: &mut Block<'_, T>) {
+    fn add(&self, rate: Rate, At { problem, s, fields }: At<'_, T, D>, out: &mut Block<'_, T>) {
         for a in (0..D).filter(|_| rate == Rate::Release) {
-            let on_faces = parts.phase.mobility.between()[a].lazy()
-                * s.D(a, parts.phase.affinity.lazy()).squared();
-            out.add(s.a(a, on_faces) * T::of(problem.tension.energy));
+            let on_faces = fields.phase.flux(a) * s.D(a, fields.phase.affinity().lazy());
+            out.add(s.a(a, on_faces) * T::of(problem.interface.tension.energy));
         }
     }
 
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
-        ledger.entropy.diffusion += ledger.produce_by_heating(self);
+        ledger.entropy.diffusion += ledger.produce_by_heating(&self.release(ledger.at));
     }
 }
 
@@ -183,19 +186,19 @@ impl<T: Real, const D: usize> Term<T, D> for HeatOfDiffusion {
 pub(super) struct HeatOfWetting<T: Real, const D: usize>(pub Array<T, D>);
 
 impl<T: Real, const D: usize> Term<T, D> for HeatOfWetting<T, D> {
-    fn follow(&mut self, changed: Input, at: At<'_, T, D>) {
-        if changed == Input::Phase {
+    fn follow(&mut self, changed: Unknown, at: At<'_, T, D>) {
+        if changed == Unknown::Phase {
             wetting::write_dissipation(at.problem, &at.phase.wall_speeds, &mut self.0);
         }
     }
 
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         if rate == Rate::Release {
-            out.add(self.0.lazy() * T::of(at.problem.tension.energy));
+            out.add(self.0.lazy() * T::of(at.problem.interface.tension.energy));
         }
     }
 
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
-        ledger.entropy.wetting += ledger.produce_by_heating(self);
+        ledger.entropy.wetting += ledger.produce_by_heating(&self.release(ledger.at));
     }
 }

@@ -1,8 +1,11 @@
 //! The capillary stress τ = −γ₁∇φ⊗∇φ at cell centres, as the paper prints it.
 
-use super::{At, Input, Ledger, Rate, Term, capillarity, viscosity::shear_rate};
+use super::term::{Rate, Term};
+use super::{capillarity, viscosity::shear_rate};
 use crate::grid::{Array, Block};
 use crate::model::Problem;
+use crate::model::Unknown;
+use crate::model::equations::{fields::At, ledger::Ledger};
 use crate::operators::stencil::axis_pairs;
 use crate::real::Real;
 
@@ -19,15 +22,16 @@ impl<T: Real, const D: usize> PrintedStress<T, D> {
 }
 
 impl<T: Real, const D: usize> Term<T, D> for PrintedStress<T, D> {
-    fn follow(&mut self, changed: Input, at: At<'_, T, D>) {
-        for (a, slope) in self.slopes.iter_mut().enumerate().filter(|_| changed == Input::Phase) {
-            slope.assign(at.s.a(a, at.s.D(a, at.phase.values.lazy())));
+    fn follow(&mut self, changed: Unknown, at: At<'_, T, D>) {
+        for (a, slope) in self.slopes.iter_mut().enumerate().filter(|_| changed == Unknown::Phase) {
+            slope.assign(at.s.a(a, at.s.D(a, at.phase.fraction().lazy())));
             slope.mirror();
         }
     }
 
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
-        let (s, u, scale) = (at.s, &at.motion.velocity, T::of(-at.problem.gradient_coefficient));
+        let (s, u, scale) =
+            (at.s, &at.motion.velocity, T::of(-at.problem.interface.gradient_coefficient));
         let stress = |a: usize, b: usize| {
             at.heat.temperature.lazy() * self.slopes[a].lazy() * self.slopes[b].lazy() * scale
         };

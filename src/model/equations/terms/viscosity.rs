@@ -1,10 +1,12 @@
 //! The viscous force, and the heat that it makes.
 
-use super::{At, Input, Ledger, Rate, Term};
+use super::term::{Rate, Term};
 use crate::grid::lazy::lazy;
-use crate::grid::{Array, Block, Border, VectorField, WallPoint};
-use crate::model::Problem;
+use crate::grid::{Array, Block, VectorField};
+use crate::model::Unknown;
 use crate::model::equations::Coefficient;
+use crate::model::equations::{fields::At, ledger::Ledger};
+use crate::model::{Face, Patch, Problem};
 use crate::operators::stencil::{axis_pairs, pair_rank};
 use crate::real::Real;
 
@@ -21,25 +23,22 @@ pub(super) fn shear_rate<T: Real, const D: usize>(
 /// ν∂u/∂n along `a`, on the edge where a wall meets the lower face of each cell.
 fn wall_stress<T: Real, const D: usize>(
     at: At<'_, T, D>,
-    wall: Border,
+    patch: &Patch<D>,
     a: usize,
-) -> impl Fn(WallPoint) -> f64 {
-    let (motion, strides) = (&at.parts.motion, at.problem.grid().layout().strides);
-    let (slope, edges) = (motion.velocity.at(a).wall_slope(wall), motion.viscosity.between());
-    move |point| {
-        let on_edge = |edges: &Array<T, D>| {
-            edges.data()[point.inner + wall.end as usize * strides[wall.axis]].as_f64()
-        };
-        slope(point)
-            * edges
-                .get(pair_rank(wall.axis, a))
-                .map_or_else(|| motion.viscosity.in_cell(point.inner), on_edge)
+) -> impl Fn(&Face<D>) -> f64 {
+    let (motion, side) = (&at.fields.motion, patch.border);
+    let (slope, edges) = (patch.slope(motion.velocity.at(a)), motion.viscosity.between());
+    move |face| {
+        // An edge is stored with the higher of the two cells that it parts.
+        let on_edge = |edges: &Array<T, D>| edges.data()[face.inner.max(face.ghost)].as_f64();
+        let edges = edges.get(pair_rank(side.axis, a));
+        slope(face) * edges.map_or_else(|| motion.viscosity.in_cell(face.inner), on_edge)
     }
 }
 
 /// Adds νΔv along `a`, or div(2νD) where ν varies.
 #[inline(never)]
-pub(in crate::model) fn add_viscous_force<T: Real, const D: usize>(
+pub(crate) fn add_viscous_force<T: Real, const D: usize>(
     viscosity: &Coefficient<T, D>,
     (v, a): (&VectorField<T, D>, usize),
     out: &mut Block<'_, T>,
@@ -67,12 +66,12 @@ impl<T: Real, const D: usize> Term<T, D> for ViscousForce {
 
     /// Moving walls do work through their shear stress.
     fn account(&self, Ledger { at, energy, .. }: &mut Ledger<'_, T, D>) {
-        for (wall, _) in at.problem.walls().filter(|(_, wall)| wall.velocity.is_some()) {
-            for a in (0..D).filter(|&a| a != wall.axis) {
-                let (stress, speeds) =
-                    (wall_stress(*at, wall, a), &wall.of(&at.walls.0).velocity[a]);
-                let power = |at: WallPoint| stress(at) * speeds[at.rank];
-                energy.wall_work += at.problem.grid().integrate_wall_edges(wall, Some(a), &power);
+        for patch in at.problem.boundary.iter().filter(|patch| patch.wall.velocity.is_some()) {
+            for a in (0..D).filter(|&a| a != patch.border.axis) {
+                let (stress, speed) =
+                    (wall_stress(*at, patch, a), at.walls.on(patch, |it| &it.velocity[a]));
+                let power = |face: &Face<D>| stress(face) * speed(face);
+                energy.wall_work += patch.integrate_edges(at.problem.grid(), Some(a), &power);
             }
         }
     }
@@ -80,39 +79,40 @@ impl<T: Real, const D: usize> Term<T, D> for ViscousForce {
 
 /// The heat Φ, which sums to the kinetic energy that viscosity and slip remove.
 #[derive(Clone, Debug)]
-pub(in crate::model) struct Friction<T: Real, const D: usize> {
+pub(crate) struct Friction<T: Real, const D: usize> {
     /// Zero but in the cells along walls with Navier slip.
     by_slip: Option<Array<T, D>>,
 }
 
 impl<T: Real, const D: usize> Friction<T, D> {
     pub fn new(problem: &Problem<T, D>) -> Self {
-        let slips = problem.walls().any(|(_, wall)| wall.has_friction());
+        let slips = problem.boundary.any(|wall| wall.has_friction());
         Self { by_slip: slips.then(|| Array::at_cells(problem.grid())) }
     }
 }
 
 impl<T: Real, const D: usize> Term<T, D> for Friction<T, D> {
     /// Slip of length b releases b·ν(∂u/∂n)² on each unit of area, into the adjacent cell.
-    fn follow(&mut self, _: Input, at: At<'_, T, D>) {
-        let Some(heating) = &mut self.by_slip else { return };
-        let (layout, out) = (heating.layout(), heating.data_mut());
-        let slipping = || at.problem.walls().filter(|(_, wall)| wall.has_friction());
-        slipping()
-            .for_each(|(wall, _)| layout.along_wall(wall, |point| out[point.inner] = T::zero()));
-        for (wall, settings) in slipping() {
-            let grid = at.problem.grid();
-            let reach = settings.slip_length * grid.exposure(wall);
-            for a in (0..D).filter(|&a| a != wall.axis) {
+    fn follow(&mut self, changed: Unknown, at: At<'_, T, D>) {
+        let Some(heating) = self.by_slip.as_mut().filter(|_| changed != Unknown::Temperature)
+        else {
+            return;
+        };
+        let (strides, out) = (heating.layout().strides, heating.data_mut());
+        let slipping = || at.problem.boundary.iter().filter(|patch| patch.wall.has_friction());
+        slipping().flat_map(|patch| &patch.faces).for_each(|face| out[face.inner] = T::zero());
+        for patch in slipping() {
+            let reach = patch.wall.slip_length * patch.exposure;
+            for a in (0..D).filter(|&a| a != patch.border.axis) {
                 let (stress, slope) =
-                    (wall_stress(at, wall, a), at.motion.velocity.at(a).wall_slope(wall));
-                layout.along_wall(wall, |point @ WallPoint { inner, ghost, .. }| {
-                    let step = layout.strides[a];
-                    let next = WallPoint { inner: inner + step, ghost: ghost + step, ..point };
+                    (wall_stress(at, patch, a), patch.slope(at.motion.velocity.at(a)));
+                for face @ &Face { inner, ghost, .. } in &patch.faces {
+                    let next =
+                        Face { inner: inner + strides[a], ghost: ghost + strides[a], ..*face };
                     let [lower, upper] =
-                        [point, next].map(|it| T::of(reach * stress(it) * slope(it)));
-                    out[inner] += at.s.a_at(a, grid.cell_on(wall, point.rank)[a], (lower, upper));
-                });
+                        [face, &next].map(|it| T::of(reach * stress(it) * slope(it)));
+                    out[inner] += at.s.a_at(a, face.cell[a], (lower, upper));
+                }
             }
         }
     }
@@ -140,10 +140,10 @@ impl<T: Real, const D: usize> Term<T, D> for Friction<T, D> {
     }
 
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
-        let warms = ledger.at.problem.is_full();
+        let warms = ledger.at.problem.heat.is_absolute();
         if warms {
-            ledger.entropy.friction += ledger.produce_by_heating(self);
+            ledger.entropy.friction += ledger.produce_by_heating(&self.release(ledger.at));
         }
-        ledger.release(self, warms);
+        ledger.release(&self.release(ledger.at), warms);
     }
 }

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::grid::lazy::{constant, lazy, pointwise};
 use crate::grid::{Array, Block, Field};
 use crate::model::equations::entropy::EntropyChange;
-use crate::model::equations::{Coefficient, Stiff};
+use crate::model::equations::{Coefficient, corrector::Corrector, forms::Level, stiff::Stiff};
 use crate::model::{Problem, State};
 use crate::real::{Real, ln_ratio};
 use crate::solvers::{ConjugateGradient, Tolerance};
@@ -18,8 +18,7 @@ fn divisor<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     temperature: &Array<T, D>,
 ) -> lazy!(T) {
-    let is_absolute = problem.is_full();
-    temperature.lazy().map(move |t| if is_absolute { t } else { T::one() })
+    temperature.lazy().map(problem.heat.unit())
 }
 
 fn ratio<T: Real, const D: usize>(state: &State<T, D>) -> &Array<T, D> {
@@ -85,20 +84,20 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
     }
 
     /// Moves p* toward χ = (4ε/Δt)(p*/T* − rⁿ), and takes the rest of χ from ṽ.
-    fn project(&mut self, work: Work<'_, T, D>, stiff: &mut Stiff<T, D>) -> Result<()> {
-        let (step, next, levels) = work;
+    fn project(&mut self, (step, next, levels): Work<'_, T, D>) -> Result<()> {
+        let Corrector { stage, stiff, .. } = &mut levels.equations;
         next.velocity.write_divergence(&mut self.impulse);
         stiff.solve_impulse(&mut self.impulse);
-        let (parts, pressure) = (levels.stage.parts(), &mut next.pressure.array);
+        let (fields, pressure) = (stage.fields(), &mut next.pressure.array);
         let (compliance, dt) = (T::of(4.0 * self.epsilon / step.dt), T::of(step.dt));
-        let temperature = divisor(step.problem, &parts.heat.temperature);
+        let temperature = divisor(step.problem, &fields.heat.temperature);
         let shed_allowed = |from: &mut Array<T, D>, pressure: &Array<T, D>| {
             let allowed = pressure.lazy() / temperature - ratio(step.current).lazy();
             from.update(allowed * compliance, |impulse, allowed| impulse - allowed);
         };
         // The force νΔv sets half as much stress against a divergence as div(2νD) does.
         let divide = move |value, viscosity| value / (dt * viscosity);
-        let over_reach = |out: &mut Block<'_, T>| match &parts.motion.viscosity {
+        let over_reach = |out: &mut Block<'_, T>| match &fields.motion.viscosity {
             Coefficient::Uniform(viscosity) => out.update(constant(T::of(viscosity / 2.0)), divide),
             Coefficient::Varying { cells, .. } => out.update(cells.lazy(), divide),
         };
@@ -124,32 +123,33 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
         shed_allowed(&mut self.impulse, pressure);
         self.impulse.wrap();
         next.velocity.add_gradient(-1.0, &self.impulse);
-        levels.follow_velocity(step, next);
+        levels.follow_velocity(step, next, Level::Midpoint);
         Ok(())
     }
 
     /// What keeps the entropy law when u is not divergence-free: the heating
     /// −(p* + C_A·T*·ln T*)·div u, or C_A·T*·div u/2 for the Boussinesq variance.
-    fn add_warming(&self, (step, next, levels): Work<'_, T, D>, out: &mut Array<T, D>) {
-        let (problem, parts) = (step.problem, levels.stage.parts());
-        let (capacity, is_absolute) = (T::of(problem.heat_capacity), problem.is_full());
+    fn add_warming(&self, (step, next, levels): Work<'_, T, D>) {
+        let Corrector { stage, scratch, .. } = &mut levels.equations;
+        let (problem, fields, [out, _]) = (step.problem, stage.fields(), scratch.in_cells());
+        let (capacity, is_absolute) = (T::of(problem.heat_capacity()), problem.heat.is_absolute());
         let release = pointwise(
-            [&next.pressure.array, &parts.heat.temperature],
+            [&next.pressure.array, &fields.heat.temperature],
             #[inline(always)]
             move |[pressure, t]| {
                 let absolute = -pressure - capacity * t * ln_ratio(T::one(), t);
                 if is_absolute { absolute } else { capacity * t * T::of(0.5) }
             },
         );
-        let divergence = problem.grid().stencils().div(|a| parts.motion.velocity.at(a).lazy());
-        out.add(release * divergence * T::of(step.dt / problem.heat_capacity));
+        let divergence = problem.grid().stencils().div(|a| fields.motion.velocity.at(a).lazy());
+        out.add(release * divergence * T::of(step.dt / problem.heat_capacity()));
     }
 
     /// Projects ṽ, and finds rⁿ⁺¹.
-    fn finish(&mut self, (step, next, levels): Work<'_, T, D>, stiff: &mut Stiff<T, D>) {
-        stiff.project(&mut next.velocity, &mut self.impulse);
+    fn finish(&mut self, (step, next, levels): Work<'_, T, D>) {
+        levels.equations.stiff.project(&mut next.velocity, &mut self.impulse);
         let middle = next.pressure.array.lazy()
-            / divisor(step.problem, &levels.stage.parts().heat.temperature);
+            / divisor(step.problem, &levels.equations.stage.fields().heat.temperature);
         if let Some(new) = next.auxiliary.get_mut(RATIO) {
             new.array.assign(middle * T::of(2.0) - ratio(step.current).lazy());
         }
@@ -162,7 +162,7 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
         states: [&State<T, D>; 2],
         entropy: &mut EntropyChange,
     ) {
-        if problem.is_full() {
+        if problem.heat.is_absolute() {
             let (grid, s) = (problem.grid(), problem.grid().stencils());
             let [old, new] =
                 states.map(|state| s.sum(move |a| s.a(a, s.D(a, ratio(state).lazy()).squared())));

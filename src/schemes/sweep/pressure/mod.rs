@@ -6,27 +6,27 @@ use super::levels::{Levels, midpoint};
 use crate::error::{Allowed, Result};
 use crate::grid::Array;
 use crate::model::equations::entropy::EntropyChange;
-use crate::model::equations::{Coefficient, Guess, Stiff};
-use crate::model::{Flow, Problem, State};
+use crate::model::equations::{Coefficient, corrector::Corrector, forms::Level, stiff::Guess};
+use crate::model::{Problem, State, Unknown};
 use crate::real::Real;
-use crate::schemes::{Step, recipe};
+use crate::schemes::{Step, recipe::PressureRule};
 
 /// The way of a recipe, if there is a flow for it to act on.
 pub(super) fn of<T: Real, const D: usize>(
     problem: &Problem<T, D>,
-    way: recipe::Pressure,
+    way: PressureRule,
 ) -> Result<Option<Box<dyn Pressure<T, D>>>> {
     let impulse = Array::at_cells(problem.grid());
     let pressure: Box<dyn Pressure<T, D>> = match way {
-        recipe::Pressure::Coupled => Box::new(Coupled { impulse }),
-        recipe::Pressure::Incremental => Box::new(Incremental { impulse, guess: Guess::Zero }),
-        recipe::Pressure::Compressible { epsilon } => {
+        PressureRule::Coupled => Box::new(Coupled { impulse }),
+        PressureRule::Incremental => Box::new(Incremental { impulse, guess: Guess::Zero }),
+        PressureRule::Compressible { epsilon } => {
             let epsilon = epsilon.on(problem);
             Allowed::Positive.check("the compressibility ε", epsilon)?;
             Box::new(compressible::Compressible::new(epsilon, impulse))
         }
     };
-    Ok((problem.flow == Flow::Solved).then_some(pressure))
+    Ok(problem.solves_for(Unknown::Velocity).then_some(pressure))
 }
 
 /// A step, the next state as far as it is solved, and the stage between the two.
@@ -48,19 +48,19 @@ pub(super) trait Pressure<T: Real, const D: usize>: Send + Sync {
     fn foresee(&self, _: Work<'_, T, D>) {}
 
     /// Finds χ, updates p*, and gives the stage the velocity u that carries φ and T.
-    fn project(&mut self, _: Work<'_, T, D>, _: &mut Stiff<T, D>) -> Result<()>;
+    fn project(&mut self, _: Work<'_, T, D>) -> Result<()>;
 
     /// Gives the stage ṽ^½ for another sweep, if u is not that.
     fn unproject(&self, _: Work<'_, T, D>) {}
 
     /// Adds to the residual of T.
-    fn add_warming(&self, _: Work<'_, T, D>, _: &mut Array<T, D>) {}
+    fn add_warming(&self, _: Work<'_, T, D>) {}
 
     /// Turns ṽ and p* into vⁿ⁺¹ and what the next step needs of the pressure.
-    fn finish(&mut self, _: Work<'_, T, D>, _: &mut Stiff<T, D>) {}
+    fn finish(&mut self, _: Work<'_, T, D>) {}
 
-    /// Undoes that, for a scheme that takes shortcuts.
-    fn reopen(&self, _: &mut State<T, D>, _: &Stiff<T, D>) {}
+    /// Undoes that, for a scheme that may stop its sweeps early.
+    fn reopen(&self, _: Work<'_, T, D>) {}
 
     fn modify_entropy(&self, _: &Problem<T, D>, _: [&State<T, D>; 2], _: &mut EntropyChange) {}
 }
@@ -72,19 +72,20 @@ struct Coupled<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Pressure<T, D> for Coupled<T, D> {
-    fn project(&mut self, work: Work<'_, T, D>, stiff: &mut Stiff<T, D>) -> Result<()> {
-        let (step, next, levels) = work;
+    fn project(&mut self, (step, next, levels): Work<'_, T, D>) -> Result<()> {
         next.velocity.write_divergence(&mut self.impulse);
         // Half the stress that viscosity sets against div ṽ makes the update exact away from walls.
         let (pressure, divergence) = (&mut next.pressure.array, self.impulse.lazy());
-        pressure.in_blocks(|p| match &levels.stage.parts().motion.viscosity {
+        pressure.in_blocks(|p| match &levels.equations.stage.fields().motion.viscosity {
             Coefficient::Uniform(viscosity) => p.subtract(divergence * T::of(viscosity / 2.0)),
             Coefficient::Varying { cells, .. } => p.subtract(divergence * cells.lazy()),
         });
-        stiff.find_impulse(&levels.stage, &next.velocity, &mut self.impulse, Guess::Divergence)?;
-        pressure.combine(1.0, step.problem.density.typical() / step.dt, &self.impulse);
-        stiff.add_impulse(&mut next.velocity, -1.0, &self.impulse);
-        levels.follow_velocity(step, next);
+        levels.equations.project(
+            (step.problem, step.dt),
+            next,
+            (&mut self.impulse, Guess::Divergence),
+        )?;
+        levels.follow_velocity(step, next, Level::Midpoint);
         Ok(())
     }
 }
@@ -108,23 +109,25 @@ impl<T: Real, const D: usize> Pressure<T, D> for Incremental<T, D> {
     /// The pressure goes on as it has.
     fn foresee(&self, (step, next, levels): Work<'_, T, D>) {
         let ((previous, ratio), problem) = (step.previous(), step.problem);
-        if problem.density.is_uniform() {
-            let (s, gain) =
-                (problem.grid().stencils(), ratio * step.dt / (2.0 * problem.density.typical()));
+        if problem.flow.density.is_uniform() {
+            let (s, gain) = (
+                problem.grid().stencils(),
+                ratio * step.dt / (2.0 * problem.flow.density.typical()),
+            );
             let impulse =
                 (step.current.pressure.array.lazy() - previous.pressure.array.lazy()) * T::of(gain);
             next.velocity.in_blocks(&|a, out| out.add(s.D(a, impulse)));
-            next.velocity.seal();
-            levels.follow_velocity(step, next);
+            next.velocity.impose_wall_velocity();
+            levels.follow_velocity(step, next, Level::Midpoint);
         }
     }
 
-    fn project(&mut self, work: Work<'_, T, D>, stiff: &mut Stiff<T, D>) -> Result<()> {
-        let (step, next, levels) = work;
+    fn project(&mut self, (step, next, levels): Work<'_, T, D>) -> Result<()> {
         let guess = std::mem::replace(&mut self.guess, Guess::Last);
-        stiff.find_impulse(&levels.stage, &next.velocity, &mut self.impulse, guess)?;
+        let Corrector { stage, stiff, .. } = &mut levels.equations;
+        stiff.find_impulse(stage.fields(), &next.velocity, &mut self.impulse, guess)?;
         let (s, impulse) = (step.problem.grid().stencils(), self.impulse.lazy());
-        levels.stage.set_velocity(step.problem, &|a, u| {
+        stage.set_velocity(step.problem, Level::Midpoint, &|a, u| {
             let middle = midpoint(step.current.velocity.at(a), next.velocity.at(a));
             match stiff.weighted_change() {
                 None => u.assign(middle - s.D(a, impulse) * T::of(0.5)),
@@ -135,16 +138,16 @@ impl<T: Real, const D: usize> Pressure<T, D> for Incremental<T, D> {
     }
 
     fn unproject(&self, (step, next, levels): Work<'_, T, D>) {
-        levels.follow_velocity(step, next);
+        levels.follow_velocity(step, next, Level::Midpoint);
     }
 
-    fn finish(&mut self, (step, next, _): Work<'_, T, D>, stiff: &mut Stiff<T, D>) {
-        stiff.add_impulse(&mut next.velocity, -1.0, &self.impulse);
-        let gain = self.impulse.lazy() * T::of(2.0 * step.problem.density.typical() / step.dt);
+    fn finish(&mut self, (step, next, levels): Work<'_, T, D>) {
+        levels.equations.stiff.add_impulse(&mut next.velocity, -1.0, &self.impulse);
+        let gain = self.impulse.lazy() * T::of(2.0 * step.problem.flow.density.typical() / step.dt);
         next.pressure.array.assign(gain + step.current.pressure.array.lazy());
     }
 
-    fn reopen(&self, next: &mut State<T, D>, stiff: &Stiff<T, D>) {
-        stiff.add_impulse(&mut next.velocity, 1.0, &self.impulse);
+    fn reopen(&self, (_, next, levels): Work<'_, T, D>) {
+        levels.equations.stiff.add_impulse(&mut next.velocity, 1.0, &self.impulse);
     }
 }

@@ -1,0 +1,12 @@
+//! The parts that a problem is built from. Each answers for its own settings and laws.
+
+mod flow;
+mod heat;
+mod interface;
+mod per_volume;
+
+pub(crate) use flow::{Flow, FlowModel, Weight};
+pub(crate) use heat::{HeatModel, Thermal, absolute_entropy};
+pub use interface::FacePhase;
+pub(crate) use interface::{InterfaceModel, Tension};
+pub(crate) use per_volume::PerVolume;

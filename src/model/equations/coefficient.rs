@@ -1,0 +1,136 @@
+//! Viscosity, conductivity or mobility, where the fluxes need it.
+
+use crate::error::{Allowed, Result};
+use crate::grid::{Array, Block, lazy::lazy};
+use crate::model::{Problem, Property, Unknown};
+use crate::operators::stencil::{PAIRS, axis_pairs};
+use crate::real::Real;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Coefficient<T: Real, const D: usize> {
+    Uniform(f64),
+    Varying { cells: Array<T, D>, between: Vec<Array<T, D>>, kind: CoefficientKind, typical: f64 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum CoefficientKind {
+    /// On the edges of each pair of axes.
+    Viscosity,
+    /// On the faces of each axis, as mobility is.
+    Conductivity,
+    Mobility,
+}
+
+impl<T: Real, const D: usize> Coefficient<T, D> {
+    pub(super) fn new(problem: &Problem<T, D>, kind: CoefficientKind) -> Self {
+        // The cross-coupling reads its two coefficients on the faces, and a mixture's fluxes read M there.
+        let (grid, is_coupled) = (problem.grid(), problem.coupling != 0.0);
+        let (property, is_used, is_read_on_faces) = match kind {
+            CoefficientKind::Viscosity => (&problem.flow.viscosity, problem.has_flow(), false),
+            CoefficientKind::Conductivity => {
+                (&problem.heat.conductivity, problem.solves_for(Unknown::Temperature), is_coupled)
+            }
+            CoefficientKind::Mobility => {
+                (&problem.interface.mobility, true, is_coupled || problem.is_mixture())
+            }
+        };
+        let uniform = match is_used && problem.solves_for(Unknown::Phase) {
+            true => property.uniform().filter(|_| !is_read_on_faces),
+            false => Some(property.at(0.0)),
+        };
+        uniform.map(Self::Uniform).unwrap_or_else(|| {
+            let between = match kind {
+                CoefficientKind::Viscosity => {
+                    axis_pairs::<D>().map(|ab| Array::at_edges(grid, ab)).collect()
+                }
+                _ => (0..D).map(|a| Array::at_faces(grid, a)).collect(),
+            };
+            Self::Varying { cells: Array::at_cells(grid), between, kind, typical: 0.0 }
+        })
+    }
+
+    pub fn is_uniform(&self) -> bool {
+        matches!(self, Self::Uniform(_))
+    }
+
+    /// The value in the cell at an offset, which is also the value on its wall faces.
+    #[inline]
+    pub fn in_cell(&self, offset: usize) -> f64 {
+        match self {
+            Self::Uniform(value) => *value,
+            Self::Varying { cells, .. } => cells.data()[offset].as_f64(),
+        }
+    }
+
+    /// The values on the faces or the edges. A uniform coefficient stores none.
+    pub fn between(&self) -> &[Array<T, D>] {
+        if let Self::Varying { between, .. } = self { between } else { &[] }
+    }
+
+    /// The one value that stands best for all in a preconditioner.
+    pub fn typical(&self) -> f64 {
+        match self {
+            Self::Uniform(value) | Self::Varying { typical: value, .. } => *value,
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn follow(&mut self, property: &Property, phase: &Array<T, D>) -> Result<()> {
+        let Self::Varying { cells, between, kind, typical } = self else { return Ok(()) };
+        let (name, allowed) = match kind {
+            CoefficientKind::Viscosity => ("the viscosity", Allowed::Positive),
+            CoefficientKind::Conductivity => ("the conductivity", Allowed::Positive),
+            CoefficientKind::Mobility => ("the mobility", Allowed::NonNegative),
+        };
+        match (property.uniform(), property.line()) {
+            (Some(value), _) => cells.data_mut().fill(T::of(value)),
+            (_, Some(line)) => cells.assign(phase.lazy().map(move |it| T::of(line(it.as_f64())))),
+            _ => cells.assign(phase.lazy().map(|it| T::of(property.at(it.as_f64())))),
+        }
+        cells.mirror();
+        // A φ that is not finite is the step's fault, not the property's.
+        let blame = |fault| phase.check(Unknown::Phase.name(), Allowed::Finite).and(Err(fault));
+        let [least, largest] = cells.checked_range(name, allowed).or_else(blame)?;
+        *typical = match kind {
+            // The solve for φ makes up for a lower mobility, but not for a higher one.
+            CoefficientKind::Mobility => largest,
+            // Residuals are largest on interfaces, so lean toward the values there.
+            _ => largest * (least / largest).max(0.01).cbrt(),
+        };
+
+        let (s, cells) = (phase.grid().stencils(), cells.lazy());
+        for (rank, out) in between.iter_mut().enumerate() {
+            match kind {
+                CoefficientKind::Viscosity => {
+                    let (a, b) = PAIRS[rank];
+                    out.assign_all(s.in_series(b, s.in_series(a, cells)));
+                }
+                CoefficientKind::Conductivity => out.assign_all(s.in_series(rank, cells)),
+                // A harmonic mean would freeze φ next to any cell where the mobility vanishes.
+                CoefficientKind::Mobility => out.assign_all(s.A(rank, cells)),
+            }
+            out.wrap();
+        }
+        Ok(())
+    }
+
+    /// Adds a formula in the cells, times this coefficient.
+    pub fn add_times(&self, formula: lazy!(T), out: &mut Block<'_, T>) {
+        match self {
+            Self::Uniform(k) => out.add(formula * T::of(*k)),
+            Self::Varying { cells, .. } => out.add(formula * cells.lazy()),
+        }
+    }
+
+    /// Adds `factor`·div(k·Du), with k this coefficient.
+    #[inline(never)]
+    pub fn diffuse(&self, factor: f64, values: &Array<T, D>, out: &mut Block<'_, T>) {
+        let s = values.grid().stencils();
+        match self {
+            Self::Uniform(k) => out.add(s.laplacian(values) * T::of(factor * k)),
+            Self::Varying { between, .. } => {
+                out.add(s.div(|a| between[a].lazy() * s.D(a, values.lazy())) * T::of(factor));
+            }
+        }
+    }
+}

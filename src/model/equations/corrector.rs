@@ -1,0 +1,149 @@
+//! One line of a sweep: the residual of an unknown's equation, and the correction that it calls for.
+//!
+//! The built-in schemes and [`Rates::correct`](crate::model::Rates::correct) are both made of these.
+
+use super::forms::Forms;
+use super::positivity::Positivity;
+use super::scratch::Scratch;
+use super::stage::{RateInput, Stage};
+use super::stiff::{Guess, Stiff};
+use crate::error::Result;
+use crate::grid::{Array, Block, larger};
+use crate::model::{Problem, State, Unknown};
+use crate::real::Real;
+
+/// The equation x = `base` + `span`·rate, for every unknown.
+#[derive(Clone, Copy)]
+pub(crate) struct Implicit<'a, T: Real, const D: usize> {
+    pub problem: &'a Problem<T, D>,
+    pub base: &'a State<T, D>,
+    pub span: f64,
+    /// The span times the share of x in the fields of the stage: half of it for a midpoint.
+    pub tau: f64,
+    /// The F″ that is taken implicitly.
+    pub curvature: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Corrector<T: Real, const D: usize> {
+    pub stage: Stage<T, D>,
+    pub stiff: Stiff<T, D>,
+    /// A rate, then its residual, and then the correction.
+    pub scratch: Scratch<T, D>,
+}
+
+impl<T: Real, const D: usize> Corrector<T, D> {
+    /// `accuracy` is the relative residual that the Krylov solves must reach.
+    pub fn new(problem: &Problem<T, D>, forms: Forms, accuracy: f64) -> Self {
+        Self::around(problem, Stage::new(problem, forms), accuracy)
+    }
+
+    pub fn around(problem: &Problem<T, D>, stage: Stage<T, D>, accuracy: f64) -> Self {
+        let stiff = Stiff::new(problem, stage.fields(), accuracy);
+        Self { stage, stiff, scratch: Scratch::new(problem.grid()) }
+    }
+
+    /// Allocates what would otherwise wait for its first use.
+    pub fn reserved(mut self) -> Result<Self> {
+        self.stiff.reserve(self.stage.fields()).map(|()| self)
+    }
+
+    /// Writes an unknown's residual at `iterate`, with the stage's rate and the force of `pressure`.
+    pub fn residual(
+        &mut self,
+        (equation, unknown): (Implicit<'_, T, D>, Unknown),
+        iterate: &State<T, D>,
+        pressure: &Array<T, D>,
+    ) {
+        let Implicit { problem, base, span, .. } = equation;
+        let step = Some(([&base.temperature.array, &iterate.temperature.array], span));
+        let weight = span / problem.inertia(unknown).typical();
+        let input = RateInput { pressure: Some(pressure), step };
+        self.stage.rate((problem, unknown), input, &mut self.scratch, &|a, rate| {
+            to_residual(rate, weight, [base, iterate].map(|it| it.array(unknown, a)));
+        });
+    }
+
+    /// The same with rates that are known, and are laid out as a state.
+    pub fn residual_of(
+        &mut self,
+        (Implicit { base, span, .. }, unknown): (Implicit<'_, T, D>, Unknown),
+        iterate: &State<T, D>,
+        rates: &State<T, D>,
+    ) {
+        self.scratch.in_blocks(unknown, &|a, out| {
+            out.copy(rates.array(unknown, a));
+            to_residual(out, span, [base, iterate].map(|it| it.array(unknown, a)));
+        });
+    }
+
+    /// Corrects `iterate` through the inverse of the stiff part, applied to the residual.
+    #[inline(never)]
+    pub fn correct(
+        &mut self,
+        (Implicit { problem, tau, curvature, .. }, unknown): (Implicit<'_, T, D>, Unknown),
+        iterate: &mut State<T, D>,
+        positivity: Positivity<T>,
+    ) -> Result<()> {
+        let Self { stage, stiff, scratch } = self;
+        let at = (problem, stage.fields());
+        match unknown {
+            Unknown::Velocity => {
+                stiff.solve_momentum(at, tau, scratch.on_faces())?;
+                iterate.velocity.correct(scratch.on_faces());
+            }
+            Unknown::Phase => {
+                stiff.solve_phase(at, [tau, curvature], scratch.in_cells())?;
+                iterate.phase.array.add(scratch.in_cells()[0].lazy());
+            }
+            Unknown::Temperature => {
+                let [change, _] = scratch.in_cells();
+                stiff.solve_heat(at, tau, change)?;
+                iterate
+                    .temperature
+                    .array
+                    .update(change.lazy(), move |t, by| positivity.keep(t + by, t));
+            }
+        }
+        Ok(())
+    }
+
+    /// The largest value of the last correction.
+    pub fn change(&self, unknown: Unknown) -> f64 {
+        self.scratch.of(unknown).map(Array::max_abs).fold(0.0, larger)
+    }
+
+    /// Makes the iterate's velocity divergence-free, and adds to its pressure what does so over `span`.
+    /// `impulse` holds what `guess` says.
+    pub fn project(
+        &mut self,
+        (problem, span): (&Problem<T, D>, f64),
+        iterate: &mut State<T, D>,
+        (impulse, guess): (&mut Array<T, D>, Guess),
+    ) -> Result<()> {
+        self.stiff.find_impulse(self.stage.fields(), &iterate.velocity, impulse, guess)?;
+        iterate.pressure.array.combine(1.0, problem.flow.density.typical() / span, impulse);
+        self.stiff.add_impulse(&mut iterate.velocity, -1.0, impulse);
+        Ok(())
+    }
+
+    /// Solves div(Dp/ρ) = div(all other forces/ρ), once the stage has loaded a state.
+    pub fn pressure(&mut self, problem: &Problem<T, D>, out: &mut Array<T, D>) -> Result<()> {
+        let Self { stage, stiff, scratch } = self;
+        stage.rate((problem, Unknown::Velocity), RateInput::default(), scratch, &|_, _| ());
+        let forces = scratch.on_faces();
+        forces.seal();
+        stiff.balance(stage.fields(), forces, out)
+    }
+}
+
+/// Turns a rate into the residual `base` − `iterate` + `weight`·rate.
+#[inline(never)]
+fn to_residual<T: Real, const D: usize>(
+    rate: &mut Block<'_, T>,
+    weight: f64,
+    [base, iterate]: [&Array<T, D>; 2],
+) {
+    let weight = T::of(weight);
+    rate.update(base.lazy() - iterate.lazy(), move |rate, gap| gap + weight * rate);
+}

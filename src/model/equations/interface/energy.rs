@@ -1,0 +1,102 @@
+//! The energy density of interfaces, f = F(φ) + γ₁|∇φ|²/2, and that of wetting walls, f_w.
+//!
+//! States must be closed. One fluid alone has neither.
+
+use crate::grid::Array;
+use crate::grid::lazy::{lazy, pointwise};
+use crate::model::{Problem, State, Well, wetting, with_well};
+use crate::real::Real;
+
+/// Writes f, with its ghosts.
+#[inline(never)]
+pub(crate) fn write_density<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    phase: &Array<T, D>,
+    out: &mut Array<T, D>,
+) {
+    let gradient = gradient_density(problem, phase);
+    with_well!(problem.interface.potential, T, |well| out
+        .assign(gradient + phase.lazy().map(move |x| well.value(x))));
+    out.mirror();
+}
+
+/// γ₁|∇φ|²/2 in the cells.
+fn gradient_density<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    phase: &Array<T, D>,
+) -> lazy!(T) {
+    let s = problem.grid().stencils();
+    s.sum(move |a| s.a(a, s.D(a, phase.lazy()).squared()))
+        * T::of(problem.interface.gradient_coefficient / 2.0)
+}
+
+/// ∫f_w.
+pub(crate) fn of_walls<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> f64 {
+    wetting::energy(problem, &state.wall_phase.values)
+}
+
+/// The part that φ's gradient and the walls hold.
+#[inline(never)]
+pub(crate) fn surface_part<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> f64 {
+    problem.interface_model().map_or(0.0, |_| {
+        problem.grid().integrate(gradient_density(problem, &state.phase.array))
+            + of_walls(problem, state)
+    })
+}
+
+#[inline(never)]
+pub(crate) fn surface_change<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    states @ [old, new]: [&State<T, D>; 2],
+) -> f64 {
+    problem.interface_model().map_or(0.0, |_| {
+        let [before, after] = states.map(|state| gradient_density(problem, &state.phase.array));
+        problem.grid().integrate(after - before) + (of_walls(problem, new) - of_walls(problem, old))
+    })
+}
+
+/// ∫F.
+#[inline(never)]
+pub(crate) fn bulk_part<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> f64 {
+    let (grid, phase) = (problem.grid(), state.phase.array.lazy());
+    problem.interface_model().map_or(0.0, |it| {
+        with_well!(it.potential, T, |well| grid.integrate(phase.map(move |x| well.value(x))))
+    })
+}
+
+/// ∫f + ∫f_w.
+pub(crate) fn total<T: Real, const D: usize>(problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
+    bulk_part(problem, state) + surface_part(problem, state)
+}
+
+/// ∫f, without the walls' own part.
+pub(crate) fn in_fluid<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> f64 {
+    total(problem, state) - of_walls(problem, state)
+}
+
+/// The change in the total, taken cell by cell so that it keeps its digits.
+#[inline(never)]
+pub(crate) fn change<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    states: [&State<T, D>; 2],
+) -> f64 {
+    let (grid, phases) = (problem.grid(), states.map(|state| &state.phase.array));
+    let bulk = problem.interface_model().map_or(0.0, |it| {
+        with_well!(it.potential, T, |well| {
+            grid.integrate(pointwise(phases, move |[old, new]| well.value(new) - well.value(old)))
+        })
+    });
+    bulk + surface_change(problem, states)
+}

@@ -1,0 +1,349 @@
+//! What researchers measure in a state.
+
+use std::{array::from_fn, f64::consts::TAU};
+
+use super::{probe::Probe, region::Region, resolution::resolution};
+use crate::error::{Error, Result};
+use crate::grid::{Array, Border, End, Field, Side, VectorField};
+use crate::model::equations::forms::{Forms, Stress};
+use crate::model::equations::terms::{self, Friction, Rate, Term};
+use crate::model::equations::{
+    corrector::Corrector, entropy, fields::At, interface::energy, stage::Stage,
+};
+use crate::model::{Patch, Problem, Resolution, State, Unknown};
+use crate::real::Real;
+
+/// One of the two fluids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fluid {
+    /// Where φ = 1, or the upper well of another potential.
+    A,
+    /// Where φ = 0, or the lower well.
+    B,
+}
+
+/// Measurements of one state, computed on request with the schemes' own formulas.
+///
+/// ```
+/// use thermophase::prelude::*;
+///
+/// let grid = Grid::<f64, 2>::new([Axis::periodic(8, 2.0), Axis::walled(16, 1.0)])?;
+/// let problem = Problem::builder(grid)
+///     .wall(Side::Bottom, Wall::no_slip().temperature(2.0))
+///     .wall(Side::Top, Wall::no_slip().temperature(1.0))
+///     .build()?;
+/// let conducting = State::builder(&problem).temperature(|[_, y]| 2.0 - y).build()?;
+/// let nusselt = Diagnostics::new(&problem, &conducting)?.nusselt(Side::Top)?;
+/// assert!((nusselt - 1.0).abs() < 1e-12);
+/// # Ok::<(), thermophase::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Diagnostics<'a, T: Real, const D: usize> {
+    problem: &'a Problem<T, D>,
+    state: State<T, D>,
+    stage: Stage<T, D>,
+}
+
+impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
+    /// Prepares to measure a state.
+    ///
+    /// # Errors
+    /// If the state is out of range or not the problem's, a user's closure gives a bad value, or
+    /// there is no room in memory.
+    #[inline(never)]
+    pub fn new(problem: &'a Problem<T, D>, state: &State<T, D>) -> Result<Self> {
+        problem.check_room_for(|it| {
+            Ok((Stage::new(it, Forms::EXACT), State::blank(it), State::blank(it)))
+        })?;
+        let (state, mut stage) = (state.closed_copy(problem)?, Stage::new(problem, Forms::EXACT));
+        stage.load(problem, &state)?;
+        Ok(Self { problem, state, stage })
+    }
+
+    /// Checks that the dearest measurement, the pressure, fits in memory.
+    #[cfg(feature = "io")]
+    pub(crate) fn check_memory(&self) -> Result<()> {
+        self.problem.check_room_for(|it| {
+            // Its own fields are no more than a state's.
+            Ok((Corrector::new(it, Forms::EXACT, 1.0).reserved()?, State::blank(it)))
+        })
+    }
+
+    /// The true entropy S of the problem's [`Law`](crate::model::Law).
+    pub fn entropy(&self) -> f64 {
+        entropy::total(self.problem, &self.state)
+    }
+
+    /// ∫f = ∫ F(φ) + γ₁|∇φ|²/2. Times T, this is the free energy of the interfaces.
+    pub fn interface_energy(&self) -> f64 {
+        energy::in_fluid(self.problem, &self.state)
+    }
+
+    /// The area of the interfaces, or their length in a plane: ∫|∇φ| over the gap between the wells.
+    pub fn interface_area(&self) -> f64 {
+        let (grid, phase) = (self.problem.grid(), self.state.phase.array.lazy());
+        let s = grid.stencils();
+        grid.integrate(s.sum(|a| s.a(a, s.D(a, phase)).squared()).map(T::sqrt))
+            / self.problem.interface.potential.gap()
+    }
+
+    /// How well the cells resolve the interface where it is now, at its worst point. The spacing is
+    /// taken across the interface, so long cells along it do no harm. With none, it is infinite.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// let height = Axis::walled(40, 0.4).starting_at(0.3).grown_to(0.0, 1.0, 1.2);
+    /// let grid = Grid::<f64, 2>::new([Axis::periodic(4, 1.0), height])?;
+    /// let problem = Problem::builder(grid).build()?;
+    /// let resolution = |level| {
+    ///     let state = State::builder(&problem).phase(shapes::layer(level, 0.045)).build()?;
+    ///     Diagnostics::new(&problem, &state).map(|it| it.resolution())
+    /// };
+    /// assert!(resolution(0.5)?.is_ample() && !resolution(0.9)?.is_adequate());
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    pub fn resolution(&self) -> Resolution {
+        resolution(self.problem, &self.state)
+    }
+
+    /// The centre of a fluid's volume, or NaN if there is none of it. On a periodic axis, the fluid
+    /// is taken to be in one piece across the seam if that is nearer. That of a body of revolution
+    /// lies on the axis.
+    ///
+    /// A cell counts in full where it is over 75% that fluid and not at all under 25%, so what is
+    /// dissolved in the other fluid does not pull on the result.
+    pub fn centroid(&self, fluid: Fluid) -> [f64; D] {
+        let cells = &self.state.phase.array;
+        from_fn(|a| {
+            let (axis, along) = (&cells.grid().axes()[a], |index| cells.position(index)[a]);
+            if axis.is_radial() {
+                return self.mean_over(fluid, |_| 0.0);
+            } else if !axis.is_periodic() {
+                return self.mean_over(fluid, along);
+            }
+            let (start, length) = (axis.face(0), axis.length());
+            let [sin, cos] =
+                [f64::sin, f64::cos].map(|f| self.mean_over(fluid, |i| f(TAU * along(i) / length)));
+            let far_side = (sin.atan2(cos) / TAU - 0.5) * length;
+            let mean = far_side
+                + self.mean_over(fluid, |index| (along(index) - far_side).rem_euclid(length));
+            start + (mean - start).rem_euclid(length)
+        })
+    }
+
+    /// The mean velocity of a fluid, weighted as for [`centroid`](Self::centroid).
+    pub fn mean_velocity(&self, fluid: Fluid) -> [f64; D] {
+        let mut centred = self.state.velocity.at_cells();
+        if self.problem.grid().is_radial() {
+            centred[0].fill(T::zero());
+        }
+        centred.map(|component| self.mean_over(fluid, |index| component[index].as_f64()))
+    }
+
+    fn mean_over(&self, fluid: Fluid, value: impl Fn([usize; D]) -> f64) -> f64 {
+        let (grid, phase) = (self.problem.grid(), &self.state.phase.array);
+        let weight = |index: [usize; D]| {
+            let of_a = (2.0 * self.problem.interface.potential.fraction(phase[index].as_f64())
+                - 0.5)
+                .clamp(0.0, 1.0);
+            if fluid == Fluid::A { of_a } else { 1.0 - of_a }
+        };
+        grid.integrate_slowly(|index| weight(index) * value(index)) / grid.integrate_slowly(weight)
+    }
+
+    /// The sharp region of a fluid, on its side of φ = ½, as studies of bubbles measure it.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// let grid = Grid::<f64, 2>::new([Axis::walled(40, 1.0).radial(), Axis::walled(80, 2.0)])?;
+    /// let problem = Problem::builder(grid).build()?;
+    /// let state = State::builder(&problem).phase(shapes::drop([0.0, 0.8], 0.5, 0.06)).build()?;
+    /// let bubble = Diagnostics::new(&problem, &state)?.region(Fluid::A);
+    /// assert!((bubble.centroid[1] - 0.8).abs() < 1e-4 && bubble.roundness > 0.999);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    pub fn region(&self, fluid: Fluid) -> Region<D> {
+        let sign = if fluid == Fluid::A { 1.0 } else { -1.0 };
+        let depth = |phase| sign * (self.problem.interface.potential.fraction(phase) - 0.5);
+        Region::of(self.stage.fields(), &depth, self.centroid(fluid))
+    }
+
+    /// φ, T and v at any position. Unlike [`Field::sample`] this knows the walls' conditions: on a
+    /// moving lid it reads the lid's speed, and on a heated wall the wall's temperature. Outside
+    /// the box, a negative radius included, it reads the nearest point.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// # let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+    /// let lid = Wall::no_slip().moving([1.0, 0.0]).temperature(2.0);
+    /// let problem = Problem::builder(grid).wall(Side::Top, lid).build()?;
+    /// let probe = Diagnostics::new(&problem, &State::builder(&problem).build()?)?.probe([0.5, 1.0]);
+    /// assert_eq!((probe.velocity, probe.temperature), ([1.0, 0.0], 2.0));
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    pub fn probe(&self, position: [f64; D]) -> Probe<D> {
+        Probe::of(self.stage.fields(), position)
+    }
+
+    /// The mean heat flux into the fluid through a wall.
+    ///
+    /// # Errors
+    /// If that side is not a wall.
+    pub fn heat_flux(&self, side: Side) -> Result<f64> {
+        let wall = self.wall(side)?;
+        Ok(self.stage.fields().heat.inflow(wall, |_| 1.0) / self.area(wall))
+    }
+
+    /// A wall's heat flux over what conduction alone would carry to the opposite wall, given their
+    /// mean temperatures. Unequal fluids conduct as layers in series.
+    ///
+    /// # Errors
+    /// If that side or its opposite is not a wall, or the two walls are equally warm.
+    pub fn nusselt(&self, side: Side) -> Result<f64> {
+        let (wall @ &Patch { border: Border { axis, end }, .. }, grid) =
+            (self.wall(side)?, self.problem.grid());
+        let [lower, upper] = End::BOTH.map(|end| {
+            let wall = self.wall(Border { axis, end }.side::<D>())?;
+            Ok::<_, Error>(self.stage.fields().heat.on_wall(self.problem, wall) / self.area(wall))
+        });
+        let (lower, upper) = (lower?, upper?);
+        let drop = if end == End::Lower { lower - upper } else { upper - lower };
+        if drop.abs() <= 16.0 * T::epsilon().as_f64() * lower.abs() {
+            return Err(Error::setting(
+                format!(
+                    "the {side:?} wall is as warm as its opposite, so it has no Nusselt number"
+                ),
+                "ask for its `heat_flux`",
+            ));
+        }
+        let line = &grid.axes()[axis];
+        let resistance = grid.integrate_slowly(|index| {
+            let (i, phase) = (index[axis], self.state.phase.array[index].as_f64());
+            let depth = if line.is_radial() {
+                (line.width(i) / line.face(i)).ln_1p()
+            } else {
+                line.width(i)
+            };
+            depth * line.radius_at(end).powi(2)
+                / (line.measure(false, i) * self.problem.heat.conductivity.at(phase))
+        });
+        Ok(self.heat_flux(side)? * resistance / (self.area(wall) * drop))
+    }
+
+    fn wall(&self, side: Side) -> Result<&Patch<D>> {
+        let (wall, grid) = (side.locate::<D>()?, self.problem.grid());
+        self.problem.boundary.on(wall).ok_or_else(|| {
+            let what = if grid.is_periodic(wall.axis) { "periodic" } else { "the axis" };
+            Error::setting(
+                format!("the {side:?} side is {what}"),
+                "`heat_flux` needs one wall, and `nusselt` two that face each other",
+            )
+        })
+    }
+
+    fn area(&self, wall: &Patch<D>) -> f64 {
+        wall.integrate(self.problem.grid(), |_| 1.0)
+    }
+
+    /// μ = F′(φ) − γ₁Δφ, which is the paper's −ψ = −δS/δφ. Fluid A diffuses down its slope.
+    #[doc(alias = "psi")]
+    pub fn chemical_potential(&self) -> Field<T, D> {
+        -Field::from_array(self.stage.fields().phase.affinity().clone())
+    }
+
+    /// The pressure of the paper's momentum equation, with mean zero. Across a curved interface at
+    /// rest it jumps by Laplace's law.
+    ///
+    /// It is solved for afresh from φ, T and v, so it holds no trace of a scheme or a step size. A
+    /// mixture's includes the hydrostatic part, and is NaN should its iteration fail.
+    #[inline(never)]
+    pub fn pressure(&self) -> Field<T, D> {
+        let (problem, mut pressure) = (self.problem, Field::zeros(self.problem.grid()));
+        if problem.has_flow() {
+            let mut corrector = Corrector::around(problem, self.stage.clone(), 1.0);
+            if corrector.pressure(problem, &mut pressure.array).is_err() {
+                pressure.fill(T::nan());
+            }
+        }
+        if problem.interface_model().is_some() {
+            let density =
+                self.in_cells(|out| energy::write_density(problem, &self.state.phase.array, out));
+            let phase = &self.state.phase - T::of(problem.flow.unforced_phase());
+            pressure -= (density - self.chemical_potential() * phase)
+                * self.state.temperature.map(problem.interface.tension.formula());
+        }
+        pressure.array.offset(-pressure.mean());
+        pressure
+    }
+
+    /// The entropy produced in each cell, which integrates to the budget's production in the fluid.
+    /// Conduction across the half cell next to a wall counts as wall flux, and is not in it.
+    #[inline(never)]
+    pub fn entropy_production(&self) -> Field<T, D> {
+        Field::from_array(self.stage.production(self.problem, &self.state))
+    }
+
+    /// The heat that viscosity and slip release: Φ.
+    pub fn viscous_heating(&self) -> Field<T, D> {
+        self.in_cells(|out| self.add(&mut Friction::new(self.problem), Rate::Release, out))
+    }
+
+    /// The heat that interfaces release, T·W. It sums to minus the work of the capillary force.
+    /// In a mixture it is βT·W, and the rest of that work is the interfaces' energy.
+    pub fn capillary_heating(&self) -> Field<T, D> {
+        self.in_cells(|out| self.add_capillary(Rate::Release, out))
+    }
+
+    /// The force of the interfaces, Marangoni force included, less a gradient. It vanishes for a
+    /// drop in equilibrium.
+    pub fn capillary_force(&self) -> VectorField<T, D> {
+        let mut force = VectorField::zeros(self.problem.grid());
+        (0..D).for_each(|a| self.add_capillary(Rate::Force(a), force.at_mut(a)));
+        force.seal();
+        force
+    }
+
+    fn add_capillary(&self, rate: Rate, out: &mut Array<T, D>) {
+        for mut term in terms::capillary(self.problem, Stress::Adjoint) {
+            self.add(&mut *term, rate, out);
+        }
+    }
+
+    /// Adds a term by itself, whether or not the model has it.
+    fn add(&self, term: &mut dyn Term<T, D>, rate: Rate, out: &mut Array<T, D>) {
+        let at = At::new(self.problem, self.stage.fields());
+        term.follow(Unknown::Phase, at);
+        out.in_blocks(|out| term.add(rate, at, out));
+    }
+
+    /// ∂_a v_b − ∂_b v_a, averaged to the cell centres.
+    fn curl(&self, a: usize, b: usize) -> Field<T, D> {
+        let (s, v) = (self.problem.grid().stencils(), &self.stage.fields().motion.velocity);
+        self.in_cells(|out| {
+            out.assign(s.mean_in_cells(
+                a,
+                s.mean_in_cells(b, s.D(a, v.at(b).lazy()) - s.D(b, v.at(a).lazy())),
+            ))
+        })
+    }
+
+    fn in_cells(&self, fill: impl FnOnce(&mut Array<T, D>)) -> Field<T, D> {
+        let mut field = Field::zeros(self.problem.grid());
+        fill(&mut field.array);
+        field
+    }
+}
+
+impl<T: Real> Diagnostics<'_, T, 2> {
+    /// The vorticity at the cell centres.
+    pub fn vorticity(&self) -> Field<T, 2> {
+        self.curl(0, 1)
+    }
+}
+
+impl<T: Real> Diagnostics<'_, T, 3> {
+    /// The components of the vorticity at the cell centres.
+    pub fn vorticity(&self) -> [Field<T, 3>; 3] {
+        from_fn(|axis| self.curl((axis + 1) % 3, (axis + 2) % 3))
+    }
+}

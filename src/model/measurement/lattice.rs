@@ -1,0 +1,80 @@
+//! The fields at the cells' centres and on the walls, as the corners of boxes that fill the grid.
+
+use std::{array::from_fn, ops::Range};
+
+use super::probe::interpolate;
+use crate::grid::indices;
+use crate::model::equations::fields::Fields;
+use crate::real::Real;
+
+pub(super) struct Lattice<'a, T: Real, const D: usize> {
+    fields: &'a Fields<T, D>,
+    /// The nodes along each axis. Along the last they are this rank's, and the first of the next.
+    lines: [Vec<f64>; D],
+    depths: Vec<f64>,
+    /// The velocities of the next rank's nodes, if there is one.
+    beyond: Vec<f64>,
+}
+
+impl<'a, T: Real, const D: usize> Lattice<'a, T, D> {
+    /// `depth` is a function of φ.
+    pub fn new(fields: &'a Fields<T, D>, depth: &dyn Fn(f64) -> f64) -> Self {
+        let (phase, grid) = (fields.phase.fraction(), fields.phase.fraction().grid());
+        let lines: [Vec<f64>; D] = from_fn(|a| {
+            let (axis, cells) = (&grid.axes()[a], grid.cells()[a]);
+            let Range { start, end } = if a == D - 1 { grid.slabs() } else { 0..cells };
+            let lower = (start == 0 && !axis.is_periodic()).then(|| axis.face(0));
+            let upper =
+                if end == cells && !axis.is_periodic() { axis.face(end) } else { axis.centre(end) };
+            lower.into_iter().chain((start..end).map(|i| axis.centre(i))).chain([upper]).collect()
+        });
+        let (mut lattice, neighbours) =
+            (Self { fields, lines, depths: Vec::new(), beyond: Vec::new() }, grid.neighbours());
+        let (mut own, mut layer) = (lattice.shape(), lattice.shape());
+        (own[D - 1], layer[D - 1]) = (own[D - 1] - usize::from(neighbours[1].is_some()), 1);
+        let depths =
+            indices(own).map(|it| depth(interpolate(phase, lattice.position(it), |_| true)));
+        lattice.depths = depths.collect();
+        if grid.ranks().are_many() {
+            let velocities = Vec::from_iter(indices(layer).flat_map(|it| lattice.velocity(it)));
+            let pass_down = |sent: &[f64]| {
+                let mut received = vec![0.0; neighbours[1].map_or(0, |_| sent.len())];
+                grid.ranks().trade(neighbours, [sent, &[]], [&mut [], &mut received]);
+                received
+            };
+            let depths = pass_down(&lattice.depths[..velocities.len() / D]);
+            lattice.depths.extend(depths);
+            lattice.beyond = pass_down(&velocities);
+        }
+        lattice
+    }
+
+    fn shape(&self) -> [usize; D] {
+        self.lines.each_ref().map(Vec::len)
+    }
+
+    /// The place of a node among those of its lowest `axes`.
+    fn place(&self, node: [usize; D], axes: usize) -> usize {
+        (0..axes).rev().fold(0, |place, a| place * self.lines[a].len() + node[a])
+    }
+
+    /// The lowest corner of each of this rank's boxes.
+    pub fn boxes(&self) -> impl Iterator<Item = [usize; D]> {
+        indices(self.shape().map(|count| count - 1))
+    }
+
+    pub fn position(&self, node: [usize; D]) -> [f64; D] {
+        from_fn(|a| self.lines[a][node[a]])
+    }
+
+    pub fn depth(&self, node: [usize; D]) -> f64 {
+        self.depths[self.place(node, D)]
+    }
+
+    pub fn velocity(&self, node: [usize; D]) -> [f64; D] {
+        if !self.beyond.is_empty() && node[D - 1] + 1 == self.lines[D - 1].len() {
+            return self.beyond.as_chunks().0[self.place(node, D - 1)];
+        }
+        from_fn(|a| interpolate(self.fields.motion.velocity.at(a), self.position(node), |_| true))
+    }
+}

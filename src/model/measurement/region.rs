@@ -1,0 +1,175 @@
+//! The region on one side of φ = ½, with φ linear on simplices between the cells' centres.
+
+use std::array::from_fn;
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::Vector3;
+
+use super::lattice::Lattice;
+use crate::grid::indices;
+use crate::model::equations::fields::Fields;
+use crate::real::Real;
+
+/// The measures of a fluid's sharp region, from [`Diagnostics::region`](crate::model::Diagnostics::region).
+///
+/// Cells that the interface cuts count in part. Means are NaN if there is none of the fluid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Region<const D: usize> {
+    /// Its volume, or its area in a plane.
+    pub volume: f64,
+    /// The area of its interface, or its length in a plane. Walls are no part of it.
+    pub surface: f64,
+    /// The mean position.
+    pub centroid: [f64; D],
+    /// The mean velocity.
+    pub velocity: [f64; D],
+    /// The surface of the circle or sphere of this volume, over its own. If mirror planes leave 1/n
+    /// of the whole, divide by √n in a plane, and by ∛n otherwise. It means nothing for the
+    /// fluid around a drop.
+    #[doc(alias = "circularity", alias = "sphericity")]
+    pub roundness: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    /// Positive inside.
+    depth: f64,
+    position: Vector3<f64>,
+    velocity: Vector3<f64>,
+}
+
+#[derive(Default)]
+struct Sums {
+    is_radial: bool,
+    volume: f64,
+    surface: f64,
+    position: Vector3<f64>,
+    velocity: Vector3<f64>,
+}
+
+impl Sums {
+    /// What turns a measure in the plane into one of the body.
+    fn girth(&self, nodes: &[Node]) -> f64 {
+        if self.is_radial { TAU * mean(nodes, |it| it.position).x } else { 1.0 }
+    }
+
+    fn add(&mut self, nodes: &[Node], measure: f64) {
+        let volume = measure * self.girth(nodes);
+        self.volume += volume;
+        self.position += mean(nodes, |it| it.position) * volume;
+        self.velocity += mean(nodes, |it| it.velocity) * volume;
+    }
+
+    /// Splits a simplex where the interface cuts an edge, until each part lies on one side.
+    fn add_simplex(&mut self, nodes: &[Node], measure: f64) {
+        let Some(inner) = nodes.iter().position(|it| it.depth > 0.0) else { return };
+        let Some(outer) = nodes.iter().position(|it| it.depth < 0.0) else {
+            let facet: Vec<_> = nodes.iter().copied().filter(|it| it.depth == 0.0).collect();
+            let side = |i: usize| facet[i].position - facet[0].position;
+            self.surface += match (nodes.len(), facet.len()) {
+                (3, 2) => side(1).norm() * self.girth(&facet),
+                (4, 3) => side(1).cross(&side(2)).norm() / 2.0,
+                _ => 0.0,
+            };
+            return self.add(nodes, measure);
+        };
+        let (from, to) = (nodes[inner], nodes[outer]);
+        let share = from.depth / (from.depth - to.depth);
+        let (position, velocity) =
+            (from.position.lerp(&to.position, share), from.velocity.lerp(&to.velocity, share));
+        for (replaced, share) in [(outer, share), (inner, 1.0 - share)] {
+            let mut part = nodes.to_vec();
+            part[replaced] = Node { depth: 0.0, position, velocity };
+            self.add_simplex(&part, measure * share);
+        }
+    }
+
+    /// Bit a of a corner's rank says which end of axis a it is at.
+    fn add_box(&mut self, corners: &[Node], measure: f64) {
+        if corners.iter().all(|it| it.depth > 0.0) {
+            return self.add(corners, measure);
+        }
+        let paths: &[&[usize]] = match corners.len() {
+            4 => &[&[0, 1, 3], &[0, 2, 3]],
+            _ => &[
+                &[0, 1, 3, 7],
+                &[0, 1, 5, 7],
+                &[0, 2, 3, 7],
+                &[0, 2, 6, 7],
+                &[0, 4, 5, 7],
+                &[0, 4, 6, 7],
+            ],
+        };
+        for path in paths {
+            self.add_simplex(
+                &Vec::from_iter(path.iter().map(|&it| corners[it])),
+                measure / paths.len() as f64,
+            );
+        }
+    }
+}
+
+fn mean(nodes: &[Node], of: fn(&Node) -> Vector3<f64>) -> Vector3<f64> {
+    nodes.iter().map(of).sum::<Vector3<f64>>() / nodes.len() as f64
+}
+
+fn padded(values: &[f64]) -> Vector3<f64> {
+    Vector3::from_fn(|a, _| values.get(a).copied().unwrap_or(0.0))
+}
+
+impl<const D: usize> Region<D> {
+    /// A periodic axis is cut open opposite `near`.
+    #[inline(never)]
+    pub(super) fn of<T: Real>(
+        fields: &Fields<T, D>,
+        depth: &dyn Fn(f64) -> f64,
+        near: [f64; D],
+    ) -> Self {
+        let (lattice, grid) = (Lattice::new(fields, depth), fields.phase.fraction().grid());
+        let mut sums = Sums { is_radial: grid.is_radial(), ..Sums::default() };
+        for first in lattice.boxes() {
+            let corners = || indices([2; D]).map(|corner| from_fn(|a| first[a] + corner[a]));
+            if corners().any(|it| lattice.depth(it) > 0.0) {
+                let [lower, upper] = [first, first.map(|it| it + 1)].map(|it| lattice.position(it));
+                let turns =
+                    |a: usize| match ((lower[a] - near[a]) / grid.axes()[a].length()).round() {
+                        turns if grid.is_periodic(a) && turns.is_finite() => turns,
+                        _ => 0.0,
+                    };
+                let shift = padded(&from_fn::<_, D, _>(|a| turns(a) * grid.axes()[a].length()));
+                let node = |it| Node {
+                    depth: lattice.depth(it),
+                    position: padded(&lattice.position(it)) - shift,
+                    velocity: padded(&lattice.velocity(it)),
+                };
+                let measure = (0..D).map(|a| upper[a] - lower[a]).product();
+                sums.add_box(&Vec::from_iter(corners().map(node)), measure);
+            }
+        }
+        let vectors = sums.position.iter_mut().chain(sums.velocity.iter_mut());
+        vectors
+            .chain([&mut sums.volume, &mut sums.surface])
+            .for_each(|it| *it = grid.ranks().sum(*it));
+        let Sums { volume, surface, .. } = sums;
+        let mean = |sum: Vector3<f64>, a: usize| if grid.axes()[a].is_radial() { 0.0 } else { sum[a] } / volume;
+        let within = |a: usize, x: f64| match &grid.axes()[a] {
+            axis if axis.is_periodic() => {
+                axis.face(0) + (x - axis.face(0)).rem_euclid(axis.length())
+            }
+            _ => x,
+        };
+        let round = if D == 2 && !grid.is_radial() {
+            2.0 * (PI * volume).sqrt()
+        } else {
+            (36.0 * PI * volume * volume).cbrt()
+        };
+        Self {
+            volume,
+            surface,
+            centroid: from_fn(|a| within(a, mean(sums.position, a))),
+            velocity: from_fn(|a| mean(sums.velocity, a)),
+            roundness: round / surface,
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Refusing a source so small that rounding erases it, or invents more of it.
+
+use super::measures::gap;
+use crate::error::{Error, Result};
+use crate::model::equations::scales::{Extents, magnitude};
+use crate::model::{Budgets, Problem, State, Unknown};
+use crate::real::Real;
+use crate::schemes::Step;
+
+/// Rounding distorts a step that changes a field by fewer units of round-off than this.
+const FEW_DIGITS: f64 = 16.0;
+/// The share of a field's range that rounding may have lost.
+const LOST_SHARE: f64 = 0.05;
+/// Or so many units of round-off: under a steady supply, and under one that is still rising and may
+/// yet make up for its start.
+const LOST_DIGITS: [f64; 2] = [2.0, 1e3];
+
+/// What sources and walls have given to a field, in its own units.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Supply {
+    /// The least value that the field has had, and the largest.
+    pub reach: [f64; 2],
+    /// How far rounding has put the mean from where the supply should have taken it.
+    pub lost: f64,
+    /// The supply of the last step.
+    pub last: f64,
+}
+
+fn last_digit<T: Real>(range: [f64; 2]) -> f64 {
+    T::epsilon().as_f64() * magnitude(range)
+}
+
+impl Supply {
+    pub fn new(reach: [f64; 2]) -> Self {
+        Self { reach, lost: 0.0, last: 0.0 }
+    }
+
+    pub fn widen(&mut self, [least, largest]: [f64; 2]) {
+        self.reach = [self.reach[0].min(least), self.reach[1].max(largest)];
+    }
+
+    /// Whether a field is supplied, and a step has changed only its last digits.
+    pub fn is_at_risk<T: Real, const D: usize>(
+        unknown: Unknown,
+        (Step { problem, current, .. }, next): (Step<'_, T, D>, &State<T, D>),
+        extents: [&Extents; 2],
+    ) -> bool {
+        let is_supplied = match unknown {
+            Unknown::Phase => problem.phase_source.is_set() && !problem.has_reservoir(),
+            Unknown::Temperature => {
+                problem.heat_source.is_set() || problem.boundary.any(|it| it.heat.is_some())
+            }
+            Unknown::Velocity => false,
+        };
+        let [old, new] = extents.map(|it| it.range(unknown));
+        let slight = FEW_DIGITS * last_digit::<T>(new);
+        is_supplied
+            && (0..2).all(|end| (new[end] - old[end]).abs() <= slight)
+            && gap(unknown, [current, next]) <= slight
+    }
+
+    /// In such a step, the defect is what rounding did to the supply.
+    pub fn account<T: Real, const D: usize>(
+        &mut self,
+        unknown: Unknown,
+        Step { problem, dt, .. }: Step<'_, T, D>,
+        Budgets { volume, energy, .. }: &Budgets,
+    ) -> Result<()> {
+        let (defect, supply, decay) = match unknown {
+            Unknown::Phase => (volume.defect(), volume.source, 0.0),
+            _ => (energy.defect(), energy.source + energy.wall_flux, cooling_rate(problem)),
+        };
+        let scale = dt / (problem.inertia(unknown).typical() * problem.grid().volume());
+        let (supply, digit) = (supply.abs() * scale, last_digit::<T>(self.reach));
+        self.lost =
+            (-dt * decay).exp() * self.lost + supply.min((defect * scale).abs()).copysign(defect);
+        let is_rising = supply > 1.000_001 * std::mem::replace(&mut self.last, supply);
+        let allowed = (LOST_DIGITS[usize::from(is_rising)] * digit)
+            .max(LOST_SHARE * (self.reach[1] - self.reach[0]));
+        if self.lost.abs() <= allowed {
+            return Ok(());
+        }
+        let (name, lost) = (unknown.name(), self.lost);
+        Err(Error::setting(
+            format!(
+                "a step supplies {supply:.1e} to {name}, whose last digit is {digit:.1e}, and \
+                 rounding has put its mean off by {lost:.1e}"
+            ),
+            "use `f64` or longer steps, or `boussinesq` with T measured from its usual value",
+        ))
+    }
+}
+
+/// About how fast the walls take an excess of heat away.
+fn cooling_rate<T: Real, const D: usize>(problem: &Problem<T, D>) -> f64 {
+    let conductivity = problem.heat.conductivity.largest();
+    let rates = problem.boundary.iter().map(|patch| {
+        let length = problem.grid().axes()[patch.border.axis].length();
+        conductivity
+            / (length * (length / 4.0 + patch.wall.heat_transfer().thickness(conductivity)))
+    });
+    rates.sum::<f64>() / problem.heat_capacity()
+}
