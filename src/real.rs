@@ -152,8 +152,11 @@ pub(crate) fn inverse_logmean<T: Real>(x: T, y: T) -> T {
     if octaves == T::zero() { close } else { far }
 }
 
-/// The root of a·x² + b·x + c that is −c/b for small a, in the form that does not cancel. b > 0.
+/// eˣ for x from −3 to 0, with no branches or calls.
 #[inline(always)]
-pub(crate) fn root_near_zero<T: Real>(a: T, b: T, c: T) -> T {
-    -(c + c) / (b + (b * b - T::of(4.0) * a * c).sqrt())
+pub(crate) fn small_exp<T: Real>(x: T) -> T {
+    let x = x * T::of(1.0 / 32.0);
+    let series =
+        (1..=9).rev().fold(T::one(), |sum, n| T::one() + sum * x * T::of(1.0 / f64::from(n)));
+    (0..5).fold(series, |power, _| power * power)
 }

@@ -24,8 +24,8 @@ pub use measurement::probe::Probe;
 pub use measurement::region::Region;
 
 pub(crate) use description::boundary::{Face, Patch};
-pub(crate) use description::parts::{Flow, PerVolume, Tension, Thermal, Weight};
+pub(crate) use description::parts::{Flow, InterfaceKind, PerVolume, Tension, Thermal, Weight};
 pub(crate) use description::potential::{AnyWell, Well, with_well};
-pub(crate) use description::problem::Forcing;
+pub(crate) use description::problem::{Fluids, Forcing};
 pub(crate) use description::unknown::{self, PerUnknown, Unknown};
-pub(crate) use description::{wall::TransferKind, wetting};
+pub(crate) use description::{order, wall::TransferKind, wetting};

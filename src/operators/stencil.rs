@@ -74,7 +74,7 @@ impl<'a, T: Real, const D: usize> Stencils<'a, T, D> {
         faces.pair(self.layout.steps(axis, [0, 1]))
     }
 
-    fn neighbours(self, axis: usize, values: lazy!(T)) -> lazy!((T, T)) {
+    pub fn neighbours(self, axis: usize, values: lazy!(T)) -> lazy!((T, T)) {
         values.pair(self.layout.steps(axis, [-1, 1]))
     }
 
@@ -151,6 +151,16 @@ impl<'a, T: Real, const D: usize> Stencils<'a, T, D> {
     /// Divides by the width of each cell.
     pub fn over_width(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
         centres.weigh(&self.weights[axis].slope[CENTRES], |it, [per_width], _| it * per_width)
+    }
+
+    /// Multiplies by the distance between the two centres that each face parts.
+    pub fn times_gap(self, axis: usize, faces: lazy!(T)) -> lazy!(T) {
+        faces.weigh(&self.weights[axis].slope[FACES], |it, [per_gap], _| it / per_gap)
+    }
+
+    /// Multiplies by the width of each cell.
+    pub fn times_width(self, axis: usize, centres: lazy!(T)) -> lazy!(T) {
+        centres.weigh(&self.weights[axis].slope[CENTRES], |it, [per_width], _| it / per_width)
     }
 
     /// Σ4/h² in each cell.

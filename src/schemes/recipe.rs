@@ -19,6 +19,18 @@ pub(super) struct Recipe {
 }
 
 impl Recipe {
+    /// Immiscible fluids differ by orders in density and viscosity. A pressure that only catches up
+    /// after each step would then throw the gas about, and leave a thick liquid far from balance.
+    pub fn adapted_to<T: Real, const D: usize>(self, problem: &Problem<T, D>) -> Self {
+        match self.bulk {
+            _ if !problem.interface.is_immiscible() => self,
+            BulkSlope::Linearised => {
+                Self { pressure: PressureRule::Coupled, bulk: BulkSlope::Trapezoidal, ..self }
+            }
+            _ => Self { pressure: PressureRule::Coupled, ..self },
+        }
+    }
+
     pub fn check_serves<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> Result<()> {
         let name = match (self.pressure, self.forms.stress) {
             _ if !problem.is_mixture() => return Ok(()),
@@ -33,21 +45,19 @@ impl Recipe {
     /// depends on them, and the user has asked for no tolerance.
     pub fn may_stop_early<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> bool {
         matches!(self.promise::<T>(), Promise::Entropy { .. })
-            && self.pressure == PressureRule::Incremental
+            && !matches!(self.pressure, PressureRule::Compressible { .. })
             && self.iteration.tolerance.is_none()
             && !problem.has_reservoir()
     }
 
     pub fn promise<T: Real>(&self) -> Promise {
         let solved_to = self.iteration.tolerance_for::<T>();
-        match self.pressure {
-            _ if self.coupling == FlowCoupling::Explicit
-                || self.forms.stress == Stress::Printed =>
-            {
-                Promise::Volume
-            }
-            PressureRule::Coupled => Promise::EntropyAndEnergy { solved_to },
-            _ => Promise::Entropy { solved_to },
+        if self.coupling == FlowCoupling::Explicit || self.forms.stress == Stress::Printed {
+            Promise::Volume
+        } else if self.bulk == BulkSlope::Secant {
+            Promise::EntropyAndEnergy { solved_to }
+        } else {
+            Promise::Entropy { solved_to }
         }
     }
 }

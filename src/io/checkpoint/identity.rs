@@ -8,17 +8,26 @@ use crate::error::{Error, Result};
 use crate::grid::Axis;
 use crate::io::archive::{Archive, ArchiveWriter, CENTRES, FACES, RADIAL};
 use crate::io::file_error;
-use crate::model::{Flow, Patch, Thermal};
+use crate::model::{Flow, Fluids, Patch, Thermal};
 use crate::real::Real;
 use crate::simulation::Simulation;
 
 const MIXTURE: &str = "mixture";
+const IMMISCIBLE: &str = "immiscible";
+
+/// Whether the saved run's fluids were immiscible. Before format 3, all dissolved.
+pub(super) fn is_immiscible(archive: &mut Archive) -> Result<bool> {
+    Ok(integer(archive, "version")? > 2 && integer(archive, IMMISCIBLE)? != 0)
+}
 
 pub(super) struct RunIdentity {
     /// The cells, the length, the origin, and 1 if periodic, for each axis.
     grid: Vec<f64>,
     axes: Vec<Axis>,
     is_mixture: bool,
+    is_immiscible: bool,
+    /// Whether the user has left the interface model to the library, and so to the checkpoint.
+    may_change_interface: bool,
     words: [(&'static str, String); 5],
     numbers: Vec<(String, f64)>,
 }
@@ -88,6 +97,11 @@ impl RunIdentity {
             grid,
             axes: problem.grid().axes().to_vec(),
             is_mixture: problem.is_mixture(),
+            is_immiscible: problem.interface.is_immiscible(),
+            may_change_interface: matches!(
+                problem.fluids,
+                Fluids::Mixture { has_default_interface: true, .. }
+            ),
             words: words.map(|(name, word)| (name, word.into())),
             numbers,
         }
@@ -95,11 +109,12 @@ impl RunIdentity {
 
     pub fn write(&self, out: &mut ArchiveWriter) -> io::Result<()> {
         out.text("format", FORMAT)?;
-        // Version 0.1.0 can open the one, and must refuse the other.
+        // A run takes the oldest format that can hold it, so that an older release refuses only what it must.
         let is_first = self.axes.iter().all(Axis::is_uniform) && !self.is_mixture;
-        out.integers("version", &[if is_first { 1 } else { VERSION }])?;
+        out.integers("version", &[if is_first { 1 } else { 2 + u64::from(self.is_immiscible) }])?;
         if !is_first {
             out.integers(MIXTURE, &[self.is_mixture.into()])?;
+            self.is_immiscible.then(|| out.integers(IMMISCIBLE, &[1])).transpose()?;
             out.integers(RADIAL, &[self.axes[0].is_radial().into()])?;
             for (axis, name) in self.axes.iter().zip(FACES) {
                 out.reals(name, &[axis.cells() + 1], (0..=axis.cells()).map(|i| axis.face(i)))?;
@@ -135,6 +150,12 @@ impl RunIdentity {
                 model(is_mixture),
                 model(self.is_mixture),
             ));
+        }
+        let saved = is_immiscible(archive)?;
+        if saved != self.is_immiscible && !self.may_change_interface {
+            let [saved, here] = [saved, self.is_immiscible]
+                .map(|it| if it { "are immiscible" } else { "dissolve" });
+            return Err(mismatch(archive, "fluids that", saved, format!("fluids that {here}")));
         }
         for (name, word) in &self.words {
             let saved = archive.text(name)?;

@@ -15,7 +15,7 @@ use crate::real::Real;
 use crate::simulation::{Audit, Next, Observer, Onset, Simulation};
 
 const FORMAT: &str = "thermophase checkpoint";
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 /// What precedes the names of the previous state's arrays.
 const PREVIOUS: &str = "previous_";
 const SCALAR_SOURCES: [&str; 2] = ["heat_source", "phase_source"];

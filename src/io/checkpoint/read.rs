@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::identity::{RunIdentity, integer, mismatch, number};
+use super::identity::{RunIdentity, integer, is_immiscible, mismatch, number};
 use super::settings::{agree, fingerprint, looks_stale};
 use super::{FINGERPRINT, PREVIOUS, SCALAR_SOURCES, UNREST, VECTOR_SOURCES, WATCH, lineage, watch};
 use crate::error::{Allowed, Error, Result};
@@ -10,7 +10,7 @@ use crate::grid::Cell;
 use crate::id::hash;
 use crate::io::{NumpyFile, archive::Archive, claim::real_folder, file_error};
 use crate::model::equations::scales::Extents;
-use crate::model::{Flow, State, quadratisation, wetting};
+use crate::model::{Flow, Problem, State, quadratisation, wetting};
 use crate::real::Real;
 use crate::simulation::lineage::{Life, Restored};
 use crate::simulation::{Audit, Clock, Onset, Simulation, StepControl, started_afresh};
@@ -32,9 +32,14 @@ fn restore<T: Real, const D: usize>(
     // Two levels, a fresh start and its copy, and room for the sources and for reading.
     run.current.check_room_for_copies(6)?;
     let (mut clock, mut lineage) = (clock(file.archive())?, lineage::read(file.archive())?);
-    let current = state(file, "", run, clock)?;
+    let (mut problem, is_immiscible) = (run.problem.clone(), is_immiscible(file.archive())?);
+    // What has dissolved in the saved run would nucleate as new drops in immiscible fluids.
+    if is_immiscible != problem.interface.is_immiscible() {
+        problem.choose_interface(is_immiscible);
+    }
+    let current = state(file, "", (run, &problem), clock)?;
     let previous = match clock.history {
-        Some(_) => state(file, PREVIOUS, run, clock)?,
+        Some(_) => state(file, PREVIOUS, (run, &problem), clock)?,
         None => current.clone(),
     };
     let (grid, sources) = (run.problem.grid(), file.archive().text("sources")?);
@@ -62,7 +67,6 @@ fn restore<T: Real, const D: usize>(
     }
     let saved = is_set(FINGERPRINT).then(|| file.archive().real_list(FINGERPRINT)).transpose()?;
 
-    let mut problem = run.problem.clone();
     (problem.heat_source.field, problem.phase_source.field) = (heat, phase);
     (problem.body_force.field, problem.prescribed_velocity.field) = (force, flow);
     let here = fingerprint(&problem, current.time);
@@ -129,13 +133,13 @@ fn resume_control(
 fn state<T: Real, const D: usize>(
     file: &mut NumpyFile,
     prefix: &str,
-    run: &Simulation<T, D>,
+    (run, problem): (&Simulation<T, D>, &Problem<T, D>),
     clock: Clock,
 ) -> Result<State<T, D>> {
     let key = |name: &str| format!("{prefix}{name}");
-    let (grid, mut state) = (run.problem.grid(), run.current.clone());
+    let (grid, mut state) = (problem.grid(), run.current.clone());
     state.time = checked(file.archive(), &key("time"), Allowed::Finite)?;
-    for unknown in run.problem.fields() {
+    for unknown in problem.fields() {
         match unknown.is_scalar() {
             true => {
                 *state.array_mut(unknown, 0) =
@@ -146,17 +150,20 @@ fn state<T: Real, const D: usize>(
     }
     state.pressure = file.field(&key("reduced_pressure"), grid)?;
     let on_walls = &mut state.wall_phase;
-    let count = wetting::shares(&run.problem).map(|(_, [_, all])| all).sum();
+    let count = wetting::shares(problem).map(|(_, [_, all])| all).sum();
     let mut saved = &file.archive().reals(&key("wall_phase"), &[count])?[..];
-    for (own, [start, all]) in wetting::shares(&run.problem) {
-        on_walls.values[own.clone()].copy_from_slice(&saved[start..][..own.len()]);
+    for (own, [start, all]) in wetting::shares(problem) {
+        // The values on a static wall follow from φ.
+        own.into_iter().for_each(|own| {
+            on_walls.values[own.clone()].copy_from_slice(&saved[start..][..own.len()])
+        });
         saved = &saved[all..];
     }
-    on_walls.adopt(&run.problem, &state.phase.array);
+    state.adopt_walls(problem);
     if let Some(q) = &mut state.quadratised {
         q.offset = checked(file.archive(), &key("q_offset"), Allowed::Positive)?;
         q.excess = file.field(&key("q_excess"), grid)?;
-        q.parameters = quadratisation::parameters(&run.problem);
+        q.parameters = quadratisation::parameters(problem);
     }
 
     let own = std::mem::take(&mut state.auxiliary);
@@ -171,6 +178,6 @@ fn state<T: Real, const D: usize>(
         let [saved, here] = [&state.auxiliary, &own].map(|map| format!("{:?}", map.keys()));
         return Err(mismatch(file.archive(), "the auxiliary fields", saved, here));
     }
-    state.check(&run.problem)?;
-    state.close(&run.problem).map(|()| state)
+    state.check(problem)?;
+    state.close(problem).map(|()| state)
 }

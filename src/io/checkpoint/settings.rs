@@ -25,6 +25,5 @@ pub(super) fn looks_stale<T: Real, const D: usize>(
         gap.combine(1.0, -1.0, &current.pressure.array);
         gap.max_abs()
     };
-    current.wall_phase.departure_from(&fresh.wall_phase, fresh.grid().ranks()) > 0.05
-        || gap(fresh) > 0.1 * fresh.pressure.max_abs() + 2.0 * gap(previous)
+    gap(fresh) > 0.1 * fresh.pressure.max_abs() + 2.0 * gap(previous)
 }

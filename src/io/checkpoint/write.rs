@@ -67,8 +67,8 @@ fn state<T: Real, const D: usize>(
         }
     }
     out.field(&key("reduced_pressure"), &state.pressure)?;
-    let walls =
-        wetting::shares(problem).map(|(own, _)| state.wall_phase.values[own].iter().copied());
+    let walls = wetting::on_walls(problem, state.order(), &state.wall_phase.values)
+        .map(|wall| wall.map(|it| it.1));
     out.shared(
         &key("wall_phase"),
         &[wetting::shares(problem).map(|(_, [_, all])| all).sum()],

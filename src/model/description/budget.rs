@@ -57,6 +57,9 @@ pub struct EntropyBudget {
     pub coupling: f64,
     /// Produced by relaxing contact angles.
     pub wetting: f64,
+    /// Produced by the conduction and friction that are added where the cells are too coarse for the
+    /// flow. Its share of the production tells how much of a mixture's answer is unresolved.
+    pub damping: f64,
     /// Carried in through the walls by heat and by phase.
     pub wall_flux: f64,
     /// Brought by the user's heat and phase sources.
@@ -71,7 +74,12 @@ pub struct EntropyBudget {
 impl EntropyBudget {
     /// The entropy produced by all causes. Never negative.
     pub fn production(&self) -> f64 {
-        self.diffusion + self.friction + self.conduction + self.coupling + self.wetting
+        self.diffusion
+            + self.friction
+            + self.conduction
+            + self.coupling
+            + self.wetting
+            + self.damping
     }
 
     /// How far the step is from the entropy law.
@@ -101,6 +109,9 @@ pub struct EnergyBudget {
     pub source: f64,
     /// What would become heat in the full model, and leaves a smaller one.
     pub dissipation: f64,
+    /// The kinetic energy that friction takes where it is added because the cells are too coarse for
+    /// the flow. It becomes heat, or is part of `dissipation`, so it is no further term of the budget.
+    pub damping: f64,
     /// From a mixture's density and heat capacity, where they do not move as their fluxes say. It
     /// is of second order in Δt and h, unless the heat capacity is clipped, as it may in a
     /// gas. The capacity that clipping adds brings its heat along, which may dwarf the other terms.

@@ -74,6 +74,7 @@ pub struct Mixture {
     pub(super) temperature: Option<f64>,
     pub(super) width: Option<f64>,
     pub(super) mobility: Option<Property>,
+    pub(super) dissolves: bool,
 }
 
 impl Mixture {
@@ -85,7 +86,7 @@ impl Mixture {
     /// One fluid alone, which has no interface.
     pub fn pure(b: Material) -> Self {
         let (a, tension, temperature, width, mobility) = Default::default();
-        Self { a, b, tension, tension_slope: 0.0, temperature, width, mobility }
+        Self { a, b, tension, tension_slope: 0.0, temperature, width, mobility, dissolves: false }
     }
 
     /// The tension σ of the interface.
@@ -109,7 +110,22 @@ impl Mixture {
         Self { width: Some(width), ..self }
     }
 
-    /// The mobility M in the flux −M∇μ, in place of the default that the manual gives.
+    /// Takes the classical Cahn–Hilliard interface, in which each fluid dissolves in the other by
+    /// about w/6R near a drop of radius R. Small drops then shrink, and a gas takes on the weight of
+    /// the liquid in it. By default the fluids are immiscible.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// let water = Material::new().density(998.0).viscosity(1e-3);
+    /// let butanol = Material::new().density(810.0).viscosity(2.9e-3);
+    /// let partly_miscible = Mixture::new(butanol, water).tension(1.8e-3).width(1e-5).dissolving();
+    /// ```
+    pub fn dissolving(self) -> Self {
+        Self { dissolves: true, ..self }
+    }
+
+    /// The mobility M in the flux −M∇μ of the [dissolving](Self::dissolving) interface, which this
+    /// also chooses.
     pub fn mobility(self, mobility: impl Into<Property>) -> Self {
         Self { mobility: Some(mobility.into()), ..self }
     }

@@ -3,6 +3,7 @@
 pub mod boundary;
 pub mod budget;
 pub mod mixture;
+pub mod order;
 pub mod parts;
 pub mod potential;
 pub mod problem;

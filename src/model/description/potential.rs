@@ -304,6 +304,39 @@ impl BulkPotential {
         })
     }
 
+    /// The equilibrium across a flat interface, as a function of the depth into fluid A.
+    pub fn profile(&self, gradient_coefficient: f64) -> impl Fn(f64) -> f64 + use<> {
+        /// Points from one well to the other, evenly spaced in the argument of a tanh from −`REACH` to `REACH`.
+        const POINTS: usize = 4001;
+        const REACH: f64 = 6.0;
+        let ([lower, _], gap, width) =
+            (self.wells, self.gap(), self.interface(gradient_coefficient).width());
+        let (along, step) =
+            (move |u: f64| lower + gap * (0.5 + 0.5 * u.tanh()), 2.0 * REACH / (POINTS - 1) as f64);
+        // Another potential stretches the tanh of the double well. These are the depths of the points.
+        let mut depths = Vec::new();
+        if let AnyWell::Custom(well) = self.well::<f64>() {
+            let stride = |i: usize| {
+                let u = (i as f64 - 0.5) * step - REACH;
+                let steepness =
+                    (2.0 * Well::<f64>::value(well, along(u)) / gradient_coefficient).sqrt();
+                if i == 0 { 0.0 } else { step * gap / (2.0 * u.cosh().powi(2) * steepness) }
+            };
+            depths.extend(
+                (0..POINTS).scan(0.0, |sum, i| Some(*sum + stride(i)).inspect(|it| *sum = *it)),
+            );
+        }
+        move |depth| match depths.get(POINTS / 2) {
+            None => along(depth / width),
+            Some(middle) => {
+                let above = depths.partition_point(|it| *it < depth + middle).clamp(1, POINTS - 1);
+                let share =
+                    (depth + middle - depths[above - 1]) / (depths[above] - depths[above - 1]);
+                along((above as f64 - 1.0 + share) * step - REACH)
+            }
+        }
+    }
+
     /// A flat interface has γ₁φ′²/2 = F. Its width is that of the tanh with the same steepest slope.
     pub fn interface(&self, gradient_coefficient: f64) -> Interface {
         let steepest = (2.0 * self.barrier() / gradient_coefficient).sqrt();

@@ -2,6 +2,7 @@
 
 use std::{borrow::Cow, collections::BTreeMap};
 
+use super::order;
 use super::parts::{Flow, PerVolume};
 use super::problem::{Fluids, Problem};
 use super::unknown::Unknown;
@@ -30,6 +31,8 @@ pub struct State<T: Real, const D: usize> {
     pub(crate) temperature: Field<T, D>,
     pub(crate) velocity: VectorField<T, D>,
     pub(crate) pressure: Field<T, D>,
+    /// ϑ, where that is not φ itself. It follows from φ, and is fresh in a closed state.
+    order: Option<Array<T, D>>,
     pub(crate) wall_phase: WallPhase<T>,
     pub(crate) quadratised: Option<Quadratised<T, D>>,
     pub(crate) auxiliary: BTreeMap<String, Field<T, D>>,
@@ -59,7 +62,7 @@ impl<T: Real, const D: usize> State<T, D> {
         let grid = problem.grid();
         let temperature = problem.heat.fixed_temperature().unwrap_or(match problem.fluids {
             Fluids::Dimensionless => 1.0,
-            Fluids::Mixture { temperature } => temperature,
+            Fluids::Mixture { temperature, .. } => temperature,
         });
         Self {
             time: 0.0,
@@ -67,6 +70,7 @@ impl<T: Real, const D: usize> State<T, D> {
             temperature: Field::constant(grid, T::of(temperature)),
             velocity: VectorField::zeros(grid),
             pressure: Field::zeros(grid),
+            order: problem.interface.is_immiscible().then(|| Array::at_cells(grid)),
             wall_phase: WallPhase::default(),
             quadratised: None,
             auxiliary: BTreeMap::new(),
@@ -84,7 +88,8 @@ impl<T: Real, const D: usize> State<T, D> {
         self.phase.grid()
     }
 
-    /// The volume fraction of fluid A: φ. It overshoots [0, 1] slightly in correct solutions.
+    /// The volume fraction of fluid A: φ. It overshoots [0, 1] slightly in correct solutions: by a few
+    /// percent in the paper's model, and by about 10⁻⁵ in a mixture.
     pub fn phase(&self) -> &Field<T, D> {
         &self.phase
     }
@@ -168,12 +173,15 @@ impl<T: Real, const D: usize> State<T, D> {
     #[inline(never)]
     pub(crate) fn copy_from(&mut self, other: &Self) {
         let is_alike = self.auxiliary.keys().eq(other.auxiliary.keys())
-            && self.quadratised.is_some() == other.quadratised.is_some();
+            && self.quadratised.is_some() == other.quadratised.is_some()
+            && self.order.is_some() == other.order.is_some();
         if !is_alike || self.check_grid(other.grid()).is_err() {
             return self.clone_from(other);
         }
         self.time = other.time;
         self.arrays_mut().zip(other.arrays()).for_each(|(to, from)| to.copy_from(from));
+        self.order.iter_mut().zip(&other.order).for_each(|(to, from)| to.copy_from(from));
+        self.density = other.density;
         self.wall_phase.copy_from(&other.wall_phase);
         if let (Some(to), Some(from)) = (&mut self.quadratised, &other.quadratised) {
             (to.offset, to.parameters) = (from.offset, from.parameters);
@@ -229,6 +237,40 @@ impl<T: Real, const D: usize> State<T, D> {
         velocity.arrays().enumerate().map(twice).sum::<f64>() / 2.0
     }
 
+    /// The order parameter ϑ, as it was when the state was last closed.
+    pub(crate) fn order(&self) -> &Array<T, D> {
+        self.order.as_ref().unwrap_or(&self.phase.array)
+    }
+
+    /// Finds ϑ in the cells from φ.
+    #[inline(never)]
+    pub(crate) fn follow_phase(&mut self, problem: &Problem<T, D>) {
+        if !problem.interface.is_immiscible() {
+            return self.order = None;
+        }
+        write_order(
+            &self.phase.array,
+            self.order.get_or_insert_with(|| Array::at_cells(problem.grid())),
+        );
+    }
+
+    /// Solves for ϑ on the relaxing walls, over a step from `old`. ϑ must be fresh in both.
+    pub(crate) fn advance_walls(
+        &mut self,
+        problem: &Problem<T, D>,
+        old: &Self,
+        dt: f64,
+    ) -> Result<()> {
+        let orders = [old.order(), self.order.as_ref().unwrap_or(&self.phase.array)];
+        wetting::advance(problem, orders, (&old.wall_phase, &mut self.wall_phase), dt)
+    }
+
+    /// Declares that the values on the walls belong to this problem and this φ.
+    pub(crate) fn adopt_walls(&mut self, problem: &Problem<T, D>) {
+        self.follow_phase(problem);
+        self.wall_phase.adopt(problem, self.order.as_ref().unwrap_or(&self.phase.array));
+    }
+
     /// One component of an unknown.
     pub(crate) fn array(&self, unknown: Unknown, component: usize) -> &Array<T, D> {
         match unknown {
@@ -252,7 +294,9 @@ impl<T: Real, const D: usize> State<T, D> {
 
     /// Checks that so many more states like this one would fit in memory, with an array of scratch each.
     pub(crate) fn check_room_for_copies(&self, copies: usize) -> Result<()> {
-        let derived = self.auxiliary.len() + usize::from(self.quadratised.is_some());
+        let derived = self.auxiliary.len()
+            + usize::from(self.quadratised.is_some())
+            + usize::from(self.order.is_some());
         self.grid().check_memory(copies * (self.arrays().count() + derived + 1))
     }
 
@@ -288,8 +332,13 @@ impl<T: Real, const D: usize> State<T, D> {
     #[inline(never)]
     pub(crate) fn close(&mut self, problem: &Problem<T, D>) -> Result<()> {
         self.density = problem.flow.density;
-        self.wall_phase.follow(problem, &self.phase.array)?;
-        wetting::fill_ghosts(problem, &mut self.phase.array, &self.wall_phase.values);
+        self.follow_phase(problem);
+        if self.order.is_some() {
+            self.phase.array.mirror();
+        }
+        let order = self.order.as_mut().unwrap_or(&mut self.phase.array);
+        self.wall_phase.follow(problem, order);
+        wetting::fill_ghosts(problem, order, &self.wall_phase.values);
         self.velocity.impose_wall_velocity();
         self.temperature.array.wrap();
         self.pressure.array.wrap();
@@ -352,11 +401,19 @@ impl<T: Real, const D: usize> State<T, D> {
 
     /// Keeps only what does not follow from φ, T and v.
     pub(crate) fn forget_steps(&mut self, problem: &Problem<T, D>) -> Result<()> {
-        self.wall_phase.forget_static();
         self.quadratised = None;
         self.auxiliary.clear();
         self.close(problem)
     }
+}
+
+/// Writes ϑ = Q⁻¹(φ) in the cells.
+#[inline(never)]
+pub(crate) fn write_order<T: Real, const D: usize>(phase: &Array<T, D>, out: &mut Array<T, D>) {
+    out.assign(phase.lazy().map(
+        #[inline(always)]
+        |phase| order::of_fraction(phase),
+    ));
 }
 
 /// Sets up a [`State`]. Setters never fail: [`build`](Self::build) checks.
@@ -372,6 +429,30 @@ impl<T: Real, const D: usize> StateBuilder<'_, T, D> {
     pub fn phase(self, phase: impl FnMut([T; D]) -> T) -> Self {
         let field = Field::from_fn(self.problem.grid(), phase);
         self.phase_field(field)
+    }
+
+    /// Fills a shape with fluid A and the rest with fluid B, with the problem's own equilibrium profile
+    /// between them. The shape is a signed distance, which is negative inside.
+    ///
+    /// ```
+    /// use thermophase::prelude::*;
+    ///
+    /// let air = Material::new().density(1.2).viscosity(1.8e-5);
+    /// let water = Material::new().density(998.0).viscosity(1e-3);
+    /// let grid = Grid::<f64, 2>::new([Axis::walled(32, 0.004), Axis::walled(32, 0.004)])?;
+    /// let fluids = Mixture::new(water, air).tension(0.072).width(2.5e-4);
+    /// let problem = Problem::builder(grid).mixture(fluids).isothermal(293.0).gravity([0.0, -9.81]).build()?;
+    /// let pool = State::builder(&problem).interface(|[_, y]| y - 0.002).build()?;
+    /// assert!((pool.phase().mean() - 0.5).abs() < 1e-12);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    pub fn interface(self, shape: impl Fn([f64; D]) -> f64) -> Self {
+        let interface = &self.problem.interface;
+        let profile = interface.potential.profile(interface.gradient_coefficient);
+        let fraction = if interface.is_immiscible() { order::fraction } else { |order: f64| order };
+        let mut phase = Field::zeros(self.problem.grid());
+        phase.array.fill_with(|position| T::of(fraction(profile(-shape(position)))));
+        self.phase_field(phase)
     }
 
     /// Samples T at the cell centres.

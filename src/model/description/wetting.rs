@@ -1,22 +1,29 @@
-//! Contact angles. φ on a wetting wall is an unknown of its own, φ_w.
+//! Contact angles.
 //!
-//! For each unit of area the wall adds γ₁(φ_w − φ₁)²/h + f_w(φ_w) to −S, with φ₁ the adjacent cell's
-//! value. The first part is the wall face's share of γ₁|Dφ|²/2, so the ghost carries it.
+//! A unit of wall has the energy f_w = −σ₁·cos θ·s²(3 − 2s), for the share s of the way from fluid B
+//! to fluid A in the order parameter ϑ. It is held flat beyond the two fluids, so that it is bounded.
+//!
+//! A static angle adds f_w − d·f_w′²/2γ₁ to the cell next to the wall, whose centre is d away. The
+//! second term is what the half cell between them gives back, which makes the angle second order.
+//!
+//! On a relaxing wall ϑ is an unknown of its own, ϑ_w. The wall then adds f_w(ϑ_w) + γ₁(ϑ_w − ϑ₁)²/h,
+//! with ϑ₁ the adjacent cell's value. That last part is the wall face's share of γ₁|Dϑ|²/2, so the
+//! ghost carries it.
 
 use super::boundary::{Face, Patch};
+use super::order::{cubic, cubic_secant, flat_secant, within_unit};
 use super::{problem::Problem, unknown::WALL_PHASE};
 use crate::boundary::RobinCoefficient;
 use crate::error::{Error, Result};
 use crate::grid::{Array, Border};
-use crate::real::{Real, root_near_zero};
+use crate::real::Real;
 
-/// A wetting patch, and where the values on its faces sit among those of all.
+/// A wetting patch, and where the values on its faces sit among those of all relaxing ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Wetting {
     border: Border,
     first: usize,
-    count: usize,
-    /// 2γ₁/h, the pull of φ₁ on φ_w.
+    /// γ₁/d, the pull of ϑ₁ on ϑ_w.
     stiffness: f64,
     /// σ₁ cos θ.
     adhesion: f64,
@@ -31,93 +38,122 @@ impl Wetting {
     ) -> impl Iterator<Item = (Self, &Patch<D>)> {
         let (interface, mut taken) = (&problem.interface, 0);
         problem.boundary.iter().filter(|patch| patch.wall.is_wetting()).map(move |patch| {
-            let count = patch.faces.len();
-            taken += count;
             let wetting = Self {
                 border: patch.border,
-                first: taken - count,
-                count,
+                first: taken,
                 stiffness: 2.0 * interface.gradient_coefficient / patch.depth,
                 adhesion: interface.flat().tension() * patch.wall.contact_angle.cos(),
                 rate: patch.wall.relaxation_rate,
                 wells: interface.potential.wells,
             };
+            taken += if wetting.rate.is_finite() { patch.faces.len() } else { 0 };
             (wetting, patch)
         })
+    }
+
+    fn relaxing<T: Real, const D: usize>(
+        problem: &Problem<T, D>,
+    ) -> impl Iterator<Item = (Self, &Patch<D>)> {
+        Self::all(problem).filter(|(wall, _)| wall.rate.is_finite())
     }
 
     fn place<const D: usize>(&self, face: &Face<D>) -> usize {
         self.first + face.rank
     }
 
-    /// f_w = −σ₁ cos θ·s²(3 − 2s), with s the fraction of fluid A, as a cubic in φ_w − `about`.
-    fn taylor(&self, about: f64) -> [f64; 4] {
-        let gap = self.wells[1] - self.wells[0];
-        let s = (about - self.wells[0]) / gap;
-        [
-            s * s * (3.0 - 2.0 * s),
-            6.0 * s * (1.0 - s) / gap,
-            (3.0 - 6.0 * s) / gap.powi(2),
-            -2.0 / gap.powi(3),
-        ]
-        .map(|coefficient| -self.adhesion * coefficient)
+    fn gap(&self) -> f64 {
+        self.wells[1] - self.wells[0]
     }
 
-    /// The φ_w at rest next to a given φ₁.
-    fn equilibrium(&self, inner: f64) -> f64 {
-        let [_, c1, c2, c3] = self.taylor(inner);
-        inner + root_near_zero(3.0 * c3, self.stiffness + 2.0 * c2, c1)
+    fn share(&self, order: f64) -> f64 {
+        (order - self.wells[0]) / self.gap()
     }
-}
 
-fn check_solved<T: Real, const D: usize>(problem: &Problem<T, D>, wall_phase: &[T]) -> Result<()> {
-    if Wetting::all(problem).next().is_none() {
-        return Ok(());
+    /// f_w.
+    fn energy(&self, order: f64) -> f64 {
+        -self.adhesion * cubic(within_unit(self.share(order)))
     }
-    problem.grid().ranks().agree(match wall_phase.iter().position(|value| !value.is_finite()) {
-        None => Ok(()),
-        Some(rank) => Err(Error::FieldValue {
-            name: WALL_PHASE,
-            index: vec![rank],
-            value: wall_phase[rank].as_f64(),
-            requirement: "able to meet the contact angle; refine the grid or widen the interface",
-        }),
-    })
+
+    /// The slope of its chord.
+    fn secant(&self, from: f64, to: f64) -> f64 {
+        -self.adhesion * flat_secant(self.share(from), self.share(to), cubic_secant) / self.gap()
+    }
+
+    /// What a static angle adds to the cell.
+    fn static_energy(&self, order: f64) -> f64 {
+        self.energy(order) - self.secant(order, order).powi(2) / (2.0 * self.stiffness)
+    }
+
+    fn static_secant(&self, from: f64, to: f64) -> f64 {
+        let of_square = |a: f64, b: f64| (a * (1.0 - a) + b * (1.0 - b)) * (1.0 - a - b);
+        let scale = 18.0 * self.adhesion.powi(2) / (self.stiffness * self.gap().powi(3));
+        self.secant(from, to) - scale * flat_secant(self.share(from), self.share(to), of_square)
+    }
+
+    /// ϑ on a face, given that in its cell and those on the relaxing walls.
+    fn on_wall<T: Real, const D: usize>(
+        &self,
+        face: &Face<D>,
+        order: &Array<T, D>,
+        values: &[T],
+    ) -> f64 {
+        let inner = order.data()[face.inner].as_f64();
+        match self.rate.is_finite() {
+            true => values[self.place(face)].as_f64(),
+            false => inner - self.secant(inner, inner) / self.stiffness,
+        }
+    }
 }
 
 /// The number of wall values that a state of this problem holds on this rank.
 pub(crate) fn value_count<T: Real, const D: usize>(problem: &Problem<T, D>) -> usize {
-    Wetting::all(problem).map(|(wall, _)| wall.count).sum()
+    Wetting::relaxing(problem).map(|(_, patch)| patch.faces.len()).sum()
 }
 
-/// For each wall: this rank's values, where they start among the whole wall's, and how many that has.
-#[cfg(feature = "io")]
-pub(crate) fn shares<T: Real, const D: usize>(
-    problem: &Problem<T, D>,
-) -> impl Iterator<Item = (std::ops::Range<usize>, [usize; 2])> {
-    let grid = problem.grid();
-    Wetting::all(problem).map(|(Wetting { border, first, count, .. }, _)| {
-        let start =
-            if border.axis == D - 1 { 0 } else { count / grid.slabs().len() * grid.slabs().start };
-        (first..first + count, [start, grid.cell_count() / grid.cells()[border.axis]])
+/// Visits each face of each wetting wall, static or not, with ϑ on it.
+pub(crate) fn on_walls<'a, T: Real, const D: usize>(
+    problem: &'a Problem<T, D>,
+    order: &'a Array<T, D>,
+    values: &'a [T],
+) -> impl Iterator<Item = impl Iterator<Item = (&'a Face<D>, T)>> {
+    Wetting::all(problem).map(move |(wall, patch)| {
+        patch.faces.iter().map(move |face| (face, T::of(wall.on_wall(face, order, values))))
     })
 }
 
-/// Fills the ghosts of φ.
+/// For each wetting wall: where a state holds this rank's values unless the wall is static, where they
+/// start among the whole wall's, and how many that has.
+#[cfg(feature = "io")]
+pub(crate) fn shares<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+) -> impl Iterator<Item = (Option<std::ops::Range<usize>>, [usize; 2])> {
+    let grid = problem.grid();
+    Wetting::all(problem).map(|(Wetting { border, first, rate, .. }, patch)| {
+        let count = patch.faces.len();
+        let start =
+            if border.axis == D - 1 { 0 } else { count / grid.slabs().len() * grid.slabs().start };
+        (
+            rate.is_finite().then_some(first..first + count),
+            [start, grid.cell_count() / grid.cells()[border.axis]],
+        )
+    })
+}
+
+/// Fills the ghosts of ϑ.
 pub(crate) fn fill_ghosts<T: Real, const D: usize>(
     problem: &Problem<T, D>,
-    phase: &mut Array<T, D>,
-    wall_phase: &[T],
+    order: &mut Array<T, D>,
+    values: &[T],
 ) {
-    problem.boundary.close(phase, |patch| {
-        let (wall, _) = Wetting::all(problem).find(|(_, it)| it.number == patch.number)?;
+    problem.boundary.close(order, |patch| {
+        let (wall, _) = Wetting::relaxing(problem).find(|(_, it)| it.number == patch.number)?;
         Some(move |face: &Face<D>| {
-            RobinCoefficient::FIXED.toward(wall_phase[wall.place(face)].as_f64())
+            RobinCoefficient::FIXED.toward(values[wall.place(face)].as_f64())
         })
     });
 }
 
-/// What a patch is to a small change of φ over a step of `dt`. A slow wall pins φ_w.
+/// What a patch is to a small change of ϑ over a step of `dt`. A slow wall pins ϑ_w.
 pub(crate) fn robin_coefficient<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     patch: &Patch<D>,
@@ -128,24 +164,37 @@ pub(crate) fn robin_coefficient<T: Real, const D: usize>(
     )
 }
 
-/// φ_w on the wetting walls, one after another, with all that it was found for. Whoever reads it
-/// for another φ or another problem can tell.
+/// Takes the slope of the static walls' energy from the cells along them. `ends` are ϑ at the two ends
+/// of a step.
+pub(crate) fn subtract_static_slope<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    ends: [&Array<T, D>; 2],
+    out: &mut Array<T, D>,
+) {
+    for (wall, patch) in Wetting::all(problem).filter(|(wall, _)| wall.rate.is_infinite()) {
+        for face in &patch.faces {
+            let [from, to] = ends.map(|it| it.data()[face.inner].as_f64());
+            out.data_mut()[face.inner] -= T::of(patch.exposure * wall.static_secant(from, to));
+        }
+    }
+}
+
+/// ϑ_w on the relaxing walls, one after another, with the ϑ₁ that it goes with.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct WallPhase<T> {
     pub values: Vec<T>,
-    /// φ₁.
     beside: Vec<T>,
     walls: Vec<Wetting>,
 }
 
 impl<T: Real> WallPhase<T> {
-    /// Declares that the values belong to this problem and this φ.
-    pub fn adopt<const D: usize>(&mut self, problem: &Problem<T, D>, phase: &Array<T, D>) {
+    /// Declares that the values belong to this problem and this ϑ.
+    pub fn adopt<const D: usize>(&mut self, problem: &Problem<T, D>, order: &Array<T, D>) {
         self.walls.clear();
         self.beside.clear();
-        for (wall, patch) in Wetting::all(problem) {
+        for (wall, patch) in Wetting::relaxing(problem) {
             self.walls.push(wall);
-            self.beside.extend(patch.faces.iter().map(|face| phase.data()[face.inner]));
+            self.beside.extend(patch.faces.iter().map(|face| order.data()[face.inner]));
         }
     }
 
@@ -155,78 +204,42 @@ impl<T: Real> WallPhase<T> {
         self.walls.clone_from(&other.walls);
     }
 
-    /// How far φ₁ has moved along a wall since the values were found.
-    fn drift<const D: usize>(&self, wall: &Wetting, patch: &Patch<D>, phase: &Array<T, D>) -> f64 {
+    /// How far ϑ₁ has moved along a wall since the values were found.
+    fn drift<const D: usize>(&self, wall: &Wetting, patch: &Patch<D>, order: &Array<T, D>) -> f64 {
         let moved =
-            |face: &Face<D>| (phase.data()[face.inner] - self.beside[wall.place(face)]).abs();
-        phase.grid().ranks().largest(patch.faces.iter().map(moved).fold(T::zero(), T::max).as_f64())
+            |face: &Face<D>| (order.data()[face.inner] - self.beside[wall.place(face)]).abs();
+        order.grid().ranks().largest(patch.faces.iter().map(moved).fold(T::zero(), T::max).as_f64())
     }
 
-    /// Writes the values that suit a problem and a φ. Where either has changed, a static wall is
-    /// put in equilibrium. A relaxing wall follows a small change of φ, and else starts neutral.
-    pub fn fit<const D: usize>(
-        &self,
-        problem: &Problem<T, D>,
-        phase: &Array<T, D>,
-        out: &mut [T],
-    ) -> Result<()> {
-        for (wall, patch) in Wetting::all(problem) {
-            let is_static = wall.rate.is_infinite();
-            let known = self.walls.iter().find(|known| match is_static {
-                true => Wetting { first: wall.first, ..**known } == wall,
-                false => {
-                    known.border == wall.border
-                        && self.drift(known, patch, phase)
-                            < 0.05 * problem.interface.potential.gap()
-                }
-            });
+    /// Writes the values that suit a problem and a ϑ. A wall follows a small change of ϑ₁, and after a
+    /// large one it starts neutral.
+    pub fn fit<const D: usize>(&self, problem: &Problem<T, D>, order: &Array<T, D>, out: &mut [T]) {
+        for (wall, patch) in Wetting::relaxing(problem) {
+            let known = self.walls.iter().find(|it| it.border == wall.border);
+            let known = known.filter(|it| self.drift(it, patch, order) < 0.05 * wall.gap());
             for face in &patch.faces {
-                let (inner, rank) = (phase.data()[face.inner], known.map(|it| it.place(face)));
-                let known = rank.map(|rank| (self.values[rank], inner - self.beside[rank]));
-                out[wall.place(face)] = match known {
-                    Some((value, moved)) if moved == T::zero() || !is_static => value + moved,
-                    _ if is_static => T::of(wall.equilibrium(inner.as_f64())),
-                    _ => inner,
-                };
+                let (inner, place) = (order.data()[face.inner], known.map(|it| it.place(face)));
+                out[wall.place(face)] =
+                    place.map_or(inner, |it| self.values[it] + (inner - self.beside[it]));
             }
         }
-        check_solved(problem, out)
     }
 
     /// [Fits](Self::fit) the values, which allocates only if they do not suit already.
-    pub fn follow<const D: usize>(
-        &mut self,
-        problem: &Problem<T, D>,
-        phase: &Array<T, D>,
-    ) -> Result<()> {
-        let is_same = self.walls.iter().copied().eq(Wetting::all(problem).map(|it| it.0));
-        if !is_same || Wetting::all(problem).any(|(it, patch)| self.drift(&it, patch, phase) != 0.0)
+    pub fn follow<const D: usize>(&mut self, problem: &Problem<T, D>, order: &Array<T, D>) {
+        let is_same = self.walls.iter().copied().eq(Wetting::relaxing(problem).map(|it| it.0));
+        if !is_same
+            || Wetting::relaxing(problem).any(|(it, patch)| self.drift(&it, patch, order) != 0.0)
         {
             let mut values = vec![T::zero(); value_count(problem)];
-            self.fit(problem, phase, &mut values)?;
+            self.fit(problem, order, &mut values);
             self.values = values;
-            self.adopt(problem, phase);
+            self.adopt(problem, order);
         }
-        Ok(())
-    }
-
-    /// Steps leave a static wall a little out of equilibrium. This has the next fit mend that.
-    pub fn forget_static(&mut self) {
-        self.walls.retain(|wall| wall.rate.is_finite());
-    }
-
-    /// The largest difference from other values for the same φ, over the largest φ_w − φ₁ of those.
-    #[cfg(feature = "io")]
-    pub fn departure_from(&self, other: &Self, ranks: &crate::ranks::Ranks) -> f64 {
-        let largest_gap = |values: &[T]| {
-            let gaps = values.iter().zip(&other.values).map(|(&a, &b)| (a - b).abs().as_f64());
-            ranks.largest(gaps.fold(0.0, f64::max))
-        };
-        largest_gap(&self.values) / largest_gap(&other.beside).max(T::epsilon().as_f64().sqrt())
     }
 }
 
-/// Combines φ_w at two times, value by value.
+/// Combines ϑ_w at two times, value by value.
 pub(crate) fn combine<T: Real>(
     [old, new]: [&WallPhase<T>; 2],
     out: &mut [T],
@@ -236,74 +249,104 @@ pub(crate) fn combine<T: Real>(
     out.iter_mut().zip(pairs).for_each(|(out, (old, new))| *out = formula(*old, *new));
 }
 
-/// ∂φ_w/∂t on the relaxing walls.
+/// ∂ϑ_w/∂t on the relaxing walls.
 pub(crate) fn speeds<T: Real, const D: usize>(
     problem: &Problem<T, D>,
-    phase: &Array<T, D>,
+    order: &Array<T, D>,
     values: &[T],
     out: &mut [T],
 ) {
-    for (wall, patch) in Wetting::all(problem).filter(|(wall, _)| wall.rate.is_finite()) {
+    for (wall, patch) in Wetting::relaxing(problem) {
         for face in &patch.faces {
-            let (value, inner) = (values[wall.place(face)].as_f64(), phase.data()[face.inner]);
-            let pull = wall.stiffness * (value - inner.as_f64()) + wall.taylor(value)[1];
+            let (value, inner) = (values[wall.place(face)].as_f64(), order.data()[face.inner]);
+            let pull = wall.stiffness * (value - inner.as_f64()) + wall.secant(value, value);
             out[wall.place(face)] = T::of(-wall.rate * pull);
         }
     }
 }
 
-/// Writes (∂φ_w/∂t)²/Γ to the cells along the walls, for each unit of their volume.
+/// Writes (∂ϑ_w/∂t)²/Γ to the cells along the walls, for each unit of their volume.
 pub(crate) fn write_dissipation<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     speeds: &[T],
     out: &mut Array<T, D>,
 ) {
     let out = out.data_mut();
-    Wetting::all(problem).flat_map(|(_, it)| &it.faces).for_each(|it| out[it.inner] = T::zero());
-    for (wall, patch) in Wetting::all(problem) {
+    Wetting::relaxing(problem)
+        .flat_map(|(_, it)| &it.faces)
+        .for_each(|it| out[it.inner] = T::zero());
+    for (wall, patch) in Wetting::relaxing(problem) {
         let weight = T::of(patch.exposure / wall.rate);
         patch.faces.iter().for_each(|it| out[it.inner] += weight * speeds[wall.place(it)].powi(2));
     }
 }
 
-/// Solves δφ_w/Δt = −Γ(2γ₁(φ_w − φ₁)/h + f_w′) at the midpoint of a step, with a secant for f_w′.
-/// `phases` are φ in the cells at the two ends of the step.
+/// Solves δϑ_w/Δt = −Γ(2γ₁(ϑ_w − ϑ₁)/h + f_w′) at the midpoint of a step, with a secant for f_w′.
+/// `orders` are ϑ in the cells at the two ends of the step.
 pub(crate) fn advance<T: Real, const D: usize>(
     problem: &Problem<T, D>,
-    phases: [&Array<T, D>; 2],
+    orders: [&Array<T, D>; 2],
     (old, new): (&WallPhase<T>, &mut WallPhase<T>),
     dt: f64,
 ) -> Result<()> {
-    old.fit(problem, phases[0], &mut new.values)?;
-    for (wall, patch) in Wetting::all(problem) {
+    old.fit(problem, orders[0], &mut new.values);
+    for (wall, patch) in Wetting::relaxing(problem) {
         for face in &patch.faces {
             let value = &mut new.values[wall.place(face)];
-            let [before, after] = phases.map(|phase| phase.data()[face.inner].as_f64());
-            let (old, inner) = (value.as_f64(), (before + after) / 2.0);
-            let [_, c1, c2, c3] = wall.taylor(old);
-            let linear = wall.stiffness / 2.0 + c2 + (wall.rate * dt).recip();
-            *value = T::of(old + root_near_zero(c3, linear, wall.stiffness * (old - inner) + c1));
+            let [before, after] = orders.map(|order| order.data()[face.inner].as_f64());
+            let (old, drag) = (value.as_f64(), wall.stiffness / 2.0 + (wall.rate * dt).recip());
+            let pull = wall.stiffness * (old - (before + after) / 2.0);
+            let image = |change: f64| -(pull + wall.secant(old, old + change)) / drag;
+            *value = T::of(old + fixed_point(image, 1e-15 * wall.gap()));
         }
+        let broken = patch.faces.iter().find(|face| !new.values[wall.place(face)].is_finite());
+        problem.grid().ranks().agree(broken.map_or(Ok(()), |face| {
+            Err(Error::FieldValue {
+                name: WALL_PHASE,
+                index: face.cell.to_vec(),
+                value: f64::NAN,
+                requirement: "able to meet the contact angle; refine the grid or widen the interface",
+            })
+        }))?;
     }
-    new.adopt(problem, phases[1]);
-    check_solved(problem, &new.values)
+    new.adopt(problem, orders[1]);
+    Ok(())
 }
 
-/// ∫f_w over the walls.
-pub(crate) fn energy<T: Real, const D: usize>(problem: &Problem<T, D>, wall_phase: &[T]) -> f64 {
+/// Finds x = `image`(x) near zero by the secant method, or else gives NaN.
+fn fixed_point(image: impl Fn(f64) -> f64, tolerance: f64) -> f64 {
+    let (mut last, mut x) = ([0.0, image(0.0)], image(0.0));
+    for _ in 0..50 {
+        let miss = image(x) - x;
+        if miss.abs() <= tolerance * x.abs().max(1.0) {
+            return x + miss;
+        }
+        (last, x) = ([x, miss], x - miss * (x - last[0]) / (miss - last[1]));
+    }
+    f64::NAN
+}
+
+/// The energy of the walls, but for the part that the ghosts carry.
+pub(crate) fn energy<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    order: &Array<T, D>,
+    values: &[T],
+) -> f64 {
     Wetting::all(problem).fold(0.0, |sum, (wall, patch)| {
-        let density = |face: &Face<D>| wall.taylor(wall_phase[wall.place(face)].as_f64())[0];
-        sum + patch.integrate(problem.grid(), density)
+        sum + patch.integrate(problem.grid(), |face| match wall.rate.is_finite() {
+            true => wall.energy(values[wall.place(face)].as_f64()),
+            false => wall.static_energy(order.data()[face.inner].as_f64()),
+        })
     })
 }
 
-/// ∫(δφ_w/Δt)²/Γ over the walls.
+/// ∫(δϑ_w/Δt)²/Γ over the walls.
 pub(crate) fn production<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     [old, new]: [&[T]; 2],
     dt: f64,
 ) -> f64 {
-    Wetting::all(problem).fold(0.0, |sum, (wall, patch)| {
+    Wetting::relaxing(problem).fold(0.0, |sum, (wall, patch)| {
         let speed = |place: usize| (new[place].as_f64() - old[place].as_f64()) / dt;
         sum + patch.integrate(problem.grid(), |face| speed(wall.place(face)).powi(2)) / wall.rate
     })

@@ -35,6 +35,10 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
             }
         };
         let uniform = match is_used && problem.solves_for(Unknown::Phase) {
+            // Immiscible fluids have a mobility of their own, and add damping to the other two.
+            true if problem.interface.is_immiscible() => {
+                (kind == CoefficientKind::Mobility).then_some(0.0)
+            }
             true => property.uniform().filter(|_| !is_read_on_faces),
             false => Some(property.at(0.0)),
         };
@@ -74,9 +78,20 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
         }
     }
 
+    /// Takes the two extremes, in either order.
+    pub(super) fn set_typical(&mut self, [one, other]: [f64; 2]) {
+        let (Self::Varying { kind, typical, .. }, largest) = (self, one.max(other)) else { return };
+        *typical = match kind {
+            // The solve for φ makes up for a lower mobility, but not for a higher one.
+            CoefficientKind::Mobility => largest,
+            // Residuals are largest on interfaces, so lean toward the values there.
+            _ => largest * (one.min(other) / largest).max(0.01).cbrt(),
+        };
+    }
+
     #[inline(never)]
     pub(super) fn follow(&mut self, property: &Property, phase: &Array<T, D>) -> Result<()> {
-        let Self::Varying { cells, between, kind, typical } = self else { return Ok(()) };
+        let Self::Varying { cells, between, kind, .. } = self else { return Ok(()) };
         let (name, allowed) = match kind {
             CoefficientKind::Viscosity => ("the viscosity", Allowed::Positive),
             CoefficientKind::Conductivity => ("the conductivity", Allowed::Positive),
@@ -91,13 +106,6 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
         // A φ that is not finite is the step's fault, not the property's.
         let blame = |fault| phase.check(Unknown::Phase.name(), Allowed::Finite).and(Err(fault));
         let [least, largest] = cells.checked_range(name, allowed).or_else(blame)?;
-        *typical = match kind {
-            // The solve for φ makes up for a lower mobility, but not for a higher one.
-            CoefficientKind::Mobility => largest,
-            // Residuals are largest on interfaces, so lean toward the values there.
-            _ => largest * (least / largest).max(0.01).cbrt(),
-        };
-
         let (s, cells) = (phase.grid().stencils(), cells.lazy());
         for (rank, out) in between.iter_mut().enumerate() {
             match kind {
@@ -111,6 +119,7 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
             }
             out.wrap();
         }
+        self.set_typical([least, largest]);
         Ok(())
     }
 

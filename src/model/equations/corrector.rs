@@ -33,12 +33,13 @@ pub(crate) struct Corrector<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Corrector<T, D> {
-    /// `accuracy` is the relative residual that the Krylov solves must reach.
-    pub fn new(problem: &Problem<T, D>, forms: Forms, accuracy: f64) -> Self {
+    /// `accuracy` is the relative residual that the Krylov solves must reach: those for the flow and
+    /// the heat, and that for φ.
+    pub fn new(problem: &Problem<T, D>, forms: Forms, accuracy: [f64; 2]) -> Self {
         Self::around(problem, Stage::new(problem, forms), accuracy)
     }
 
-    pub fn around(problem: &Problem<T, D>, stage: Stage<T, D>, accuracy: f64) -> Self {
+    pub fn around(problem: &Problem<T, D>, stage: Stage<T, D>, accuracy: [f64; 2]) -> Self {
         let stiff = Stiff::new(problem, stage.fields(), accuracy);
         Self { stage, stiff, scratch: Scratch::new(problem.grid()) }
     }

@@ -78,10 +78,17 @@ impl<T: Real, const D: usize> VariableDensity<T, D> {
             let slope = s
                 .across_faces(a, self.before.lazy())
                 .map(move |(l, u)| if (l > minimum) & (u > minimum) { slope } else { T::zero() });
-            flux.assign(
-                phase.carried(a).map(self.law.formula()) * velocity.at(a).lazy()
-                    + slope * phase.flux(a),
-            );
+            match phase.stored_flux() {
+                Some(diffusion) => {
+                    let [of_b, gap] = [self.law.0[1], self.law.slope()].map(T::of);
+                    let carried = (phase.carried(a) * gap + of_b) * velocity.at(a).lazy();
+                    flux.assign(carried + slope * diffusion.at(a).lazy());
+                }
+                None => flux.assign(
+                    phase.carried(a).map(self.law.formula()) * velocity.at(a).lazy()
+                        + slope * phase.plain_flux(a),
+                ),
+            }
             flux.seal();
         }
     }

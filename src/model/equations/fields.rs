@@ -3,10 +3,12 @@
 use std::ops::Deref;
 
 use super::coefficient::{Coefficient, CoefficientKind};
+use super::damping::{FlowDamping, HeatDamping};
 use super::density::VariableDensity;
 use super::forms::{Forms, Level, Mean};
-use super::interface::Phase;
+use super::interface::{Phase, properties};
 use super::walls::{Walls, half_cell, inflow};
+use crate::error::Result;
 use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, VectorField};
 use crate::model::{Face, Patch, Problem, Unknown};
@@ -19,6 +21,8 @@ pub(crate) struct Fields<T: Real, const D: usize> {
     pub heat: Heat<T, D>,
     pub motion: Motion<T, D>,
     pub walls: Walls,
+    /// Whether the fluxes of mass and heat capacity stay as they are until the next guess.
+    pub(super) are_fluxes_fixed: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -30,6 +34,9 @@ pub(crate) struct Heat<T: Real, const D: usize> {
     pub extrapolated: Option<Array<T, D>>,
     /// C, where it varies.
     pub capacity: Option<VariableDensity<T, D>>,
+    /// For immiscible fluids: how much better they conduct along an interface than across it.
+    pub along: Option<Array<T, D>>,
+    pub damping: Option<HeatDamping<T, D>>,
     /// Which mean of Tⁿ and Tⁿ⁺¹ T* is.
     pub mean: Mean,
 }
@@ -43,13 +50,18 @@ pub(crate) struct Motion<T: Real, const D: usize> {
     pub extrapolated: Option<VectorField<T, D>>,
     /// ρ, where it varies.
     pub density: Option<VariableDensity<T, D>>,
+    pub damping: Option<FlowDamping<T, D>>,
 }
 
 impl<T: Real, const D: usize> Fields<T, D> {
     pub(super) fn new(problem: &Problem<T, D>, forms: Forms) -> Self {
         let grid = problem.grid();
         let (cells, faces) = (|| Array::at_cells(grid), || VectorField::zeros(grid));
+        let is_immiscible_in =
+            |unknown| problem.interface.is_immiscible() && problem.solves_for(unknown);
         let heat = Heat {
+            along: is_immiscible_in(Unknown::Temperature).then(cells),
+            damping: is_immiscible_in(Unknown::Temperature).then(|| HeatDamping::new(grid)),
             temperature: cells(),
             conductivity: Coefficient::new(problem, CoefficientKind::Conductivity),
             extrapolated: (forms.carried_temperature == Level::Extrapolated).then(cells),
@@ -57,12 +69,73 @@ impl<T: Real, const D: usize> Fields<T, D> {
             mean: if problem.heat.is_absolute() { forms.temperature } else { Mean::Arithmetic },
         };
         let motion = Motion {
+            damping: is_immiscible_in(Unknown::Velocity).then(|| FlowDamping::new(grid)),
             velocity: faces(),
             viscosity: Coefficient::new(problem, CoefficientKind::Viscosity),
             extrapolated: (forms.advecting == Level::Extrapolated).then(faces),
             density: VariableDensity::new(problem, Unknown::Velocity),
         };
-        Self { phase: Phase::new(problem, forms), heat, motion, walls: Walls::default() }
+        Self {
+            phase: Phase::new(problem, forms),
+            heat,
+            motion,
+            walls: Walls::default(),
+            are_fluxes_fixed: false,
+        }
+    }
+
+    /// Gives the viscosity and the conductivity the present φ.
+    pub(super) fn follow_phase(&mut self, problem: &Problem<T, D>) -> Result<()> {
+        let Self { phase, heat, motion, walls, .. } = self;
+        let (viscosity, conductivity) = (&problem.flow.viscosity, &problem.heat.conductivity);
+        if let Some(normal) = phase.normal() {
+            properties::write_viscosity(
+                (viscosity, phase.fraction()),
+                normal,
+                &mut motion.viscosity,
+            );
+            if let Some(along) = &mut heat.along {
+                properties::write_conductivity(
+                    (conductivity, phase.fraction()),
+                    &mut heat.conductivity,
+                    along,
+                );
+            }
+        } else {
+            motion.viscosity.follow(viscosity, phase.fraction())?;
+            heat.conductivity.follow(conductivity, phase.fraction())?;
+        }
+        if !heat.conductivity.is_uniform() {
+            walls.close_temperature((problem, &heat.conductivity), &mut heat.temperature);
+        }
+        Ok(())
+    }
+
+    /// Fixes the damping for a step, from the present fields.
+    pub(super) fn fix_damping(&mut self, problem: &Problem<T, D>) {
+        if self.phase.normal().is_some() {
+            problem.unknowns().for_each(|unknown| _ = self.refresh_flux(unknown));
+        }
+        let Self { heat, motion, .. } = self;
+        let scale = |inertia: &'_ Option<VariableDensity<T, D>>, unknown| {
+            inertia.as_ref().map_or(problem.inertia(unknown).typical(), |_| 1.0)
+        };
+        if let Some(damping) = &mut heat.damping {
+            let carrier = heat.capacity.as_ref().map_or(&motion.velocity, |it| &it.flux);
+            damping.follow(
+                &heat.temperature,
+                (scale(&heat.capacity, Unknown::Temperature), carrier),
+                &heat.conductivity,
+            );
+        }
+        if let Some(damping) = &mut motion.damping {
+            let carrier = motion.density.as_ref().map_or(&motion.velocity, |it| &it.flux);
+            damping.follow(
+                &motion.velocity,
+                (scale(&motion.density, Unknown::Velocity), carrier),
+                &motion.viscosity,
+            );
+        }
     }
 
     /// The ρ or C that multiplies an unknown's rate, where that varies.
@@ -78,7 +151,9 @@ impl<T: Real, const D: usize> Fields<T, D> {
     /// marked here, and [refreshed](Self::refresh_flux) when they are next read.
     pub(super) fn outdate_fluxes(&mut self, changed: Unknown) {
         let fluxes = self.motion.density.iter_mut().chain(&mut self.heat.capacity);
-        fluxes.for_each(|it| it.is_flux_stale |= changed != Unknown::Temperature);
+        fluxes.for_each(|it| {
+            it.is_flux_stale |= changed != Unknown::Temperature && !self.are_fluxes_fixed
+        });
     }
 
     pub(super) fn refresh_flux(&mut self, unknown: Unknown) -> Option<&mut VariableDensity<T, D>> {

@@ -15,7 +15,7 @@ pub(super) enum Inverse<V> {
 }
 
 /// Writes the image of its first argument to its last, with the method's room between them.
-type Apply<'a, V> = &'a dyn Fn(&mut V, Option<&mut V>, &mut V);
+type Apply<'a, V> = &'a mut dyn FnMut(&mut V, Option<&mut V>, &mut V);
 
 /// Adds what the direct solve missed of its first argument to its second.
 type Mend<'a, V> = Option<&'a dyn Fn(&mut V, &mut V)>;
@@ -35,13 +35,13 @@ impl<V: Vector> Inverse<V> {
             mend.iter().for_each(|mend| mend(residual, out));
             Ok(())
         };
-        let iterate = |room: &mut Option<V>,
-                       method: &mut dyn FnMut(Operator<'_, V>) -> Result<_>| {
-            method(&mut |x, out| {
-                apply(x, room.as_mut(), out);
-                Ok(())
-            })
-        };
+        let mut iterate =
+            |room: &mut Option<V>, method: &mut dyn FnMut(Operator<'_, V>) -> Result<_>| {
+                method(&mut |x, out| {
+                    apply(x, room.as_mut(), out);
+                    Ok(())
+                })
+            };
         let convergence = match self {
             Self::Symmetric(it, room) => iterate(room, &mut |a| it.correct(a, inverse, values)),
             Self::General(it, room) => iterate(room, &mut |a| it.correct(a, inverse, values)),

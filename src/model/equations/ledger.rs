@@ -54,6 +54,19 @@ impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
         }
     }
 
+    /// The entropy whose density in the cells a term adds.
+    pub fn produce_in_cells(&mut self, density: Release<'_, T>) -> f64 {
+        let total = self.total(density);
+        self.local.iter_mut().for_each(|local| local.add(self.scratch.lazy()));
+        total
+    }
+
+    /// The integral of what a term adds.
+    pub fn total(&mut self, density: Release<'_, T>) -> f64 {
+        self.evaluate(density);
+        self.scratch.integral()
+    }
+
     /// The entropy that a term produces by releasing heat.
     pub fn produce_by_heating(&mut self, release: Release<'_, T>) -> f64 {
         self.evaluate(release);
@@ -67,8 +80,7 @@ impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
     pub fn release(&mut self, release: Release<'_, T>, keeps: bool) {
         let is_driven = self.at.problem.flow.kind == Flow::Prescribed;
         if is_driven || !keeps {
-            self.evaluate(release);
-            let heat = self.scratch.integral();
+            let heat = self.total(release);
             self.energy.dissipation += if keeps { 0.0 } else { heat };
             self.energy.work += if is_driven { heat } else { 0.0 };
         }

@@ -2,6 +2,7 @@
 
 mod coefficient;
 pub mod corrector;
+mod damping;
 mod density;
 mod energy;
 pub mod entropy;

@@ -6,7 +6,7 @@ use super::{forms::Forms, interface::quadratisation, positivity::Positivity, sta
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Field, VectorField};
 use crate::id::Id;
-use crate::model::{Budgets, Flow, Problem, State, Unknown, wetting};
+use crate::model::{Budgets, Flow, InterfaceKind, Problem, State, Unknown, wetting};
 use crate::operators::stencil::average;
 use crate::real::Real;
 
@@ -29,6 +29,8 @@ use crate::real::Real;
 #[derive(Clone, Debug)]
 pub struct Rates<T: Real, const D: usize> {
     problem: Id,
+    /// A checkpoint may change the interface model under a running scheme.
+    interface: InterfaceKind,
     corrector: Corrector<T, D>,
     /// Each field is the rate of its namesake.
     rates: State<T, D>,
@@ -42,10 +44,10 @@ impl<T: Real, const D: usize> Rates<T, D> {
     pub fn new(problem: &Problem<T, D>) -> Self {
         let (mut work, mut rates) = (State::blank(problem), State::blank(problem));
         work.wall_phase.values = vec![T::zero(); wetting::value_count(problem)];
-        work.wall_phase.adopt(problem, &work.phase.array);
+        work.adopt_walls(problem);
         rates.temperature.fill(T::zero());
-        let corrector = Corrector::new(problem, Forms::EXACT, Stiff::final_accuracy(problem));
-        Self { problem: problem.id, corrector, rates, work }
+        let corrector = Corrector::new(problem, Forms::EXACT, [Stiff::final_accuracy(problem); 2]);
+        Self { problem: problem.id, interface: problem.interface.kind, corrector, rates, work }
     }
 
     fn check(&self, problem: &Problem<T, D>, state: &State<T, D>) -> Result<()> {
@@ -60,12 +62,19 @@ impl<T: Real, const D: usize> Rates<T, D> {
         state.check(problem)
     }
 
+    fn follow_interface(&mut self, problem: &Problem<T, D>) {
+        if problem.id == self.problem && problem.interface.kind != self.interface {
+            *self = Self::new(problem);
+        }
+    }
+
     /// Evaluates the rates at a state, and at its time.
     ///
     /// # Errors
     /// If the state is out of range or not the problem's, or a user's closure gives a bad value.
     #[inline(never)]
     pub fn evaluate(&mut self, problem: &Problem<T, D>, state: &State<T, D>) -> Result<()> {
+        self.follow_interface(problem);
         self.check(problem, state)?;
         let (Corrector { stage, scratch, .. }, pressure) =
             (&mut self.corrector, &mut self.work.pressure.array);
@@ -142,6 +151,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
     /// # Errors
     /// As [`evaluate`](Self::evaluate).
     pub fn set_pressure(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
+        self.follow_interface(problem);
         self.check(problem, state)?;
         self.corrector.stage.load(problem, state)?;
         if problem.solves_for(Unknown::Velocity) {
@@ -163,12 +173,8 @@ impl<T: Real, const D: usize> Rates<T, D> {
     ) -> Result<()> {
         self.check(problem, old).and(self.check(problem, new))?;
         let dt = Allowed::Positive.check("the time between the states", new.time - old.time)?;
-        wetting::advance(
-            problem,
-            [&old.phase.array, &new.phase.array],
-            (&old.wall_phase, &mut new.wall_phase),
-            dt,
-        )
+        new.follow_phase(problem);
+        new.advance_walls(problem, old, dt)
     }
 
     /// The budgets between two states as a simulation hands them to a scheme, with every term taken
@@ -185,6 +191,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
     ) -> Result<Budgets> {
         self.check(problem, old).and(self.check(problem, new))?;
         let dt = Allowed::Positive.check("the time between the states", new.time - old.time)?;
+        self.follow_interface(problem);
         let middle = &mut self.work;
         middle.assign_combination((0.5, old), (0.5, new))?;
         middle.time = old.time + dt / 2.0;
@@ -193,7 +200,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
             &mut middle.wall_phase.values,
             average,
         );
-        middle.wall_phase.adopt(problem, &middle.phase.array);
+        middle.adopt_walls(problem);
         self.corrector.stage.load_between(problem, middle, [old, new])?;
         let change = quadratisation::entropy_change(problem, [old, new]);
         Ok(self.corrector.stage.budgets(

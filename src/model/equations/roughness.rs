@@ -15,6 +15,8 @@ pub(crate) fn is_rough<T: Real, const D: usize>(
 ) -> Result<bool> {
     let is_fed = problem.heat_source.is_set() || problem.phase_source.is_set();
     let is_unsettled = problem.boundary.any(|it| it.reservoir.is_some() || it.is_wetting());
+    // A φ that users have drawn is seldom the profile of immiscible fluids, whose tails then settle fast.
+    let is_unsettled = is_unsettled || problem.interface.is_immiscible();
     if is_fed || is_unsettled || problem.body_force.is_set() || has_kink(&state.phase.array) {
         return Ok(true);
     }

@@ -6,14 +6,14 @@
 use super::entropy::EntropyChange;
 use super::fields::{At, Fields};
 use super::forms::{Forms, Level, Mean};
-use super::interface::PhaseInput;
+use super::interface::{PhaseInput, Sample};
 use super::ledger::Ledger;
 use super::scratch::Scratch;
 use super::terms::{self, Rate, Terms};
 use crate::error::{Allowed, Result};
 use crate::grid::{Array, Block};
 use crate::model::unknown::AFFINITY;
-use crate::model::{Budgets, Problem, State, Unknown, Well, wetting, with_well};
+use crate::model::{Budgets, Problem, State, Unknown};
 use crate::real::Real;
 
 /// Work on a block of an array, while it is in cache.
@@ -56,7 +56,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
     /// Samples the walls and the sources.
     #[inline(never)]
     pub fn set_time(&mut self, problem: &Problem<T, D>, time: f64) -> Result<()> {
-        let Fields { phase, heat, motion, walls } = &mut self.fields;
+        let Fields { phase, heat, motion, walls, .. } = &mut self.fields;
         walls.update(problem, time)?;
         if problem.boundary.any(|wall| !wall.is_steady()) {
             phase.close_affinity(problem, walls);
@@ -68,31 +68,57 @@ impl<T: Real, const D: usize> Stage<T, D> {
         self.terms.iter_mut().try_for_each(|term| term.set_time(problem, time))
     }
 
-    /// Sets φ in the cells and on the wetting walls, and ψ as [`set_slope`](Self::set_slope) does.
+    /// Sets φ and ψ. An [extrapolated](Level::Extrapolated) φ comes last in a guess, and also fixes
+    /// all that stays the same for the step.
     #[inline(never)]
     pub fn set_phase(
         &mut self,
         problem: &Problem<T, D>,
         input: PhaseInput<'_, T, D>,
-        slope: InBlock<'_, T>,
     ) -> Result<()> {
-        let Fields { phase, heat, motion, walls } = &mut self.fields;
-        motion.density.iter_mut().chain(&mut heat.capacity).for_each(|it| it.follow(input.ends));
-        phase.set(problem, input)?;
-        motion.viscosity.follow(&problem.flow.viscosity, phase.fraction())?;
-        heat.conductivity.follow(&problem.heat.conductivity, phase.fraction())?;
-        if !heat.conductivity.is_uniform() {
-            walls.close_temperature((problem, &heat.conductivity), &mut heat.temperature);
-        }
-        phase.set_affinity(problem, walls, slope)?;
+        let fields = &mut self.fields;
+        fields.are_fluxes_fixed &= input.level != Level::Extrapolated;
+        let inertias = fields.motion.density.iter_mut().chain(&mut fields.heat.capacity);
+        inertias.for_each(|it| it.follow(input.ends));
+        fields.phase.set(problem, input)?;
+        fields.follow_phase(problem)?;
+        fields.phase.set_affinity(problem, &fields.walls, input.sample)?;
         self.announce(problem, Unknown::Phase);
+        if input.level == Level::Extrapolated {
+            self.fields.fix_damping(problem);
+        }
         Ok(())
     }
 
-    /// ψ = γ₁Δφ − F′, where `slope` writes the scheme's stand-in for F′.
-    pub fn set_slope(&mut self, problem: &Problem<T, D>, slope: InBlock<'_, T>) -> Result<()> {
+    /// Sets ψ anew for the same φ, when the stand-in for F′ has changed.
+    pub fn set_slope(&mut self, problem: &Problem<T, D>, sample: Sample<'_, T, D>) -> Result<()> {
         self.fields.outdate_fluxes(Unknown::Phase);
-        self.fields.phase.set_affinity(problem, &self.fields.walls, slope)
+        self.fields.phase.set_affinity(problem, &self.fields.walls, sample)
+    }
+
+    /// Has ρ and C move for the rest of the step just as the last solve has moved φ. A scheme that
+    /// solves only once needs this, since no later sweep will reconcile them.
+    pub fn fix_fluxes(
+        &mut self,
+        problem: &Problem<T, D>,
+        implicit: [f64; 2],
+        solved: [&mut Array<T, D>; 2],
+    ) {
+        self.fields.phase.take_solved_flux(problem, implicit, solved);
+        self.fields.outdate_fluxes(Unknown::Phase);
+        problem.unknowns().for_each(|unknown| _ = self.fields.refresh_flux(unknown));
+        self.fields.are_fluxes_fixed = true;
+    }
+
+    /// Readies a stage that has loaded a state to be measured.
+    pub fn ready_to_measure(&mut self, problem: &Problem<T, D>) {
+        self.prepare(problem, Rate::Account);
+        self.fields.phase.extend_to_walls(problem);
+    }
+
+    fn prepare(&mut self, problem: &Problem<T, D>, rate: Rate) {
+        let at = At::new(problem, &self.fields);
+        self.terms.iter_mut().for_each(|term| term.prepare(rate, at));
     }
 
     /// An [extrapolated](Level::Extrapolated) T is also kept for the forms that take it.
@@ -143,27 +169,15 @@ impl<T: Real, const D: usize> Stage<T, D> {
         state: &State<T, D>,
         ends: [&State<T, D>; 2],
     ) -> Result<()> {
-        let (phase, level) = (&state.phase.array, Level::Extrapolated);
+        let level = Level::Extrapolated;
         self.set_time(problem, state.time)?;
         self.set_temperature(problem, level, &|out| out.copy(&state.temperature.array));
         self.set_velocity(problem, level, &|a, out| out.copy(state.velocity.at(a)));
-        let Some(interface) = problem.interface_model() else { return Ok(()) };
-        let slope = |out: &mut Block<'_, T>| {
-            with_well!(interface.potential, T, |it| out
-                .assign(phase.lazy().map(move |x| it.slope(x))))
-        };
-        let on_walls = |[values, speeds]: [&mut [T]; 2]| {
-            state.wall_phase.fit(problem, phase, values)?;
-            wetting::speeds(problem, phase, values, speeds);
-            Ok(())
-        };
-        let (ends, cells) =
-            (ends.map(|it| &it.phase.array), |out: &mut Block<'_, T>| out.copy(phase));
-        self.set_phase(
-            problem,
-            PhaseInput { ends, cells: &cells, level, on_walls: &on_walls },
-            &slope,
-        )?;
+        if !problem.solves_for(Unknown::Phase) {
+            return Ok(());
+        }
+        let ends = ends.map(|it| &it.phase.array);
+        self.set_phase(problem, PhaseInput { ends, sample: Sample::At(state), level })?;
         self.fields.phase.affinity().check_quickly(AFFINITY, Allowed::Finite)
     }
 
@@ -178,10 +192,8 @@ impl<T: Real, const D: usize> Stage<T, D> {
         finish: InComponent<'_, T>,
     ) {
         self.fields.refresh_flux(unknown).into_iter().for_each(|it| it.refresh_scales());
+        (0..unknown.components::<D>()).for_each(|a| self.prepare(problem, Rate::of(unknown, a)));
         let at = At::new(problem, &self.fields);
-        for rate in (0..unknown.components::<D>()).map(|a| Rate::of(unknown, a)) {
-            self.terms.iter_mut().for_each(|term| term.prepare(rate, at));
-        }
         out.in_blocks(unknown, &|a, out| {
             let rate = Rate::of(unknown, a);
             match pressure.filter(|_| unknown == Unknown::Velocity) {
@@ -215,6 +227,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
         scratch: &mut Array<T, D>,
     ) -> Budgets {
         problem.unknowns().for_each(|unknown| _ = self.fields.refresh_flux(unknown));
+        self.prepare(problem, Rate::Account);
         let mut ledger = Ledger::new(At::new(problem, &self.fields), (states, dt), scratch, None);
         self.terms.iter().for_each(|term| term.account(&mut ledger));
         ledger.close(change)

@@ -57,6 +57,7 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
         })?;
         let (state, mut stage) = (state.closed_copy(problem)?, Stage::new(problem, Forms::EXACT));
         stage.load(problem, &state)?;
+        stage.ready_to_measure(problem);
         Ok(Self { problem, state, stage })
     }
 
@@ -65,7 +66,7 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     pub(crate) fn check_memory(&self) -> Result<()> {
         self.problem.check_room_for(|it| {
             // Its own fields are no more than a state's.
-            Ok((Corrector::new(it, Forms::EXACT, 1.0).reserved()?, State::blank(it)))
+            Ok((Corrector::new(it, Forms::EXACT, [1.0; 2]).reserved()?, State::blank(it)))
         })
     }
 
@@ -218,14 +219,14 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
         }
         let line = &grid.axes()[axis];
         let resistance = grid.integrate_slowly(|index| {
-            let (i, phase) = (index[axis], self.state.phase.array[index].as_f64());
+            let (i, conductivity) = (index[axis], &self.stage.fields().heat.conductivity);
             let depth = if line.is_radial() {
                 (line.width(i) / line.face(i)).ln_1p()
             } else {
                 line.width(i)
             };
             depth * line.radius_at(end).powi(2)
-                / (line.measure(false, i) * self.problem.heat.conductivity.at(phase))
+                / (line.measure(false, i) * conductivity.in_cell(grid.layout().offset(index)))
         });
         Ok(self.heat_flux(side)? * resistance / (self.area(wall) * drop))
     }
@@ -260,15 +261,17 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     pub fn pressure(&self) -> Field<T, D> {
         let (problem, mut pressure) = (self.problem, Field::zeros(self.problem.grid()));
         if problem.has_flow() {
-            let mut corrector = Corrector::around(problem, self.stage.clone(), 1.0);
+            let mut corrector = Corrector::around(problem, self.stage.clone(), [1.0; 2]);
             if corrector.pressure(problem, &mut pressure.array).is_err() {
                 pressure.fill(T::nan());
             }
         }
         if problem.interface_model().is_some() {
             let density =
-                self.in_cells(|out| energy::write_density(problem, &self.state.phase.array, out));
-            let phase = &self.state.phase - T::of(problem.flow.unforced_phase());
+                self.in_cells(|out| energy::write_density(problem, self.state.order(), out));
+            // The force on immiscible fluids leaves the gradient of φψ to the pressure already.
+            let absorbed = T::of(f64::from(!problem.interface.is_immiscible()));
+            let phase = (&self.state.phase - T::of(problem.flow.unforced_phase())) * absorbed;
             pressure -= (density - self.chemical_potential() * phase)
                 * self.state.temperature.map(problem.interface.tension.formula());
         }
@@ -313,6 +316,7 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     fn add(&self, term: &mut dyn Term<T, D>, rate: Rate, out: &mut Array<T, D>) {
         let at = At::new(self.problem, self.stage.fields());
         term.follow(Unknown::Phase, at);
+        term.prepare(if rate == Rate::Release { Rate::Account } else { Rate::Force(0) }, at);
         out.in_blocks(|out| term.add(rate, at, out));
     }
 

@@ -5,9 +5,8 @@ use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, Block};
 use crate::model::equations::corrector::Corrector;
 use crate::model::equations::forms::{Level, Mean};
-use crate::model::equations::interface::{PhaseInput, derivative::BulkDerivative};
-use crate::model::{State, Unknown, wetting};
-use crate::operators::stencil::average;
+use crate::model::equations::interface::{PhaseInput, Sample, derivative::BulkDerivative};
+use crate::model::{State, Unknown};
 use crate::real::{Real, inverse_logmean};
 use crate::schemes::Step;
 
@@ -32,10 +31,15 @@ impl<T: Real, const D: usize> Levels<T, D> {
         if step.problem.has_flow() {
             self.follow_velocity(step, next, level);
         }
-        step.problem.interface_model().map_or(Ok(()), |_| self.follow_phase(step, next, level))
+        if step.problem.solves_for(Unknown::Phase) {
+            return self.follow_phase(step, next, level);
+        }
+        (level == Level::Extrapolated)
+            .then(|| self.derivative.linearise(step.problem, [step.current, next]));
+        Ok(())
     }
 
-    /// Also advances φ on the wetting walls.
+    /// Also finds ϑ, in the cells and on the relaxing walls, and what is linearised about it.
     pub fn follow_phase(
         &mut self,
         step: &Step<'_, T, D>,
@@ -43,19 +47,20 @@ impl<T: Real, const D: usize> Levels<T, D> {
         level: Level,
     ) -> Result<()> {
         let Step { problem, current, dt, .. } = *step;
-        let ends = [&current.phase.array, &next.phase.array];
-        wetting::advance(problem, ends, (&current.wall_phase, &mut next.wall_phase), dt)?;
-        let cells = |out: &mut Block<'_, T>| out.assign(midpoint(ends[0], ends[1]));
-        let on_walls = |[values, speeds]: [&mut [T]; 2]| {
-            let ends = [&current.wall_phase, &next.wall_phase];
-            wetting::combine(ends, values, average);
-            wetting::combine(ends, speeds, |old, new| (new - old) / T::of(dt));
-            Ok(())
-        };
-        let input = PhaseInput { ends, cells: &cells, level, on_walls: &on_walls };
-        self.equations.stage.set_phase(problem, input, &|out| {
+        next.follow_phase(problem);
+        next.advance_walls(problem, current, dt)?;
+        // With q̄_φ from the guess alone, the thin profile of immiscible fluids would drag like a mass.
+        if level == Level::Extrapolated || problem.interface.is_immiscible() {
+            self.derivative.linearise(problem, [current, next]);
+        }
+        let slope = |out: &mut Block<'_, T>| {
             self.derivative.write(problem, step.previous(), [current, next], out)
-        })
+        };
+        let (ends, sample) = (
+            [&current.phase.array, &next.phase.array],
+            Sample::Between([current, next], dt, &slope),
+        );
+        self.equations.stage.set_phase(problem, PhaseInput { ends, sample, level })
     }
 
     pub fn follow_temperature(&mut self, step: &Step<'_, T, D>, next: &State<T, D>, level: Level) {
@@ -84,8 +89,9 @@ impl<T: Real, const D: usize> Levels<T, D> {
         if next.quadratised.is_none() || !problem.solves_for(Unknown::Phase) {
             return Ok(());
         }
-        self.equations.stage.set_slope(problem, &|out| {
+        let slope = |out: &mut Block<'_, T>| {
             self.derivative.write(problem, step.previous(), [current, next], out)
-        })
+        };
+        self.equations.stage.set_slope(problem, Sample::Between([current, next], step.dt, &slope))
     }
 }

@@ -19,7 +19,7 @@ use crate::real::Real;
 use acceleration::Accelerator;
 use convergence::ConvergenceTest;
 use levels::Levels;
-use step::{Pass, Sweep};
+use step::Sweep;
 
 /// The share of a step limit that is used. At the limit itself, the mode would never decay.
 const MARGIN: f64 = 0.8;
@@ -38,13 +38,16 @@ pub(super) fn stepper<T: Real, const D: usize>(
 
 #[inline(never)]
 fn build<T: Real, const D: usize>(recipe: Recipe, problem: &Problem<T, D>) -> Result<Sweep<T, D>> {
+    let (origin, recipe) = ((recipe, problem.interface.kind), recipe.adapted_to(problem));
     let accuracy = match recipe.coupling {
         // Further sweeps mend a rough solve more cheaply than further Krylov iterations.
-        FlowCoupling::Iterated => 0.05,
+        FlowCoupling::Iterated => [0.05; 2],
         // The volume that a reservoir gives is only as exact as the solve.
-        FlowCoupling::Explicit if problem.has_reservoir() => Stiff::final_accuracy(problem),
+        FlowCoupling::Explicit if problem.has_reservoir() => [Stiff::final_accuracy(problem); 2],
+        // With a rougher φ, a drop of water at rest starts to ring.
+        FlowCoupling::Explicit if problem.interface.is_immiscible() => [0.02, 2e-3],
         // A lone correction is as small as the error of its step, and needs few digits.
-        FlowCoupling::Explicit => 0.02,
+        FlowCoupling::Explicit => [0.02; 2],
     };
     let forms = if problem.has_flow() {
         recipe.forms
@@ -55,6 +58,7 @@ fn build<T: Real, const D: usize>(recipe: Recipe, problem: &Problem<T, D>) -> Re
     let pressure = pressure::of(problem, recipe.pressure)?;
     let depth = recipe.iteration.acceleration.unwrap_or(recipe.acceleration);
     Ok(Sweep {
+        origin,
         recipe,
         levels: Levels { equations, derivative: BulkDerivative::new(problem, recipe.bulk) },
         impulse: (problem.flow.kind == Flow::Prescribed).then(|| Array::at_cells(problem.grid())),
@@ -71,11 +75,13 @@ fn build<T: Real, const D: usize>(recipe: Recipe, problem: &Problem<T, D>) -> Re
 
 impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
     fn start(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
+        follow_interface(self, problem)?;
         find_pressure(self, problem, state)?;
         self.levels.derivative.start(problem, state)
     }
 
     fn meet_jump(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
+        follow_interface(self, problem)?;
         self.prescribe(problem, state)?;
         find_pressure(self, problem, state)
     }
@@ -85,18 +91,19 @@ impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
     }
 
     fn step_limit(&self, problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
-        let Recipe { bulk, coupling, .. } = self.recipe;
+        let Recipe { bulk, coupling, .. } = self.origin.0.adapted_to(problem);
         MARGIN
             * limits::of((bulk, coupling), problem, state)
                 .min(waves::internal(coupling, problem, state))
     }
 
     fn advance(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<Effort> {
+        follow_interface(self, step.problem)?;
         (self.levels.equations.stiff.iterations, self.budgets) = (0, None);
         self.guess(step, next)?;
         // A first step has no good guess, so even one-pass iterates on it.
         let sweeps = if self.recipe.coupling == FlowCoupling::Explicit && step.previous.is_some() {
-            self.sweep(step, next, Pass::Only)?;
+            self.sweep_once(step, next)?;
             self.finish(step, next).map(|()| 1)?
         } else {
             self.converge(step, next)?
@@ -107,6 +114,19 @@ impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
     fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets> {
         Ok(self.budgets.take().unwrap_or_else(|| self.account(step, next)))
     }
+}
+
+/// A checkpoint may change the interface model under a stepper, which then builds itself anew.
+fn follow_interface<T: Real, const D: usize>(
+    sweep: &mut Sweep<T, D>,
+    problem: &Problem<T, D>,
+) -> Result<()> {
+    let (recipe, kind) = sweep.origin;
+    if kind != problem.interface.kind {
+        problem.check_room_for(|it| build(recipe, it))?;
+        *sweep = build(recipe, problem)?;
+    }
+    Ok(())
 }
 
 fn find_pressure<T: Real, const D: usize>(

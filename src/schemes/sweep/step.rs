@@ -10,13 +10,16 @@ use super::pressure::Pressure;
 use crate::error::Result;
 use crate::grid::{Array, lazy::pointwise};
 use crate::model::equations::positivity::{Positivity, check_not_pressed};
-use crate::model::equations::{corrector::Implicit, forms::Level};
-use crate::model::{Budgets, Problem, State, Unknown, quadratisation};
+use crate::model::equations::waves::FlowCoupling;
+use crate::model::equations::{corrector::Corrector, corrector::Implicit, forms::Level};
+use crate::model::{Budgets, InterfaceKind, Problem, State, Unknown, order, quadratisation};
 use crate::operators::stencil::ahead;
 use crate::real::Real;
 use crate::schemes::{Step, recipe::Recipe};
 
 pub(super) struct Sweep<T: Real, const D: usize> {
+    /// The recipe as it was given, the interface model that it was adapted to, and the result.
+    pub origin: (Recipe, InterfaceKind),
     pub recipe: Recipe,
     pub levels: Levels<T, D>,
     /// If the flow is solved for.
@@ -43,6 +46,14 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         let (Step { problem, current, dt, .. }, (previous, ratio)) = (*step, step.previous());
         self.levels.equations.stage.set_time(problem, current.time + dt / 2.0)?;
         for unknown in problem.unknowns() {
+            if unknown == Unknown::Phase && problem.interface.is_immiscible() {
+                // A line through two values of φ would leave the range of the fluids.
+                let (levels, ratio) = ([current.order(), previous.order()], T::of(ratio));
+                next.phase
+                    .array
+                    .assign(pointwise(levels, move |x| order::fraction(ahead(x, ratio))));
+                continue;
+            }
             let is_heat = unknown == Unknown::Temperature;
             let positivity = if is_heat { Positivity::of_guess(problem) } else { Positivity::NONE };
             for a in 0..unknown.components::<D>() {
@@ -52,11 +63,12 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         }
         if self.pressure.as_ref().is_some_and(|it| it.is_unknown()) {
             let levels = [current, previous].map(|it| &it.pressure.array);
+            // An extrapolated pressure that is corrected only once would be unstable.
+            let ratio = if self.recipe.coupling == FlowCoupling::Explicit { 0.0 } else { ratio };
             extrapolate(levels, ratio, Positivity::NONE, &mut next.pressure.array);
         }
         self.pressure.iter_mut().for_each(|it| it.begin());
         self.prescribe(step.problem, next)?;
-        self.levels.derivative.linearise(problem, [current, next]);
         self.levels.follow_all(step, next, Level::Extrapolated)
     }
 
@@ -76,6 +88,45 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         pass: Pass,
     ) -> Result<()> {
         step.problem.unknowns().try_for_each(|unknown| self.correct(unknown, step, next, pass))
+    }
+
+    /// The one sweep of a scheme that does not iterate.
+    pub fn sweep_once(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+        if !step.problem.interface.is_immiscible() {
+            return self.sweep(step, next, Pass::Only);
+        }
+        // φ comes first, so that ρ and C are known before they weigh the other two.
+        let others = step.problem.unknowns().filter(|it| *it != Unknown::Phase);
+        for unknown in [Unknown::Phase].into_iter().chain(others) {
+            self.correct(unknown, step, next, Pass::Only)?;
+            if unknown == Unknown::Velocity {
+                self.settle_pressure(step, next)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Where viscosity is stiff, one projection leaves the flow far from its balance with the pressure.
+    /// This corrects the flow again until a projection hardly changes it.
+    fn settle_pressure(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+        let Step { problem, dt, .. } = *step;
+        let k = |n: &str, d: f64| std::env::var(n).map_or(d, |it| it.parse::<f64>().unwrap());
+        let stiffness = dt * problem.flow.viscosity.at_share(0.5)
+            / (problem.flow.density.at(0.5) * problem.interface().width().powi(2));
+        if stiffness < k("STIFF", 1.0) {
+            return Ok(());
+        }
+        let mut first = 0.0;
+        for _ in 0..k("TURNS", 30.0) as usize {
+            self.correct(Unknown::Velocity, step, next, Pass::Iterate)?;
+            let change = self.test.changes[Unknown::Velocity];
+            first = change.max(first);
+            if change <= (k("OFV", 0.01) * next.velocity.max_abs()).max(k("OFFIRST", 0.01) * first)
+            {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Corrects one unknown toward xⁿ⁺¹ = xⁿ + Δt·rate, and brings the stage up to date.
@@ -108,6 +159,10 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         levels.equations.correct(line, next, positivity)?;
         if pass == Pass::Iterate {
             test.changes[unknown] = levels.equations.change(unknown);
+        }
+        if unknown == Unknown::Phase && pass == Pass::Only && problem.interface.is_immiscible() {
+            let Corrector { stage, scratch, .. } = &mut levels.equations;
+            stage.fix_fluxes(problem, [dt / 2.0, curvature], scratch.in_cells());
         }
         match unknown {
             Unknown::Velocity => {

@@ -5,9 +5,11 @@ use crate::model::description::potential::BulkPotential;
 use crate::model::{Interface, Property};
 use crate::real::Real;
 
-/// Its energy density is f = F(φ) + γ₁|∇φ|²/2. `equations::interface` evaluates it.
+/// Its energy density is f = F(ϑ) + γ₁|∇ϑ|²/2, for an order parameter ϑ. `equations::interface`
+/// evaluates it.
 #[derive(Clone, Debug)]
 pub(crate) struct InterfaceModel {
+    pub kind: InterfaceKind,
     /// γ₁.
     pub gradient_coefficient: f64,
     /// F.
@@ -17,7 +19,24 @@ pub(crate) struct InterfaceModel {
     pub face_phase: FacePhase,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum InterfaceKind {
+    /// The paper's: ϑ is φ itself, and the mobility is a number. Each fluid dissolves in the other.
+    Dissolving,
+    /// φ = Q(ϑ), and the mobility has a direction.
+    Immiscible {
+        /// M_n, which restores the profile.
+        across: f64,
+        /// M_t, which smooths the shape.
+        along: f64,
+    },
+}
+
 impl InterfaceModel {
+    pub fn is_immiscible(&self) -> bool {
+        self.kind != InterfaceKind::Dissolving
+    }
+
     /// The tension and the width of a flat interface.
     pub fn flat(&self) -> Interface {
         self.potential.interface(self.gradient_coefficient)

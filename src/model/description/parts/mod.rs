@@ -8,5 +8,5 @@ mod per_volume;
 pub(crate) use flow::{Flow, FlowModel, Weight};
 pub(crate) use heat::{HeatModel, Thermal, absolute_entropy};
 pub use interface::FacePhase;
-pub(crate) use interface::{InterfaceModel, Tension};
+pub(crate) use interface::{InterfaceKind, InterfaceModel, Tension};
 pub(crate) use per_volume::PerVolume;

@@ -1,15 +1,26 @@
 //! How density and heat capacity follow φ.
 
+use super::InterfaceKind;
 use crate::real::Real;
 
 /// A density or a heat capacity, in fluid A and in fluid B. It is linear in φ, so that it moves just
 /// as φ does. Where φ overshoots it is clipped at a minimum, which keeps it positive.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct PerVolume(pub [f64; 2]);
+pub(crate) struct PerVolume(
+    pub [f64; 2],
+    /// The minimum, as a share of the smaller value.
+    f64,
+);
 
 impl PerVolume {
     pub fn uniform(value: f64) -> Self {
-        Self([value; 2])
+        Self::new([value; 2], InterfaceKind::Dissolving)
+    }
+
+    /// Fluids that dissolve overshoot in every run, and must keep near their own values. Immiscible
+    /// ones reach the minimum only in an iterate that is far from solved.
+    pub fn new(values: [f64; 2], kind: InterfaceKind) -> Self {
+        Self(values, if kind == InterfaceKind::Dissolving { 0.9 } else { 0.1 })
     }
 
     pub fn is_uniform(self) -> bool {
@@ -35,7 +46,7 @@ impl PerVolume {
 
     /// The value at which it is clipped.
     pub fn minimum(self) -> f64 {
-        0.9 * self.least()
+        self.1 * self.least()
     }
 
     /// Whether it is clipped anywhere in this range of φ.

@@ -7,7 +7,7 @@ use crate::error::{Allowed, Error, Result};
 use crate::grid::{Border, Grid, Side};
 use crate::id::Id;
 use crate::model::description::boundary::Patches;
-use crate::model::description::parts::{FlowModel, HeatModel, InterfaceModel};
+use crate::model::description::parts::{FlowModel, HeatModel, InterfaceKind, InterfaceModel};
 use crate::model::description::potential::BulkPotential;
 use crate::model::{FacePhase, Flow, Mixture, PerVolume, Potential, Profile, Property, Tension};
 use crate::model::{Thermal, Units, Unknown, Wall, Weight};
@@ -57,6 +57,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
             grid,
             fluids: Fluids::Dimensionless,
             interface: InterfaceModel {
+                kind: InterfaceKind::Dissolving,
                 gradient_coefficient: 1e-3,
                 potential: BulkPotential::double_well(1.0),
                 tension: Tension::OF_THE_PAPER,

@@ -3,14 +3,11 @@
 use super::{Fluids, Problem};
 use crate::error::{Allowed, Error, Result};
 use crate::model::description::potential::BulkPotential;
-use crate::model::{Interface, Material, Mixture, PerVolume, Property, Tension, Thermal};
-use crate::model::{Unknown, Weight};
+use crate::model::{
+    Interface, InterfaceKind, Material, Mixture, PerVolume, Property, Tension, Thermal,
+};
+use crate::model::{Unknown, Weight, order};
 use crate::real::Real;
-
-/// The weight of inertia beside viscosity in the default mobility.
-const INERTIA: f64 = 0.5;
-/// The share of it that the pure fluids keep. With none they never settle, and stir for ever.
-const IN_BULK: f64 = 1e-3;
 
 fn given(name: &str, value: Option<f64>, remedy: &'static str) -> Result<f64> {
     let missing = || Error::setting(format!("{name} is missing"), remedy);
@@ -62,14 +59,17 @@ impl Mixture {
         Allowed::Finite.check("the expansion of fluid A", expansion[0])?;
 
         let per_volume = |values: [f64; 2]| [0, 1].map(|i| density[i] * values[i]);
-        problem.flow.density = PerVolume(density);
-        problem.heat.capacity =
-            PerVolume(if has_heat { per_volume(specific_heat) } else { [1.0; 2] });
+        problem.flow.density = PerVolume::new(density, InterfaceKind::Dissolving);
+        problem.heat.capacity = PerVolume::new(
+            if has_heat { per_volume(specific_heat) } else { [1.0; 2] },
+            InterfaceKind::Dissolving,
+        );
         Allowed::Positive.check("the heat capacity", problem.heat.capacity.typical())?;
         problem.flow.viscosity = Property::per_fluid(viscosity[0], viscosity[1]);
         problem.heat.conductivity = Property::per_fluid(conductivity[0], conductivity[1]);
         problem.flow.weight = Weight::Density { expansion: per_volume(expansion), temperature };
-        problem.fluids = Fluids::Mixture { temperature };
+        let has_default_interface = two_fluids && !self.dissolves && self.mobility.is_none();
+        problem.fluids = Fluids::Mixture { temperature, has_default_interface };
         problem.interface.tension = Tension { energy: 1.0, slope: 0.0 };
         if !two_fluids {
             return Ok(());
@@ -82,10 +82,10 @@ impl Mixture {
         problem.interface.tension = Tension { energy: 1.0 - slope * temperature, slope };
         problem.interface.gradient_coefficient = interface.gradient_coefficient();
         problem.interface.potential = BulkPotential::double_well(interface.bulk_coefficient());
-        let inertia = (problem.flow.density.largest() * tension * width).sqrt();
-        let peak = width * width / (problem.flow.viscosity.largest() + INERTIA * inertia);
-        let usual = move |phase: f64| peak * ((4.0 * phase * (1.0 - phase)).powi(2) + IN_BULK);
-        problem.interface.mobility = self.mobility.unwrap_or_else(|| Property::new(usual));
+        problem.choose_interface(has_default_interface);
+        if let Some(own) = self.mobility {
+            problem.interface.mobility = own;
+        }
         problem.heat.fixed_temperature().map_or(Ok(()), |fixed| problem.check_tension([fixed; 2]))
     }
 }
@@ -151,6 +151,39 @@ impl<T: Real, const D: usize> Problem<T, D> {
                 / (viscosity * diffusivity),
             cahn: interface.width() / length,
         })
+    }
+
+    /// Gives a mixture one of the two interface models, with its default mobility. Each is w² over the
+    /// resistance of viscosity and of inertia, with weights that the manual explains.
+    pub(crate) fn choose_interface(&mut self, is_immiscible: bool) {
+        let (flat, viscosity) = (self.interface.flat(), self.flow.viscosity.largest());
+        let inertia = (self.flow.density.largest() * flat.tension() * flat.width()).sqrt();
+        let mobility = |[viscous, inertial]: [f64; 2]| {
+            flat.width().powi(2) / (viscous * viscosity + inertial * inertia)
+        };
+        let (kind, mobility) = if is_immiscible {
+            let [across, along] = [[4.0, 0.05], [10.0, 5.0]].map(mobility);
+            let weight =
+                |phase| (order::slope(order::of_fraction::<f64>(phase)) / order::STEEPEST).powi(2);
+            (
+                InterfaceKind::Immiscible { across, along },
+                Property::new(move |phase| (across + along) * weight(phase)),
+            )
+        } else {
+            // With none of it left in the pure fluids, they never settle and stir for ever.
+            const IN_BULK: f64 = 1e-3;
+            let peak = mobility([1.0, 0.5]);
+            (
+                InterfaceKind::Dissolving,
+                Property::new(move |phase| {
+                    peak * ((4.0 * phase * (1.0 - phase)).powi(2) + IN_BULK)
+                }),
+            )
+        };
+        (self.interface.kind, self.interface.mobility) = (kind, mobility);
+        for law in [&mut self.flow.density, &mut self.heat.capacity] {
+            *law = PerVolume::new(law.0, kind);
+        }
     }
 
     pub(crate) fn is_mixture(&self) -> bool {

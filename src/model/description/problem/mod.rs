@@ -67,7 +67,11 @@ pub(crate) enum Fluids {
     /// By the paper's numbers.
     Dimensionless,
     /// By their properties at a temperature.
-    Mixture { temperature: f64 },
+    Mixture {
+        temperature: f64,
+        /// Whether the user left the interface model to us, so that a checkpoint may choose it.
+        has_default_interface: bool,
+    },
 }
 
 /// The sum of a profile given at the start and a field that may change between steps.

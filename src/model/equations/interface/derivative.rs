@@ -18,6 +18,8 @@ pub(crate) enum BulkSlope {
     Quadratised { q_e: Level },
     /// F′(φ̄) + 3γ₂(φ^½ − φ̄).
     Linearised,
+    /// The mean of F′ at the two ends, which leaves no ψ in a profile that only moves.
+    Trapezoidal,
 }
 
 impl BulkSlope {
@@ -29,7 +31,7 @@ impl BulkSlope {
             Self::Quadratised { .. } => 1.0,
             // Where F″ is above the implicit part, long steps flip φ to and fro ever more. Inside
             // every drop φ overshoots its well, so leave room: this allows for 7%.
-            Self::Linearised => 1.5,
+            Self::Linearised | Self::Trapezoidal => 1.5,
         }
     }
 }
@@ -44,8 +46,9 @@ pub(crate) struct BulkDerivative<T: Real, const D: usize> {
     q_e: Option<Array<T, D>>,
 }
 
+/// ϑ and T at the two ends of a step.
 fn fields<T: Real, const D: usize>([old, new]: [&State<T, D>; 2]) -> [&Array<T, D>; 4] {
-    [&old.phase, &new.phase, &old.temperature, &new.temperature].map(|field| &field.array)
+    [old.order(), new.order(), &old.temperature.array, &new.temperature.array]
 }
 
 impl<T: Real, const D: usize> BulkDerivative<T, D> {
@@ -77,18 +80,21 @@ impl<T: Real, const D: usize> BulkDerivative<T, D> {
     /// Takes q̄_φ and q̄_e midway to the guess.
     pub fn linearise(&mut self, problem: &Problem<T, D>, [old, guess]: [&State<T, D>; 2]) {
         let (Some(q), Some(q_phi)) = (&old.quadratised, &mut self.q_phi) else { return };
-        let (formulas, fields) = (Formulas::new(problem, q.offset), fields([old, guess]));
+        let (formulas, ends @ [a, b, c, d]) =
+            (Formulas::new(problem, q.offset), fields([old, guess]));
         with_well!(problem.interface.potential, T, |well| {
             if problem.interface_model().is_some() {
                 q_phi.assign(pointwise(
-                    fields,
+                    [&old.phase.array, &guess.phase.array, a, b, c, d],
                     #[inline(always)]
-                    move |[a, b, c, d]| formulas.q_phi(well, average(a, b), average(c, d)),
+                    move |[old, new, a, b, c, d]| {
+                        formulas.q_phi(well, [average(old, new), average(a, b)], average(c, d))
+                    },
                 ));
             }
             let slope =
-                move |[a, b, c, d]: [T; 4]| formulas.q_e(well, average(a, b), average(c, d));
-            self.q_e.iter_mut().for_each(|q_e| q_e.assign(pointwise(fields, slope)));
+                move |[a, b, c, d]: [T; 4]| formulas.q_e(well, [average(a, b); 2], average(c, d));
+            self.q_e.iter_mut().for_each(|q_e| q_e.assign(pointwise(ends, slope)));
         });
     }
 
@@ -117,6 +123,10 @@ impl<T: Real, const D: usize> BulkDerivative<T, D> {
                     },
                 ));
             }
+            BulkSlope::Trapezoidal => out.assign(pointwise([old, new], move |[old, new]| average(
+                well.slope(old),
+                well.slope(new)
+            ))),
             _ => out.assign(pointwise([old, new], move |[old, new]| well.secant(old, new))),
         });
     }
@@ -148,31 +158,45 @@ impl<T: Real, const D: usize> BulkDerivative<T, D> {
     ) {
         let (Some(q), Some(q_phi)) = (&states[0].quadratised, &self.q_phi) else { return };
         let (formulas, q) = (Formulas::new(problem, q.offset), &q.excess.array);
-        let [phase0, phase1, t0, t1] = fields(states);
+        let [order0, order1, t0, t1] = fields(states);
         match &self.q_e {
             None if problem.heat.is_absolute() && !problem.heat.capacity.is_uniform() => out
                 .assign(pointwise(
-                    [q, q_phi, phase0, phase1, t0, t1],
+                    [
+                        q,
+                        q_phi,
+                        order0,
+                        order1,
+                        t0,
+                        t1,
+                        &states[0].phase.array,
+                        &states[1].phase.array,
+                    ],
                     #[inline(always)]
-                    move |[q, q_phi, phase0, phase1, t0, t1]| {
-                        let new = formulas.advance_mixed(q, q_phi, [phase0, phase1], [t0, t1]);
-                        result(new, q_phi, average(phase0, phase1))
+                    move |[q, q_phi, order0, order1, t0, t1, old, new]| {
+                        let new = formulas.advance_mixed(
+                            q,
+                            q_phi * (order1 - order0),
+                            [old, new],
+                            [t0, t1],
+                        );
+                        result(new, q_phi, average(order0, order1))
                     },
                 )),
             None => out.assign(pointwise(
-                [q, q_phi, phase0, phase1, t0, t1],
+                [q, q_phi, order0, order1, t0, t1],
                 #[inline(always)]
-                move |[q, q_phi, phase0, phase1, t0, t1]| {
-                    let new = formulas.advance(q, q_phi * (phase1 - phase0), [t0, t1]);
-                    result(new, q_phi, average(phase0, phase1))
+                move |[q, q_phi, order0, order1, t0, t1]| {
+                    let new = formulas.advance(q, q_phi * (order1 - order0), [t0, t1]);
+                    result(new, q_phi, average(order0, order1))
                 },
             )),
             Some(q_e) => out.assign(pointwise(
-                [q, q_phi, phase0, phase1, q_e, t0, t1],
-                move |[q, q_phi, phase0, phase1, q_e, t0, t1]| {
+                [q, q_phi, order0, order1, q_e, t0, t1],
+                move |[q, q_phi, order0, order1, q_e, t0, t1]| {
                     let new =
-                        formulas.advance_linearly(q, q_phi * (phase1 - phase0), q_e, [t0, t1]);
-                    result(new, q_phi, average(phase0, phase1))
+                        formulas.advance_linearly(q, q_phi * (order1 - order0), q_e, [t0, t1]);
+                    result(new, q_phi, average(order0, order1))
                 },
             )),
         }

@@ -1,4 +1,4 @@
-//! The energy density of interfaces, f = F(φ) + γ₁|∇φ|²/2, and that of wetting walls, f_w.
+//! The energy density of interfaces, f = F(ϑ) + γ₁|∇ϑ|²/2, and that of wetting walls, f_w.
 //!
 //! States must be closed. One fluid alone has neither.
 
@@ -11,22 +11,22 @@ use crate::real::Real;
 #[inline(never)]
 pub(crate) fn write_density<T: Real, const D: usize>(
     problem: &Problem<T, D>,
-    phase: &Array<T, D>,
+    order: &Array<T, D>,
     out: &mut Array<T, D>,
 ) {
-    let gradient = gradient_density(problem, phase);
+    let gradient = gradient_density(problem, order);
     with_well!(problem.interface.potential, T, |well| out
-        .assign(gradient + phase.lazy().map(move |x| well.value(x))));
+        .assign(gradient + order.lazy().map(move |x| well.value(x))));
     out.mirror();
 }
 
-/// γ₁|∇φ|²/2 in the cells.
+/// γ₁|∇ϑ|²/2 in the cells.
 fn gradient_density<T: Real, const D: usize>(
     problem: &Problem<T, D>,
-    phase: &Array<T, D>,
+    order: &Array<T, D>,
 ) -> lazy!(T) {
     let s = problem.grid().stencils();
-    s.sum(move |a| s.a(a, s.D(a, phase.lazy()).squared()))
+    s.sum(move |a| s.a(a, s.D(a, order.lazy()).squared()))
         * T::of(problem.interface.gradient_coefficient / 2.0)
 }
 
@@ -35,17 +35,17 @@ pub(crate) fn of_walls<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     state: &State<T, D>,
 ) -> f64 {
-    wetting::energy(problem, &state.wall_phase.values)
+    wetting::energy(problem, state.order(), &state.wall_phase.values)
 }
 
-/// The part that φ's gradient and the walls hold.
+/// The part that ϑ's gradient and the walls hold.
 #[inline(never)]
 pub(crate) fn surface_part<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     state: &State<T, D>,
 ) -> f64 {
     problem.interface_model().map_or(0.0, |_| {
-        problem.grid().integrate(gradient_density(problem, &state.phase.array))
+        problem.grid().integrate(gradient_density(problem, state.order()))
             + of_walls(problem, state)
     })
 }
@@ -56,7 +56,7 @@ pub(crate) fn surface_change<T: Real, const D: usize>(
     states @ [old, new]: [&State<T, D>; 2],
 ) -> f64 {
     problem.interface_model().map_or(0.0, |_| {
-        let [before, after] = states.map(|state| gradient_density(problem, &state.phase.array));
+        let [before, after] = states.map(|state| gradient_density(problem, state.order()));
         problem.grid().integrate(after - before) + (of_walls(problem, new) - of_walls(problem, old))
     })
 }
@@ -67,9 +67,9 @@ pub(crate) fn bulk_part<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     state: &State<T, D>,
 ) -> f64 {
-    let (grid, phase) = (problem.grid(), state.phase.array.lazy());
+    let (grid, order) = (problem.grid(), state.order().lazy());
     problem.interface_model().map_or(0.0, |it| {
-        with_well!(it.potential, T, |well| grid.integrate(phase.map(move |x| well.value(x))))
+        with_well!(it.potential, T, |well| grid.integrate(order.map(move |x| well.value(x))))
     })
 }
 
@@ -92,10 +92,10 @@ pub(crate) fn change<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     states: [&State<T, D>; 2],
 ) -> f64 {
-    let (grid, phases) = (problem.grid(), states.map(|state| &state.phase.array));
+    let (grid, orders) = (problem.grid(), states.map(|state| state.order()));
     let bulk = problem.interface_model().map_or(0.0, |it| {
         with_well!(it.potential, T, |well| {
-            grid.integrate(pointwise(phases, move |[old, new]| well.value(new) - well.value(old)))
+            grid.integrate(pointwise(orders, move |[old, new]| well.value(new) - well.value(old)))
         })
     });
     bulk + surface_change(problem, states)

@@ -1,10 +1,10 @@
 //! The steps beyond which what a scheme extrapolates at an interface starts to grow.
 //! `docs/schemes.md` derives them.
 
-use super::derivative::BulkSlope;
+use super::{derivative::BulkSlope, properties::shear_viscosity};
 use crate::grid::{Grid, lazy::lazy};
 use crate::model::equations::waves::{FlowCoupling, stable_step};
-use crate::model::{Problem, State, Unknown};
+use crate::model::{Problem, State, Unknown, order};
 use crate::real::Real;
 
 /// The least of the limits, for a scheme with this stand-in for F′.
@@ -17,8 +17,8 @@ pub(crate) fn of<T: Real, const D: usize>(
     if problem.interface_model().is_none() {
         return f64::INFINITY;
     }
-    // A secant extrapolates nothing.
-    let extrapolates = slope != BulkSlope::Secant;
+    // A secant extrapolates nothing, and neither does any stand-in for immiscible fluids.
+    let extrapolates = slope != BulkSlope::Secant && !problem.interface.is_immiscible();
     let mut limit = if extrapolates { checkerboard(slope, problem, state) } else { f64::INFINITY };
     if problem.solves_for(Unknown::Velocity) {
         let steepest = problem.grid().maximum(steepness(state));
@@ -29,6 +29,8 @@ pub(crate) fn of<T: Real, const D: usize>(
             if coupling == FlowCoupling::Explicit {
                 limit = limit.min(capillary(problem, state, steepest, temperatures));
             }
+        } else if coupling == FlowCoupling::Explicit {
+            limit = limit.min(of_layers(problem, state, steepest));
         }
     }
     limit
@@ -75,10 +77,10 @@ fn checkerboard<T: Real, const D: usize>(
     rate.abs().recip()
 }
 
-/// |∇φ|².
+/// |∇ϑ|².
 fn steepness<T: Real, const D: usize>(state: &State<T, D>) -> lazy!(T) {
     let s = state.grid().stencils();
-    s.sum(move |a| s.D(a, state.phase.array.lazy()).squared())
+    s.sum(move |a| s.D(a, state.order().lazy()).squared())
 }
 
 /// The time in which tension moves an interface by its width. A thin liquid does not damp what a
@@ -124,4 +126,34 @@ fn capillary<T: Real, const D: usize>(
         stable_step(swing, (viscosity + conductivity / capacity) * shortest)
     });
     ripples.chain(sound).fold(f64::INFINITY, f64::min)
+}
+
+/// The capillary limit for immiscible fluids: that of the worst layer across the profile.
+fn of_layers<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+    steepest: f64,
+) -> f64 {
+    let k = |n: &str, d: f64| std::env::var(n).map_or(d, |it| it.parse::<f64>().unwrap());
+    let (interface, shortest) =
+        (&problem.interface, shortest_wave(problem.grid(), steepness(state)));
+    let pull = interface.tension.strongest(state.temperature.array.range())
+        * interface.gradient_coefficient;
+    let mobility = interface.mobility.at(0.5) / order::STEEPEST.powi(2);
+    let layers = (1..8).map(|i| {
+        let order = f64::from(i) / 8.0;
+        let (phase, steepness) =
+            (order::fraction(order), steepest * (4.0 * order * (1.0 - order)).powi(2));
+        let mass = problem.flow.density.at(phase);
+        let viscosity = shear_viscosity(&problem.flow.viscosity, phase) / mass;
+        let ripples = (0..6).map(|octave| {
+            let wave = shortest / f64::from(1 << octave);
+            stable_step(
+                pull * steepness / mass * wave,
+                (viscosity + mobility * interface.gradient_coefficient * wave) * wave,
+            )
+        });
+        ripples.fold(f64::INFINITY, f64::min)
+    });
+    k("LIMIT", 1.0) * layers.fold(f64::INFINITY, f64::min)
 }

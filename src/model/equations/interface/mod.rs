@@ -5,10 +5,13 @@
 mod carried;
 pub mod derivative;
 pub mod energy;
+mod immiscible;
 pub mod limits;
 mod phase;
+pub(super) mod properties;
 pub mod quadratisation;
 mod solve;
+mod tangent;
 
-pub(crate) use phase::{Phase, PhaseInput};
-pub(super) use solve::PhaseSolver;
+pub(crate) use phase::{Phase, PhaseInput, Sample};
+pub(super) use {solve::PhaseSolver, tangent::Tangent};

@@ -1,36 +1,49 @@
-//! The interface's fields in a stage.
+//! The interface's fields in a stage, for either model.
 
-use super::carried::Carried;
+use super::{carried::Carried, immiscible::Immiscible};
 use crate::error::{Allowed, Result};
 use crate::grid::lazy::lazy;
-use crate::grid::{Array, Block};
+use crate::grid::{Array, Block, VectorField};
+use crate::model::description::state::write_order;
 use crate::model::equations::coefficient::{Coefficient, CoefficientKind};
 use crate::model::equations::forms::{Forms, Level};
 use crate::model::equations::walls::Walls;
 use crate::model::unknown::AFFINITY;
-use crate::model::{Problem, Unknown, wetting};
+use crate::model::{Face, Problem, State, Unknown, Well, order, wetting, with_well};
+use crate::operators::stencil::average;
 use crate::real::Real;
 
 /// φ over a step.
+#[derive(Clone, Copy)]
 pub(crate) struct PhaseInput<'a, T: Real, const D: usize> {
+    /// At its two ends, for ρ and C.
     pub ends: [&'a Array<T, D>; 2],
-    /// Writes the stage's own φ.
-    pub cells: &'a (dyn Fn(&mut Block<'_, T>) + Sync),
+    pub sample: Sample<'a, T, D>,
     /// That of these values. Extrapolated ones are kept for the forms that take them.
     pub level: Level,
-    /// Fills the values on the wetting walls, and their speeds.
-    pub on_walls: &'a dyn Fn([&mut [T]; 2]) -> Result<()>,
+}
+
+/// Where the stage's own φ is taken.
+#[derive(Clone, Copy)]
+pub(crate) enum Sample<'a, T: Real, const D: usize> {
+    /// At a state, which need not be closed. ψ then has the true F′.
+    At(&'a State<T, D>),
+    /// Midway between two states whose ϑ is fresh, and which lie so far apart in time. The last part
+    /// writes the scheme's stand-in for F′.
+    Between([&'a State<T, D>; 2], f64, &'a (dyn Fn(&mut Block<'_, T>) + Sync)),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Phase<T: Real, const D: usize> {
-    /// φ^½, and its values on the wetting walls.
+    /// φ^½.
     fraction: Array<T, D>,
+    /// ϑ^½ on the relaxing walls, and how fast it changes there.
     on_walls: Vec<T>,
-    /// How fast those change.
     pub wall_speeds: Vec<T>,
     affinity: Array<T, D>,
+    /// That of the dissolving model.
     pub mobility: Coefficient<T, D>,
+    pub(super) immiscible: Option<Immiscible<T, D>>,
     carried: Carried<T, D>,
     /// Of the φ̂ that is carried.
     level: Level,
@@ -48,6 +61,7 @@ impl<T: Real, const D: usize> Phase<T, D> {
             on_walls,
             affinity: Array::at_cells(grid),
             mobility: Coefficient::new(problem, CoefficientKind::Mobility),
+            immiscible: Immiscible::new(problem),
             carried: carried.unwrap_or(Carried::Own),
             level: forms.carried_phase,
         }
@@ -58,9 +72,19 @@ impl<T: Real, const D: usize> Phase<T, D> {
         &self.fraction
     }
 
+    /// The order parameter ϑ, with its ghosts.
+    pub fn order(&self) -> &Array<T, D> {
+        self.immiscible.as_ref().map_or(&self.fraction, |it| &it.order)
+    }
+
     /// ψ = δS/δφ, with its ghosts.
     pub fn affinity(&self) -> &Array<T, D> {
         &self.affinity
+    }
+
+    /// The normal n in the cells, which only immiscible fluids have.
+    pub fn normal(&self) -> Option<&[Array<T, D>; D]> {
+        self.immiscible.as_ref().map(|it| &it.mobility.normal)
     }
 
     /// φ_f on the faces normal to `a`.
@@ -68,44 +92,113 @@ impl<T: Real, const D: usize> Phase<T, D> {
         self.carried.on_faces(a, &self.fraction)
     }
 
-    /// The diffusive flux J = M·Dψ of a mixture, on the faces normal to `a`.
-    pub fn flux(&self, a: usize) -> lazy!(T) {
+    /// The diffusive flux J, where it is stored. Otherwise it is [`plain_flux`](Self::plain_flux).
+    pub fn stored_flux(&self) -> Option<&VectorField<T, D>> {
+        self.immiscible.as_ref().map(|it| &it.flux)
+    }
+
+    /// J = M·Dψ in a dissolving mixture, on the faces normal to `a`.
+    pub fn plain_flux(&self, a: usize) -> lazy!(T) {
         let s = self.fraction.grid().stencils();
         self.mobility.between()[a].lazy() * s.D(a, self.affinity.lazy())
     }
 
     /// Adds −div J.
     pub fn add_diffusion(&self, out: &mut Block<'_, T>) {
-        self.mobility.diffuse(-1.0, &self.affinity, out);
+        match self.stored_flux() {
+            Some(flux) => out.subtract(flux.grid().stencils().div(|a| flux.at(a).lazy())),
+            None => self.mobility.diffuse(-1.0, &self.affinity, out),
+        }
+    }
+
+    /// Adds `factor`·J·Dψ in the cells of a mixture.
+    pub fn add_dissipation(&self, factor: f64, out: &mut Block<'_, T>) {
+        if let Some(immiscible) = &self.immiscible {
+            return immiscible.add_dissipation(factor, &self.affinity, out);
+        }
+        let s = self.fraction.grid().stencils();
+        for a in 0..D {
+            out.add(s.a(a, self.plain_flux(a) * s.D(a, self.affinity.lazy())) * T::of(factor));
+        }
     }
 
     /// Sets all but ψ, whose array serves as scratch here.
-    pub fn set(&mut self, problem: &Problem<T, D>, input: PhaseInput<'_, T, D>) -> Result<()> {
-        self.fraction.in_blocks(input.cells);
-        (input.on_walls)([&mut self.on_walls, &mut self.wall_speeds])?;
-        wetting::fill_ghosts(problem, &mut self.fraction, &self.on_walls);
-        if self.level == Level::Midpoint || input.level == Level::Extrapolated {
+    #[inline(never)]
+    pub fn set(
+        &mut self,
+        problem: &Problem<T, D>,
+        PhaseInput { sample, level, .. }: PhaseInput<'_, T, D>,
+    ) -> Result<()> {
+        let Self { fraction, immiscible, on_walls, wall_speeds, .. } = self;
+        match sample {
+            Sample::At(state) => {
+                fraction.in_blocks(|out| out.copy(&state.phase.array));
+                if let Some(it) = immiscible {
+                    write_order(fraction, &mut it.end);
+                    it.follow(None);
+                }
+                let order = immiscible.as_ref().map_or(&*fraction, |it| &it.order);
+                state.wall_phase.fit(problem, order, on_walls);
+                wetting::speeds(problem, order, on_walls, wall_speeds);
+            }
+            Sample::Between([old, new], dt, _) => {
+                fraction.assign((old.phase.array.lazy() + new.phase.array.lazy()) * T::of(0.5));
+                if let Some(it) = immiscible {
+                    it.end.in_blocks(|out| out.copy(new.order()));
+                    it.follow(Some(old.order()));
+                }
+                let ends = [&old.wall_phase, &new.wall_phase];
+                wetting::combine(ends, on_walls, average);
+                wetting::combine(ends, wall_speeds, |old, new| (new - old) / T::of(dt));
+            }
+        }
+        match immiscible {
+            None => wetting::fill_ghosts(problem, fraction, on_walls),
+            Some(it) => {
+                fraction.mirror();
+                wetting::fill_ghosts(problem, &mut it.order, on_walls);
+                (level == Level::Extrapolated)
+                    .then(|| it.fix_mobility(problem.interface().width()));
+            }
+        }
+        if self.level == Level::Midpoint || level == Level::Extrapolated {
             self.carried.follow(&self.fraction, &mut self.affinity);
         }
         self.mobility.follow(&problem.interface.mobility, &self.fraction)
     }
 
-    /// ψ = γ₁Δφ − F′, where `slope` writes the scheme's stand-in for F′.
+    /// ψ = (γ₁Δϑ − F′)/s, and the flux that it drives.
     #[inline(never)]
     pub fn set_affinity(
         &mut self,
         problem: &Problem<T, D>,
         walls: &Walls,
-        slope: &(dyn Fn(&mut Block<'_, T>) + Sync),
+        sample: Sample<'_, T, D>,
     ) -> Result<()> {
-        let stiffness = T::of(problem.interface.gradient_coefficient);
-        let bend = problem.grid().stencils().laplacian(&self.fraction) * stiffness;
+        let (interface, order) =
+            (&problem.interface, self.immiscible.as_ref().map_or(&self.fraction, |it| &it.order));
+        let bend =
+            problem.grid().stencils().laplacian(order) * T::of(interface.gradient_coefficient);
         self.affinity.in_blocks(|out| {
-            slope(out);
+            match sample {
+                Sample::Between(.., slope) => slope(out),
+                Sample::At(_) => with_well!(interface.potential, T, |it| out
+                    .assign(order.lazy().map(move |x| it.slope(x)))),
+            }
             out.update(bend, |slope, bend| bend - slope);
         });
+        let ends = if let Sample::Between(ends, ..) = sample {
+            ends.map(State::order)
+        } else {
+            [order; 2]
+        };
+        wetting::subtract_static_slope(problem, ends, &mut self.affinity);
+        self.immiscible
+            .iter()
+            .for_each(|it| self.affinity.update(it.secant.lazy(), |own, secant| own / secant));
         self.close_affinity(problem, walls);
-        if problem.interface.potential.is_custom() {
+        self.immiscible.iter_mut().for_each(|it| it.set_flux(&self.affinity));
+        if interface.potential.is_custom() {
             self.fraction.check_quickly(Unknown::Phase.name(), Allowed::Finite)?;
             self.affinity.check_quickly(AFFINITY, Allowed::Finite)?;
         }
@@ -114,5 +207,18 @@ impl<T: Real, const D: usize> Phase<T, D> {
 
     pub fn close_affinity(&mut self, problem: &Problem<T, D>, walls: &Walls) {
         walls.close_affinity((problem, &self.mobility), &mut self.affinity);
+    }
+
+    /// Gives φ the ghosts that show its value on every wetting wall, for probes and regions.
+    pub fn extend_to_walls(&mut self, problem: &Problem<T, D>) {
+        let fraction = |it: T| if self.immiscible.is_some() { order::fraction(it) } else { it };
+        let on_walls = wetting::on_walls(problem, self.order(), &self.on_walls).flatten();
+        for (Face { inner, ghost, .. }, value) in
+            Vec::from_iter(on_walls.map(|(face, it)| (*face, fraction(it))))
+        {
+            let data = self.fraction.data_mut();
+            data[ghost] = value + value - data[inner];
+        }
+        self.fraction.wrap();
     }
 }

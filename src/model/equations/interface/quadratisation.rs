@@ -9,6 +9,7 @@
 //!
 //! For another potential, half of F″ in the wells stands for γ₂. Where T is not absolute, q holds
 //! no thermal part. A mixture has β times F and γ₂, and C(φ) in s₀; its e keeps the typical C.
+//! Immiscible fluids have their order parameter ϑ in F and in γ₂ϑ², and q_φ is then ∂q/∂ϑ over Q′(ϑ).
 //!
 //! ```
 //! use thermophase::{model::quadratisation::Quadratisation, prelude::*};
@@ -30,7 +31,7 @@ use crate::grid::lazy::pointwise;
 use crate::grid::{Array, Field};
 use crate::model::description::{parts::absolute_entropy, state::Quadratised};
 use crate::model::equations::entropy::{self, EntropyChange};
-use crate::model::{PerVolume, Problem, State, Thermal, Well, with_well};
+use crate::model::{PerVolume, Problem, State, Thermal, Well, order, with_well};
 use crate::operators::stencil::average;
 use crate::real::Real;
 
@@ -64,6 +65,7 @@ impl<'a, T: Real, const D: usize> Quadratisation<'a, T, D> {
 
     /// The definition of q at a given φ and T.
     pub fn q(&self, phase: f64, temperature: f64) -> f64 {
+        let phase = [phase, self.order(phase)];
         with_well!(self.problem.interface.potential, f64, |well| self.formulas().q(
             well,
             phase,
@@ -73,20 +75,22 @@ impl<'a, T: Real, const D: usize> Quadratisation<'a, T, D> {
 
     /// ∂q/∂φ at a given φ and T.
     pub fn q_phi(&self, phase: f64, temperature: f64) -> f64 {
-        let (formulas, problem) = (self.formulas(), self.problem);
+        let (formulas, problem, order) = (self.formulas(), self.problem, self.order(phase));
+        let steepness = if problem.interface.is_immiscible() { order::slope(order) } else { 1.0 };
         let slope = with_well!(problem.interface.potential, f64, |well| formulas.q_phi(
             well,
-            phase,
+            [phase, order],
             temperature
         ));
         let thermal =
             if problem.heat.is_absolute() { problem.heat.entropy()(temperature) } else { 0.0 };
-        formulas.share * slope
+        formulas.share * slope / steepness
             - problem.heat.capacity.slope() * thermal / (2.0 * self.q(phase, temperature))
     }
 
     /// ∂q/∂e at a given φ and T.
     pub fn q_e(&self, phase: f64, temperature: f64) -> f64 {
+        let phase = [phase, self.order(phase)];
         with_well!(self.problem.interface.potential, f64, |well| self.formulas().q_e(
             well,
             phase,
@@ -112,6 +116,10 @@ impl<'a, T: Real, const D: usize> Quadratisation<'a, T, D> {
     pub fn quadratised_entropy(&self) -> f64 {
         volume_part(self.problem, &self.state, &self.carried)
             - self.problem.interface_law().slope * energy::surface_part(self.problem, &self.state)
+    }
+
+    fn order(&self, phase: f64) -> f64 {
+        if self.problem.interface.is_immiscible() { order::of_fraction(phase) } else { phase }
     }
 
     fn formulas(&self) -> Formulas<f64> {
@@ -173,12 +181,12 @@ impl<T: Real> Formulas<T> {
         self.energy_weight * (self.thermal[0] * temperature).powi(2)
     }
 
-    /// The excess q² + γ₃e² − C₀ by q's definition.
+    /// The excess q² + γ₃e² − C₀ by q's definition. Here and below, `phase` is φ and ϑ.
     #[inline(always)]
-    fn excess(self, well: impl Well<T>, phase: T, temperature: T) -> T {
-        let thermal =
-            self.capacity_at(phase) * absolute_entropy(self.thermal[1], self.usable(temperature));
-        self.share * (well.value(phase) - self.phase_weight * phase * phase) - thermal
+    fn excess(self, well: impl Well<T>, phase: [T; 2], temperature: T) -> T {
+        let thermal = self.capacity_at(phase[0])
+            * absolute_entropy(self.thermal[1], self.usable(temperature));
+        self.share * (well.value(phase[1]) - self.phase_weight * phase[1] * phase[1]) - thermal
     }
 
     #[inline(always)]
@@ -187,14 +195,14 @@ impl<T: Real> Formulas<T> {
     }
 
     #[inline(always)]
-    fn q(self, well: impl Well<T>, phase: T, temperature: T) -> T {
+    fn q(self, well: impl Well<T>, phase: [T; 2], temperature: T) -> T {
         self.q_of(self.excess(well, phase, temperature), temperature)
     }
 
-    /// The part of ∂q/∂φ that comes from F, without β.
+    /// The part of ∂q/∂ϑ that comes from F, without β.
     #[inline(always)]
-    pub fn q_phi(self, well: impl Well<T>, phase: T, temperature: T) -> T {
-        (well.slope(phase) * T::of(0.5) - self.phase_weight * phase)
+    pub fn q_phi(self, well: impl Well<T>, phase: [T; 2], temperature: T) -> T {
+        (well.slope(phase[1]) * T::of(0.5) - self.phase_weight * phase[1])
             / self.q(well, phase, temperature)
     }
 
@@ -206,7 +214,7 @@ impl<T: Real> Formulas<T> {
     }
 
     #[inline(always)]
-    pub fn q_e(self, well: impl Well<T>, phase: T, temperature: T) -> T {
+    pub fn q_e(self, well: impl Well<T>, phase: [T; 2], temperature: T) -> T {
         let slope = if self.is_absolute { self.heat_slope(temperature) } else { T::zero() };
         slope * T::of(-0.5) / self.q(well, phase, temperature)
     }
@@ -224,7 +232,7 @@ impl<T: Real> Formulas<T> {
     pub fn advance_mixed(
         self,
         excess: T,
-        q_phi: T,
+        by_phase: T,
         phases: [T; 2],
         [old, new]: [T; 2],
     ) -> Advance<T> {
@@ -232,7 +240,7 @@ impl<T: Real> Formulas<T> {
             (self.capacity_at(phases[0]), self.capacity_at(phases[1]), average(old, new));
         let gain = average(before, after) * (new - old) / middle
             + (after - before) * absolute_entropy(self.thermal[1], middle);
-        self.advance_by(excess, q_phi * (phases[1] - phases[0]), [old, new], gain)
+        self.advance_by(excess, by_phase, [old, new], gain)
     }
 
     /// `gain` is what the thermal entropy gains.
@@ -289,8 +297,14 @@ pub(crate) fn define<T: Real, const D: usize>(
     /// The paper's C₀.
     const OFFSET: f64 = 1e3;
     let formulas = Formulas::<T>::new(problem, OFFSET);
-    let excess = with_well!(problem.interface.potential, T, |well| {
-        state.phase.zip_map(&state.temperature, |phase, t| formulas.excess(well, phase, t))?
+    let (mut excess, fields) = (
+        Field::zeros(problem.grid()),
+        [&state.phase.array, state.order(), &state.temperature.array],
+    );
+    with_well!(problem.interface.potential, T, |well| {
+        excess.array.assign_slowly(pointwise(fields, move |[phase, order, t]| {
+            formulas.excess(well, [phase, order], t)
+        }))
     });
     excess.array.check("the bulk entropy", Allowed::Finite)?;
     let mut q = Quadratised { offset: OFFSET, excess, parameters: None };
@@ -343,7 +357,7 @@ fn arrays<'a, T: Real, const D: usize>(
     state: &'a State<T, D>,
     q: &'a Quadratised<T, D>,
 ) -> [&'a Array<T, D>; 3] {
-    [&q.excess.array, &state.phase.array, &state.temperature.array]
+    [&q.excess.array, state.order(), &state.temperature.array]
 }
 
 /// The Boussinesq variance is quadratic already, and stands beside q.

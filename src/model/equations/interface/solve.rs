@@ -1,10 +1,10 @@
 //! The stiff part of the phase equation, which is of the fourth order.
 
-use super::phase::Phase;
+use super::{immiscible::Immiscible, phase::Phase};
 use crate::error::Result;
-use crate::grid::Array;
+use crate::grid::{Array, lazy::pointwise};
 use crate::model::equations::{coefficient::Coefficient, inverse::Inverse, walls::Walls};
-use crate::model::{Face, Problem, Wall, wetting};
+use crate::model::{Face, Problem, Wall, order, wetting};
 use crate::real::Real;
 use crate::solvers::{BiCgStab, Equation, Plan, Tolerance, Workspace};
 
@@ -13,6 +13,8 @@ pub(crate) struct PhaseSolver<T: Real, const D: usize> {
     inverse: Inverse<Array<T, D>>,
     /// Where the mobility varies.
     shortfall: Option<Shortfall<T, D>>,
+    /// For immiscible fluids: the g of a correction.
+    normal_slope: Option<Array<T, D>>,
 }
 
 /// Where the mobility is under that of the direct solve, short waves get too little of their
@@ -50,11 +52,15 @@ impl<T: Real, const D: usize> PhaseSolver<T, D> {
     pub fn new(problem: &Problem<T, D>, phase: &Phase<T, D>, tolerance: Tolerance) -> Self {
         let (cells, varies) = (|| Array::at_cells(problem.grid()), !phase.mobility.is_uniform());
         let is_open = |wall: &Wall<D>| wall.reservoir.is_some() || wall.relaxation_rate.is_finite();
-        let inverse = match varies || problem.boundary.any(is_open) {
+        let inverse = match varies || phase.immiscible.is_some() || problem.boundary.any(is_open) {
             true => Inverse::General(BiCgStab::new(&cells(), tolerance), Some(cells())),
             false => Inverse::Direct,
         };
-        Self { inverse, shortfall: varies.then(|| Shortfall(cells())) }
+        Self {
+            inverse,
+            shortfall: varies.then(|| Shortfall(cells())),
+            normal_slope: phase.immiscible.as_ref().map(|_| cells()),
+        }
     }
 
     /// Replaces r by the solution of x + τ·div(M D(γ₁Δx − c·x)) = r, where c stands for F″.
@@ -67,6 +73,14 @@ impl<T: Real, const D: usize> PhaseSolver<T, D> {
         [tau, curvature]: [f64; 2],
         [values, idle]: [&mut Array<T, D>; 2],
     ) -> Result<usize> {
+        if let Some(immiscible) = &phase.immiscible {
+            return self.solve_immiscible(
+                (problem, immiscible),
+                (plan, workspace),
+                [tau, curvature],
+                [values, idle],
+            );
+        }
         let (mobility, stiffness) = (&phase.mobility, problem.interface.gradient_coefficient);
         let (typical, [b, c]) = (mobility.typical(), [tau * curvature, tau * stiffness]);
         if let (Some(shortfall), Coefficient::Varying { cells, .. }) =
@@ -82,14 +96,9 @@ impl<T: Real, const D: usize> PhaseSolver<T, D> {
         };
         let mend = |r: &mut _, out: &mut _| self.shortfall.iter().for_each(|it| it.add(r, out));
         let iterations =
-            self.inverse.solve(values, &mut direct, Some(&mend), &|x, affinity, out| {
+            self.inverse.solve(values, &mut direct, Some(&mend), &mut |x, affinity, out| {
                 let Some(affinity) = affinity else { return };
-                problem.boundary.close(x, |patch| {
-                    let coefficient = wetting::robin_coefficient(problem, patch, 2.0 * tau);
-                    Some(move |_: &Face<D>| coefficient.toward(0.0))
-                });
-                let laplacian = problem.grid().stencils().laplacian(x);
-                affinity.assign(laplacian * T::of(stiffness) - x.lazy() * T::of(curvature));
+                write_response(problem, [tau, curvature], x, affinity);
                 Walls::default().close_affinity((problem, mobility), affinity);
                 out.in_blocks(|out| {
                     out.copy(x);
@@ -99,5 +108,98 @@ impl<T: Real, const D: usize> PhaseSolver<T, D> {
         // The equation keeps the mean, so that one mode needs no iteration.
         mean.iter().for_each(|mean| values.offset(mean - values.mean()));
         Ok(iterations)
+    }
+
+    /// Solves Q′δ + τ·div J[(γ₁Δδ − c·δ)/s] = r for the correction δ of ϑ, and leaves it in the second
+    /// array. The first becomes the correction of φ, with exactly the mean of r.
+    #[inline(never)]
+    fn solve_immiscible(
+        &mut self,
+        (problem, Immiscible { end, secant, mobility, .. }): (&Problem<T, D>, &Immiscible<T, D>),
+        (plan, workspace): (&Plan<T, D>, &mut Workspace<T, D>),
+        [tau, curvature]: [f64; 2],
+        [values, idle]: [&mut Array<T, D>; 2],
+    ) -> Result<usize> {
+        let (grid, gained) = (problem.grid(), values.integral());
+        // Divided by s, the equation is near 1 + m·(1/w² − Δ)(c − γ₁Δ), with a third of M_n in m.
+        let m = tau * (mobility.along + mobility.across / 3.0) / order::STEEPEST.powi(2);
+        let (stiffness, decay) =
+            (problem.interface.gradient_coefficient, problem.interface().width().powi(-2));
+        let equation = Equation::fourth_order(
+            1.0 + m * decay * curvature,
+            m * (curvature + decay * stiffness),
+            m * stiffness,
+        );
+        let mut direct =
+            |values: &mut Array<T, D>| plan.solve_beside(equation, values, Some(idle), workspace);
+        values.update(secant.lazy(), |residual, secant| residual / secant);
+        let iterations =
+            self.inverse.solve(values, &mut direct, None, &mut |x, affinity, out| {
+                let (Some(affinity), Some(normal_slope)) = (affinity, &mut self.normal_slope)
+                else {
+                    return;
+                };
+                write_response(problem, [tau, curvature], x, affinity);
+                affinity.update(secant.lazy(), |own, secant| own / secant);
+                affinity.mirror();
+                mobility.write_normal_slope(affinity, normal_slope);
+                out.in_blocks(|out| {
+                    out.assign(
+                        grid.stencils().div(|a| mobility.flux(a, [affinity, normal_slope]))
+                            * T::of(tau),
+                    );
+                    out.add(end.lazy().map(order::slope) * x.lazy());
+                    out.update(secant.lazy(), |own, secant| own / secant);
+                });
+            })?;
+        std::mem::swap(values, idle);
+        // Newton's step is taken in ϑ or in φ, whichever moves φ less. Neither then overshoots a fluid.
+        values.assign(pointwise(
+            [end, idle],
+            #[inline(always)]
+            |[order, change]| {
+                let (tangent, chord) = (order::slope(order), order::secant(order, order + change));
+                change * if tangent < chord { tangent } else { chord }
+            },
+        ));
+        // What the rough solve has left of the volume goes into a shift of the interface.
+        let shift = end.lazy().map(|it| order::slope(it).powi(2));
+        values.add(shift * T::of((gained - values.integral()) / grid.integrate(shift)));
+        Ok(iterations)
+    }
+}
+
+/// Writes γ₁Δx − c·x, which is how s·ψ answers a change x of ϑ.
+#[inline(never)]
+fn write_response<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    [tau, curvature]: [f64; 2],
+    x: &mut Array<T, D>,
+    out: &mut Array<T, D>,
+) {
+    problem.boundary.close(x, |patch| {
+        let coefficient = wetting::robin_coefficient(problem, patch, 2.0 * tau);
+        Some(move |_: &Face<D>| coefficient.toward(0.0))
+    });
+    let bend =
+        problem.grid().stencils().laplacian(x) * T::of(problem.interface.gradient_coefficient);
+    out.assign(bend - x.lazy() * T::of(curvature));
+}
+
+impl<T: Real, const D: usize> Phase<T, D> {
+    /// Makes J the flux that the last solve used, given the correction of ϑ that it left.
+    #[inline(never)]
+    pub fn take_solved_flux(
+        &mut self,
+        problem: &Problem<T, D>,
+        implicit: [f64; 2],
+        [work, change]: [&mut Array<T, D>; 2],
+    ) {
+        let Some(secant) = self.immiscible.as_ref().map(|it| &it.secant) else { return };
+        write_response(problem, implicit, change, work);
+        work.update(secant.lazy(), |own, secant| own / secant);
+        work.combine(0.5, 1.0, self.affinity());
+        work.mirror();
+        self.immiscible.iter_mut().for_each(|it| it.set_flux(work));
     }
 }

@@ -10,7 +10,7 @@ pub(crate) use pressure::Guess;
 use std::array::from_fn;
 
 use super::fields::{Fields, Heat, Motion};
-use super::interface::PhaseSolver;
+use super::interface::{PhaseSolver, Tangent};
 use super::inverse::{Inverse, Scaling};
 use super::terms::add_viscous_force;
 use super::walls::{Walls, heat_coefficient};
@@ -35,6 +35,8 @@ pub(crate) struct Stiff<T: Real, const D: usize> {
     heat_inverse: Inverse<Array<T, D>>,
     /// Where the density varies. Making it can fail, so that waits for its first use.
     weighted: Option<WeightedProjection<T, D>>,
+    /// For conduction along an interface.
+    tangent: Option<Tangent<T, D>>,
     accuracy: f64,
 }
 
@@ -59,9 +61,13 @@ fn nearest_fast<T: Real, const D: usize>(
 }
 
 impl<T: Real, const D: usize> Stiff<T, D> {
-    /// `accuracy` is the relative residual that the Krylov solves must reach.
+    /// `accuracy` is the relative residual that the Krylov solves must reach, and that for φ has its own.
     #[inline(never)]
-    pub fn new(problem: &Problem<T, D>, fields: &Fields<T, D>, accuracy: f64) -> Self {
+    pub fn new(
+        problem: &Problem<T, D>,
+        fields: &Fields<T, D>,
+        [accuracy, phase_accuracy]: [f64; 2],
+    ) -> Self {
         let (grid, tolerance) = (problem.grid(), Tolerance::relative(accuracy));
         let (mut workspace, Fields { phase, motion, heat, .. }) =
             (Workspace::new(grid).frugal(), fields);
@@ -83,7 +89,8 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         Self {
             iterations: 0,
             weighted: None,
-            phase: PhaseSolver::new(problem, phase, tolerance),
+            phase: PhaseSolver::new(problem, phase, Tolerance::relative(phase_accuracy)),
+            tangent: heat.along.as_ref().map(|_| Tangent::new(grid)),
             accuracy,
             momentum,
             sealed: workspace.plan_sealed(),
@@ -126,7 +133,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         tau: f64,
         values: &mut VectorField<T, D>,
     ) -> Result<()> {
-        let Motion { viscosity, density, .. } = &fields.motion;
+        let Motion { viscosity, density, damping, .. } = &fields.motion;
         let (tau, scaling) = (tau / problem.flow.density.typical(), Scaling::new(density));
         let equation = Equation::helmholtz(1.0, tau * viscosity.typical());
         let mut direct = |values: &mut VectorField<T, D>| {
@@ -137,7 +144,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         scaling.shrink(values.arrays_mut());
         values.seal();
         self.iterations +=
-            self.momentum_inverse.solve(values, &mut direct, None, &|x, mut grown, out| {
+            self.momentum_inverse.solve(values, &mut direct, None, &mut |x, mut grown, out| {
                 for (a, grown) in grown.iter_mut().flat_map(|it| it.arrays_mut()).enumerate() {
                     scaling.write_grown(a, x.at(a), grown);
                 }
@@ -146,6 +153,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
                 out.in_blocks(&|a, out| {
                     out.clear();
                     add_viscous_force(viscosity, (v, a), out);
+                    damping.iter().for_each(|it| it.add_force((v, a), out));
                     scaling.step_back((a, x.at(a)), tau, out);
                 });
                 out.seal();
@@ -174,20 +182,29 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         tau: f64,
         values: &mut Array<T, D>,
     ) -> Result<()> {
-        let Heat { conductivity, capacity, .. } = &fields.heat;
+        let Heat { conductivity, capacity, along, damping, .. } = &fields.heat;
         let (tau, scaling) = (tau / problem.heat_capacity(), Scaling::new(capacity));
         let equation = Equation::helmholtz(1.0, tau * conductivity.typical());
         let mut direct = |values: &mut _| self.heat.solve(equation, values, &mut self.workspace);
         scaling.shrink([&mut *values]);
         self.iterations +=
-            self.heat_inverse.solve(values, &mut direct, None, &|x, mut grown, out| {
+            self.heat_inverse.solve(values, &mut direct, None, &mut |x, mut grown, out| {
                 grown.iter_mut().for_each(|grown| scaling.write_grown(0, x, grown));
                 let closed = grown.as_deref_mut().unwrap_or(x);
                 Walls::default().close_temperature((problem, conductivity), closed);
                 let temperature = grown.as_deref().unwrap_or(x);
+                if let (Some(tangent), Some(along), Some(normal)) =
+                    (&mut self.tangent, along, fields.phase.normal())
+                {
+                    tangent.scalar.in_blocks(|out| out.copy(temperature));
+                    tangent.take_gradient();
+                    tangent.project(normal, along);
+                }
                 out.in_blocks(|out| {
                     out.clear();
                     conductivity.diffuse(1.0, temperature, out);
+                    self.tangent.iter().for_each(|it| out.add(it.divergence()));
+                    damping.iter().for_each(|it| it.add_heating(temperature, out));
                     scaling.step_back((0, x), tau, out);
                 });
             })?;

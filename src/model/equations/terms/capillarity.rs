@@ -21,13 +21,17 @@ pub(super) fn account<T: Real, const D: usize>(
 }
 
 /// What multiplies W in an interface's release: βT, or all of Λ where that warms nothing.
-fn releasing<T: Real, const D: usize>(At { problem, fields, .. }: At<'_, T, D>) -> lazy!(T) {
+pub(super) fn releasing<T: Real, const D: usize>(
+    At { problem, fields, .. }: At<'_, T, D>,
+) -> lazy!(T) {
     let Tension { energy, slope } = problem.interface.tension;
     let law = Tension { energy: energy - problem.interface_law().energy, slope };
     fields.heat.temperature.lazy().map(law.formula())
 }
 
-/// The force (φ_f − φ₀)·D(Λψ), with W = ψ·div(φ_f u).
+/// The force (φ_f − φ₀)·D(Λψ), with W = ψ·div(φ_f u). Immiscible fluids have φ_f·D(Λψ) − D(φΛψ).
+/// Each takes out a gradient, which does no work, but which a gas cannot bear until the pressure
+/// has balanced it.
 #[derive(Clone, Debug)]
 pub(super) struct Capillarity;
 
@@ -37,6 +41,10 @@ impl<T: Real, const D: usize> Term<T, D> for Capillarity {
         let pull =
             at.heat.temperature.lazy().map(at.problem.interface.tension.formula()) * affinity;
         match rate {
+            Rate::Force(a) if at.problem.interface.is_immiscible() => out.add(
+                at.phase.carried(a) * at.s.D(a, pull)
+                    - at.s.D(a, at.phase.fraction().lazy() * pull),
+            ),
             Rate::Force(a) => out.add(
                 (at.phase.carried(a) - T::of(at.problem.flow.unforced_phase())) * at.s.D(a, pull),
             ),
@@ -72,7 +80,7 @@ impl<T: Real, const D: usize> Marangoni<T, D> {
         a: usize,
         v: impl Fn(usize) -> Lazy<T, F> + Copy,
     ) -> lazy!(T) {
-        let pull = s.D(a, fields.phase.fraction().lazy()).squared()
+        let pull = s.D(a, fields.phase.order().lazy()).squared()
             * T::of(problem.interface.gradient_coefficient);
         (s.A(a, self.density.lazy()) - pull) * v(a)
             + s.sum_across(a, move |b| s.a(b, self.shear[pair_rank(a, b)].lazy() * s.A(a, v(b))))
@@ -82,9 +90,9 @@ impl<T: Real, const D: usize> Marangoni<T, D> {
 impl<T: Real, const D: usize> Term<T, D> for Marangoni<T, D> {
     fn follow(&mut self, changed: Unknown, at: At<'_, T, D>) {
         if changed == Unknown::Phase {
-            energy::write_density(at.problem, at.phase.fraction(), &mut self.density);
+            energy::write_density(at.problem, at.phase.order(), &mut self.density);
             let (s, phase, scale) =
-                (at.s, at.phase.fraction().lazy(), -at.problem.interface.gradient_coefficient);
+                (at.s, at.phase.order().lazy(), -at.problem.interface.gradient_coefficient);
             for ((a, b), shear) in axis_pairs::<D>().zip(&mut self.shear) {
                 shear.assign(s.A(b, s.D(a, phase)) * s.A(a, s.D(b, phase)) * T::of(scale));
                 // With nothing on the walls G is symmetric, and gives zero on the wall faces.

@@ -22,6 +22,11 @@ impl<T: Real, const D: usize> Term<T, D> for Diffusion {
 
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
         let At { problem, s, fields } = ledger.at;
+        if problem.interface.is_immiscible() {
+            let share = problem.interface_law().slope;
+            return ledger.entropy.diffusion +=
+                ledger.produce_in_cells(&|out| fields.phase.add_dissipation(share, out));
+        }
         let (affinity, mobility) = (fields.phase.affinity(), &fields.phase.mobility);
         for a in 0..D {
             let square = s.D(a, affinity.lazy()).squared() * T::of(problem.interface_law().slope);
@@ -48,6 +53,15 @@ impl<T: Real, const D: usize> Term<T, D> for WallRelaxation {
     }
 }
 
+/// The entropy that a unit of conductivity produces on the faces normal to `a`.
+pub(super) fn conducted<T: Real, const D: usize>(
+    At { problem, s, fields }: At<'_, T, D>,
+    a: usize,
+) -> lazy!(T) {
+    let (t, unit) = (fields.heat.temperature.lazy(), problem.heat.unit::<T>());
+    s.D(a, t).squared() / s.across_faces(a, t).map(move |(l, r)| unit(l) * unit(r))
+}
+
 /// div(k DT).
 #[derive(Clone, Debug)]
 pub(super) struct Conduction;
@@ -60,14 +74,11 @@ impl<T: Real, const D: usize> Term<T, D> for Conduction {
     }
 
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
-        let (At { problem, s, fields }, worth) =
-            (ledger.at, ledger.at.problem.heat.entropy_of_heat::<T>());
-        let (heat, t, unit) =
-            (&fields.heat, fields.heat.temperature.lazy(), problem.heat.unit::<T>());
+        let at @ At { problem, fields, .. } = ledger.at;
+        let (heat, worth) = (&fields.heat, problem.heat.entropy_of_heat::<T>());
         for a in 0..D {
-            let product = s.across_faces(a, t).map(move |(l, r)| unit(l) * unit(r));
-            let square = s.D(a, t).squared() / product;
-            ledger.entropy.conduction += ledger.produce_with(a, &heat.conductivity, square);
+            ledger.entropy.conduction +=
+                ledger.produce_with(a, &heat.conductivity, conducted(at, a));
         }
         for wall in problem.boundary.iter().filter(|patch| patch.wall.heat.is_some()) {
             ledger.energy.wall_flux += heat.inflow(wall, |_| 1.0);

@@ -169,10 +169,9 @@ impl<T: Real, const D: usize> Term<T, D> for Gravity {
 pub(super) struct HeatOfDiffusion;
 
 impl<T: Real, const D: usize> Term<T, D> for HeatOfDiffusion {
-    fn add(&self, rate: Rate, At { problem, s, fields }: At<'_, T, D>, out: &mut Block<'_, T>) {
-        for a in (0..D).filter(|_| rate == Rate::Release) {
-            let on_faces = fields.phase.flux(a) * s.D(a, fields.phase.affinity().lazy());
-            out.add(s.a(a, on_faces) * T::of(problem.interface.tension.energy));
+    fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
+        if rate == Rate::Release {
+            at.phase.add_dissipation(at.problem.interface.tension.energy, out);
         }
     }
 

@@ -4,8 +4,10 @@
 
 mod advection;
 mod capillarity;
+mod damping;
 mod diffusion;
 mod forcing;
+mod layers;
 mod mixture;
 mod printed;
 mod term;
@@ -15,6 +17,7 @@ pub(crate) use term::{Rate, Term};
 pub(crate) use viscosity::{Friction, add_viscous_force};
 
 use super::forms::{FaceTemperature, Forms, Stress};
+use super::interface::properties::viscosity_ratio;
 use crate::grid::Array;
 use crate::model::{Problem, Unknown, Weight};
 use crate::real::Real;
@@ -35,6 +38,9 @@ pub(super) fn of<T: Real, const D: usize>(problem: &Problem<T, D>, forms: Forms)
         let sources =
             (0..unknown.components::<D>()).map(|a| SourceTerm::new(problem, Rate::of(unknown, a)));
         terms.extend(sources.map(|source| Box::new(source) as _));
+    }
+    if problem.interface.is_immiscible() {
+        terms.push(Box::new(damping::Damping));
     }
     if problem.has_flow() {
         terms.push(Box::new(Friction::new(problem)));
@@ -85,6 +91,9 @@ fn of_heat<T: Real, const D: usize>(
     terms: &mut Terms<T, D>,
 ) {
     terms.push(Box::new(diffusion::Conduction));
+    if problem.interface.is_immiscible() {
+        terms.push(Box::new(layers::ConductionAlong::new(problem)));
+    }
     // The plain average is what conserves the Boussinesq model's variance.
     let rule =
         if problem.heat.is_absolute() { forms.face_temperature } else { FaceTemperature::Average };
@@ -105,13 +114,15 @@ pub(crate) fn capillary<T: Real, const D: usize>(
     stress: Stress,
 ) -> Terms<T, D> {
     let Some(interface) = problem.interface_model() else { return Terms::new() };
-    match stress {
-        Stress::Printed => vec![Box::new(printed::PrintedStress::new(problem))],
-        Stress::Adjoint
-            if problem.solves_for(Unknown::Temperature) && interface.tension.slope != 0.0 =>
-        {
-            vec![Box::new(capillarity::Capillarity), Box::new(capillarity::Marangoni::new(problem))]
-        }
-        Stress::Adjoint => vec![Box::new(capillarity::Capillarity)],
+    if stress == Stress::Printed {
+        return vec![Box::new(printed::PrintedStress::new(problem))];
     }
+    let mut terms: Terms<T, D> = vec![Box::new(capillarity::Capillarity)];
+    if problem.solves_for(Unknown::Temperature) && interface.tension.slope != 0.0 {
+        terms.push(Box::new(capillarity::Marangoni::new(problem)));
+        if interface.is_immiscible() && viscosity_ratio(&problem.flow.viscosity) != 1.0 {
+            terms.push(Box::new(layers::MarangoniShift::new(problem)));
+        }
+    }
+    terms
 }

@@ -51,6 +51,8 @@ pub(crate) enum Rate {
     Release,
     /// ∂v/∂t along an axis.
     Force(usize),
+    /// No rate: the terms are about to book their shares of the budgets, or to be measured.
+    Account,
 }
 
 impl Rate {
