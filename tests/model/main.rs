@@ -24,6 +24,7 @@ mod mixtures;
 mod order;
 mod random;
 mod recomputed;
+mod regions;
 mod rest;
 mod scaling;
 mod smaller_models;

@@ -18,6 +18,7 @@ mod lower_layers;
 mod model;
 #[path = "../model/random.rs"]
 mod random;
+mod regions;
 
 use thermophase::grid::Location;
 use thermophase::prelude::*;

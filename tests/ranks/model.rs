@@ -13,7 +13,8 @@ fn assert_measures_near<const D: usize>(runs: &[Simulation<f64, D>; 2]) {
             Vec::from_iter(runs[0].state().grid().walls().map(|side| it.heat_flux(side).unwrap()));
         let probes = [0.0, 0.47, 9.0].map(|x| it.probe([x; D]));
         let fluid = (it.region(Fluid::A), it.centroid(Fluid::B), it.mean_velocity(Fluid::A));
-        (walls, probes, fluid, it.entropy(), it.interface_area(), it.resolution())
+        let bodies = [Fluid::A, Fluid::B].map(|fluid| it.regions(fluid));
+        (walls, probes, fluid, bodies, it.entropy(), it.interface_area(), it.resolution())
     };
     assert_prints_alike(numbers(&whole), numbers(&shared), ROUND_OFF);
     assert_prints_alike(runs[0].kinetic_energy(), runs[1].kinetic_energy(), ROUND_OFF);

@@ -2,7 +2,7 @@
 
 use std::{array::from_fn, f64::consts::TAU};
 
-use super::{probe::Probe, region::Region, resolution::resolution};
+use super::{bodies::bodies, probe::Probe, region::Region, resolution::resolution};
 use crate::error::{Error, Result};
 use crate::grid::{Array, Border, End, Field, Side, VectorField};
 use crate::model::equations::forms::{Forms, Stress};
@@ -164,9 +164,37 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     /// # Ok::<(), thermophase::Error>(())
     /// ```
     pub fn region(&self, fluid: Fluid) -> Region<D> {
+        Region::of(self.stage.fields(), &self.depth_in(fluid), self.centroid(fluid))
+    }
+
+    /// Each connected body of a fluid, such as a drop or a bubble. Their volumes and surfaces sum to
+    /// those of its [`region`](Self::region).
+    ///
+    /// The largest comes first. Bodies whose volumes agree to half the digits of `T` come in the
+    /// order of their first cells, x fastest. The list is the same on any number of ranks.
+    ///
+    /// A body may lie across periodic seams. One that joins itself around a periodic axis, as a film
+    /// does, has no centre along it: that coordinate is its mean position in the box, to within a cell.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// let grid = Grid::<f64, 2>::new([Axis::periodic(80, 2.0), Axis::walled(40, 1.0)])?;
+    /// let problem = Problem::builder(grid).build()?;
+    /// let [small, large] = [(0.5, 0.2), (1.4, 0.3)].map(|(x, r)| shapes::drop([x, 0.5], r, 0.05));
+    /// let state = State::builder(&problem).phase(|x| f64::max(small(x), large(x))).build()?;
+    /// let drops = Diagnostics::new(&problem, &state)?.regions(Fluid::A);
+    /// assert!(drops.len() == 2 && (drops[0].centroid[0] - 1.4).abs() < 1e-4);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    #[doc(alias = "drops", alias = "bubbles", alias = "connected_components")]
+    pub fn regions(&self, fluid: Fluid) -> Vec<Region<D>> {
+        bodies(self.stage.fields(), &self.depth_in(fluid))
+    }
+
+    /// A function of φ that is positive in a fluid.
+    fn depth_in(&self, fluid: Fluid) -> impl Fn(f64) -> f64 {
         let sign = if fluid == Fluid::A { 1.0 } else { -1.0 };
-        let depth = |phase| sign * (self.problem.interface.potential.fraction(phase) - 0.5);
-        Region::of(self.stage.fields(), &depth, self.centroid(fluid))
+        move |phase| sign * (self.problem.interface.potential.fraction(phase) - 0.5)
     }
 
     /// φ, T and v at any position. Unlike [`Field::sample`] this knows the walls' conditions: on a

@@ -3,7 +3,7 @@
 use std::{array::from_fn, ops::Range};
 
 use super::probe::interpolate;
-use crate::grid::indices;
+use crate::grid::{Grid, indices};
 use crate::model::equations::fields::Fields;
 use crate::real::Real;
 
@@ -37,24 +37,31 @@ impl<'a, T: Real, const D: usize> Lattice<'a, T, D> {
         lattice.depths = depths.collect();
         if grid.ranks().are_many() {
             let velocities = Vec::from_iter(indices(layer).flat_map(|it| lattice.velocity(it)));
-            let pass_down = |sent: &[f64]| {
-                let mut received = vec![0.0; neighbours[1].map_or(0, |_| sent.len())];
-                grid.ranks().trade(neighbours, [sent, &[]], [&mut [], &mut received]);
-                received
-            };
-            let depths = pass_down(&lattice.depths[..velocities.len() / D]);
+            let depths = lattice.pass_down(&lattice.depths[..velocities.len() / D]);
             lattice.depths.extend(depths);
-            lattice.beyond = pass_down(&velocities);
+            lattice.beyond = lattice.pass_down(&velocities);
         }
         lattice
     }
 
-    fn shape(&self) -> [usize; D] {
+    pub fn grid(&self) -> &Grid<T, D> {
+        self.fields.phase.fraction().grid()
+    }
+
+    /// Sends values to the rank below, and returns those of the rank above, if there is one.
+    pub fn pass_down(&self, sent: &[f64]) -> Vec<f64> {
+        let neighbours = self.grid().neighbours();
+        let mut received = vec![0.0; neighbours[1].map_or(0, |_| sent.len())];
+        self.grid().ranks().trade(neighbours, [sent, &[]], [&mut [], &mut received]);
+        received
+    }
+
+    pub fn shape(&self) -> [usize; D] {
         self.lines.each_ref().map(Vec::len)
     }
 
     /// The place of a node among those of its lowest `axes`.
-    fn place(&self, node: [usize; D], axes: usize) -> usize {
+    pub fn place(&self, node: [usize; D], axes: usize) -> usize {
         (0..axes).rev().fold(0, |place, a| place * self.lines[a].len() + node[a])
     }
 
@@ -77,4 +84,9 @@ impl<'a, T: Real, const D: usize> Lattice<'a, T, D> {
         }
         from_fn(|a| interpolate(self.fields.motion.velocity.at(a), self.position(node), |_| true))
     }
+}
+
+/// The nodes of the box whose lowest corner is `first`, x fastest.
+pub(super) fn corners<const D: usize>(first: [usize; D]) -> impl Iterator<Item = [usize; D]> {
+    indices([2; D]).map(move |corner| from_fn(|a| first[a] + corner[a]))
 }

@@ -5,12 +5,13 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Vector3;
 
-use super::lattice::Lattice;
-use crate::grid::indices;
+use super::lattice::{Lattice, corners};
+use crate::grid::Grid;
 use crate::model::equations::fields::Fields;
 use crate::real::Real;
 
-/// The measures of a fluid's sharp region, from [`Diagnostics::region`](crate::model::Diagnostics::region).
+/// The measures of a fluid's sharp region, from [`Diagnostics::region`](crate::model::Diagnostics::region),
+/// or of one connected body of it, from [`Diagnostics::regions`](crate::model::Diagnostics::regions).
 ///
 /// Cells that the interface cuts count in part. Means are NaN if there is none of the fluid.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,8 +40,9 @@ struct Node {
     velocity: Vector3<f64>,
 }
 
-#[derive(Default)]
-struct Sums {
+/// The integrals over a region, or over a part of it.
+#[derive(Clone, Default)]
+pub(super) struct Sums {
     is_radial: bool,
     volume: f64,
     surface: f64,
@@ -49,6 +51,43 @@ struct Sums {
 }
 
 impl Sums {
+    pub fn new<T: Real, const D: usize>(grid: &Grid<T, D>) -> Self {
+        Self { is_radial: grid.is_radial(), ..Self::default() }
+    }
+
+    /// Every integral, for passing between ranks.
+    pub fn numbers(&mut self) -> impl Iterator<Item = &mut f64> {
+        let vectors = self.position.iter_mut().chain(self.velocity.iter_mut());
+        vectors.chain([&mut self.volume, &mut self.surface])
+    }
+
+    /// Adds another part, moved by `shift` along the periodic axes.
+    pub fn join(&mut self, part: &Self, shift: &[f64]) {
+        self.volume += part.volume;
+        self.surface += part.surface;
+        self.position += part.position + padded(shift) * part.volume;
+        self.velocity += part.velocity;
+    }
+
+    /// Adds the box of the lattice whose lowest corner is `first`, moved by `shift`. `depth` is
+    /// positive at the nodes that lie inside.
+    pub fn add_box_at<T: Real, const D: usize>(
+        &mut self,
+        lattice: &Lattice<'_, T, D>,
+        first: [usize; D],
+        shift: [f64; D],
+        depth: impl Fn([usize; D]) -> f64,
+    ) {
+        let [lower, upper] = [first, first.map(|it| it + 1)].map(|it| lattice.position(it));
+        let node = |it| Node {
+            depth: depth(it),
+            position: padded(&lattice.position(it)) + padded(&shift),
+            velocity: padded(&lattice.velocity(it)),
+        };
+        let measure = (0..D).map(|a| upper[a] - lower[a]).product();
+        self.add_box(&Vec::from_iter(corners(first).map(node)), measure);
+    }
+
     /// What turns a measure in the plane into one of the body.
     fn girth(&self, nodes: &[Node]) -> f64 {
         if self.is_radial { TAU * mean(nodes, |it| it.position).x } else { 1.0 }
@@ -127,30 +166,24 @@ impl<const D: usize> Region<D> {
         near: [f64; D],
     ) -> Self {
         let (lattice, grid) = (Lattice::new(fields, depth), fields.phase.fraction().grid());
-        let mut sums = Sums { is_radial: grid.is_radial(), ..Sums::default() };
+        let mut sums = Sums::new(grid);
         for first in lattice.boxes() {
-            let corners = || indices([2; D]).map(|corner| from_fn(|a| first[a] + corner[a]));
-            if corners().any(|it| lattice.depth(it) > 0.0) {
-                let [lower, upper] = [first, first.map(|it| it + 1)].map(|it| lattice.position(it));
+            if corners(first).any(|it| lattice.depth(it) > 0.0) {
+                let lower = lattice.position(first);
                 let turns =
                     |a: usize| match ((lower[a] - near[a]) / grid.axes()[a].length()).round() {
                         turns if grid.is_periodic(a) && turns.is_finite() => turns,
                         _ => 0.0,
                     };
-                let shift = padded(&from_fn::<_, D, _>(|a| turns(a) * grid.axes()[a].length()));
-                let node = |it| Node {
-                    depth: lattice.depth(it),
-                    position: padded(&lattice.position(it)) - shift,
-                    velocity: padded(&lattice.velocity(it)),
-                };
-                let measure = (0..D).map(|a| upper[a] - lower[a]).product();
-                sums.add_box(&Vec::from_iter(corners().map(node)), measure);
+                let shift = from_fn(|a| -turns(a) * grid.axes()[a].length());
+                sums.add_box_at(&lattice, first, shift, |it| lattice.depth(it));
             }
         }
-        let vectors = sums.position.iter_mut().chain(sums.velocity.iter_mut());
-        vectors
-            .chain([&mut sums.volume, &mut sums.surface])
-            .for_each(|it| *it = grid.ranks().sum(*it));
+        sums.numbers().for_each(|it| *it = grid.ranks().sum(*it));
+        Self::from_sums(grid, sums)
+    }
+
+    pub(super) fn from_sums<T: Real>(grid: &Grid<T, D>, sums: Sums) -> Self {
         let Sums { volume, surface, .. } = sums;
         let mean = |sum: Vector3<f64>, a: usize| if grid.axes()[a].is_radial() { 0.0 } else { sum[a] } / volume;
         let within = |a: usize, x: f64| match &grid.axes()[a] {
