@@ -22,6 +22,7 @@ mod materials;
 mod measures;
 mod mixtures;
 mod order;
+mod pressure_gradient;
 mod random;
 mod recomputed;
 mod regions;

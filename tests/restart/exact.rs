@@ -160,6 +160,8 @@ fn a_restart_with_other_settings_keeps_nothing_stale() {
     let changed = [
         base().interface(6e-3, 0.2),
         base().gravity([0.3, -2.0]),
+        base().mean_pressure_gradient([0.0; 2]),
+        base().mean_pressure_gradient([-0.4, 0.0]),
         base().density_contrast(0.5),
         base().viscosity(Property::per_fluid(0.1, 0.01)),
         base().body_force(Profile::new(|[x, _], _| [x, 0.0])),

@@ -79,9 +79,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// Takes the fields, the clock and the source fields that
     /// [`save_checkpoint`](Self::save_checkpoint) wrote.
     ///
-    /// γ₁, viscosity, conductivity, mobility, gravity, the walls' values, the sources and the step
-    /// control's settings may differ from the saved run's. If the problem does, the run starts
-    /// afresh from the saved φ, T and v, as after a large [edit](Self::edit).
+    /// γ₁, viscosity, conductivity, mobility, gravity, the mean pressure gradient, the walls' values,
+    /// the sources and the step control's settings may differ from the saved run's. If the problem
+    /// does, the run starts afresh from the saved φ, T and v, as after a large [edit](Self::edit).
     ///
     /// # Errors
     /// If the file is damaged, is from a newer release, or is for another grid, precision, scheme

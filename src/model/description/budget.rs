@@ -99,7 +99,8 @@ pub struct EnergyBudget {
     pub kinetic: f64,
     /// The change in `value` over Δt.
     pub rate: f64,
-    /// Done by buoyancy and the body force, or by whatever drives a prescribed flow.
+    /// Done by buoyancy, the body force and the mean pressure gradient, or by whatever drives a
+    /// prescribed flow.
     pub work: f64,
     /// Done by moving walls.
     pub wall_work: f64,

@@ -284,7 +284,8 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
     /// rest it jumps by Laplace's law.
     ///
     /// It is solved for afresh from φ, T and v, so it holds no trace of a scheme or a step size. A
-    /// mixture's includes the hydrostatic part, and is NaN should its iteration fail.
+    /// mixture's includes the hydrostatic part, and is NaN should its iteration fail. The mean
+    /// gradient along a periodic axis is left out.
     #[inline(never)]
     pub fn pressure(&self) -> Field<T, D> {
         let (problem, mut pressure) = (self.problem, Field::zeros(self.problem.grid()));

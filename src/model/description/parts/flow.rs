@@ -10,6 +10,8 @@ pub(crate) struct FlowModel<const D: usize> {
     pub viscosity: Property,
     pub gravity: [f64; D],
     pub weight: Weight,
+    /// Along the periodic axes, if the user chose it. Otherwise it bears the mean weight.
+    pub mean_pressure_gradient: Option<[f64; D]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

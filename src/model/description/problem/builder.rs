@@ -76,6 +76,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
                 viscosity: 1.0.into(),
                 gravity: from_fn(|axis| if axis == D - 1 { -1.0 } else { 0.0 }),
                 weight: Weight::Buoyancy { contrast: 0.0 },
+                mean_pressure_gradient: None,
             },
             boundary: Patches::default(),
             unknowns: Vec::new(),
@@ -180,8 +181,40 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
     /// Gravity g, a unit vector down the last axis by default. Buoyancy is −(T − B·s)·g, where
     /// the share s of fluid A is φ measured from one well of the potential to the other. A mixture has no
     /// default, and its fluids have their own weights.
+    ///
+    /// Along a periodic axis a mean pressure gradient bears the mean weight, as in a closed tube, so
+    /// heavy fluid sinks only as light fluid rises. For an open slope, set
+    /// [`mean_pressure_gradient`](Self::mean_pressure_gradient) to zero.
     pub fn gravity(self, gravity: [f64; D]) -> Self {
         Self { has_gravity: true, ..self }.set(|problem| problem.flow.gravity = gravity)
+    }
+
+    /// The mean of ∇p along the periodic axes, in place of the one that bears the mean weight. The
+    /// fluids then feel their whole weight, less this gradient. Zero gives an open slope, and a
+    /// negative component drives a flow along its axis. Components along walled axes must be zero.
+    ///
+    /// The dimensionless model has no weight in fluid B at T = 0, so there −T₀·g holds fluid B at T₀
+    /// still. An [`isothermal`](Self::isothermal) T gives no buoyancy.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// // Water is pumped through a gap of 1 mm by 120 Pa/m.
+    /// let grid = Grid::<f64, 2>::new([Axis::periodic(4, 1e-3), Axis::walled(32, 1e-3)])?;
+    /// let problem = Problem::builder(grid)
+    ///     .mixture(Material::new().density(998.0).viscosity(1e-3))
+    ///     .isothermal(293.15)
+    ///     .gravity([0.0, -9.81])
+    ///     .mean_pressure_gradient([-120.0, 0.0])
+    ///     .build()?;
+    /// let state = State::builder(&problem).build()?;
+    /// let mut simulation = Simulation::new(problem, state, SchemeII::default(), FixedStep::new(0.01))?;
+    /// simulation.run_until(1.0)?;
+    /// assert!((simulation.state().velocity().x().mean() - 0.01).abs() < 1e-4);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    #[doc(alias = "slope", alias = "poiseuille")]
+    pub fn mean_pressure_gradient(self, gradient: [f64; D]) -> Self {
+        self.set(|problem| problem.flow.mean_pressure_gradient = Some(gradient))
     }
 
     /// The extra weight B of fluid A. It acts as buoyancy only: the inertia stays equal.
@@ -380,6 +413,14 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
                 range,
             ));
         }
+        let gradient = draft.flow.mean_pressure_gradient.into_iter().flatten();
+        for ((component, axis), name) in gradient.zip(draft.grid.axes()).zip(['x', 'y', 'z']) {
+            let name = format!("the mean pressure gradient along {name}");
+            if Allowed::Finite.check(&name, component)? != 0.0 && !axis.is_periodic() {
+                let range = "zero, since walls set the pressure there; or use `Axis::periodic`";
+                return Err(Error::parameter(name, component, range));
+            }
+        }
         if let Thermal::Isothermal(temperature) = draft.heat.kind {
             Allowed::NonNegative.check("the isothermal temperature", temperature)?;
         }
@@ -410,12 +451,15 @@ fn check_nothing_is_ignored<T: Real, const D: usize>(problem: &Problem<T, D>) ->
     }
     let moving = any_wall(|wall| wall.velocity.is_some());
     refuse(moving && !problem.has_flow(), "a moving wall", "`no_flow`")?;
-    let forced = problem.body_force.profile.is_some();
-    refuse(
-        forced && problem.flow.kind != Flow::Solved,
-        "a body force",
-        "a flow that is not solved for",
-    )?;
+    if problem.flow.kind != Flow::Solved {
+        let unsolved = "a flow that is not solved for";
+        refuse(problem.body_force.profile.is_some(), "a body force", unsolved)?;
+        refuse(
+            problem.flow.mean_pressure_gradient.is_some(),
+            "`mean_pressure_gradient`",
+            unsolved,
+        )?;
+    }
     let can_couple = problem.solves_for(Unknown::Phase) && problem.heat.is_absolute();
     refuse(
         problem.coupling != 0.0 && !can_couple,

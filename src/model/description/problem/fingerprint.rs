@@ -36,6 +36,7 @@ impl<T: Real, const D: usize> Problem<T, D> {
         emit(&[interface.gradient_coefficient, self.coupling, rule]);
         emit(&[flow.weight.contrast(), self.quadratisation_offset.unwrap_or(0.0)]);
         emit(&flow.gravity);
+        flow.mean_pressure_gradient.iter().for_each(|gradient| emit(gradient));
         if let Weight::Density { expansion, temperature } = flow.weight {
             emit(&[interface.tension.energy, interface.tension.slope, temperature]);
             emit([expansion, flow.density.0, heat.capacity.0].as_flattened());

@@ -218,6 +218,11 @@ impl<T: Real, const D: usize> Problem<T, D> {
         self.flow.kind != Flow::None
     }
 
+    /// Whether the mean weight along an axis is taken out, as the pressure in a closed tube would.
+    pub(crate) fn bears_mean_weight(&self, axis: usize) -> bool {
+        self.grid.is_periodic(axis) && self.flow.mean_pressure_gradient.is_none()
+    }
+
     pub(crate) fn has_reservoir(&self) -> bool {
         self.boundary.any(|wall| wall.reservoir.is_some())
     }

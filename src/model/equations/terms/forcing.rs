@@ -45,8 +45,7 @@ impl Buoyancy {
         a: usize,
     ) -> f64 {
         match self.driver {
-            // No pressure can balance the mean along a periodic axis.
-            _ if field.grid().is_periodic(a) => field.mean(),
+            _ if at.problem.bears_mean_weight(a) => field.mean(),
             Rate::Phase => at.problem.interface.potential.wells[0],
             _ => 0.0,
         }

@@ -111,7 +111,7 @@ pub(super) fn brought<T: Real, const D: usize>(
 /// (ρ − ρa·(T − T₀))·g.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Gravity {
-    /// The mean along each periodic axis, which no pressure can balance.
+    /// The mean that is taken out along each axis.
     neutral: [f64; 3],
 }
 
@@ -130,7 +130,11 @@ impl Gravity {
 
     fn neutral<T: Real, const D: usize>(at: At<'_, T, D>, a: usize) -> f64 {
         let grid = at.problem.grid();
-        if grid.is_periodic(a) { grid.integrate(Self::in_cells(at)) / grid.volume() } else { 0.0 }
+        if at.problem.bears_mean_weight(a) {
+            grid.integrate(Self::in_cells(at)) / grid.volume()
+        } else {
+            0.0
+        }
     }
 
     fn force<T: Real, const D: usize>(at: At<'_, T, D>, a: usize, neutral: f64) -> lazy!(T) {

@@ -9,6 +9,7 @@ mod diffusion;
 mod forcing;
 mod layers;
 mod mixture;
+mod pressure_gradient;
 mod printed;
 mod term;
 mod viscosity;
@@ -55,6 +56,9 @@ fn of_momentum<T: Real, const D: usize>(problem: &Problem<T, D>, terms: &mut Ter
         true => Box::new(advection::Inertia),
         false => Box::new(mixture::CarriedMomentum),
     });
+    if let Some(gradient) = problem.flow.mean_pressure_gradient {
+        terms.push(Box::new(pressure_gradient::MeanPressureGradient(gradient)));
+    }
     let Weight::Buoyancy { contrast } = problem.flow.weight else {
         return terms.push(Box::new(mixture::Gravity::default()));
     };
