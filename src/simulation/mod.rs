@@ -16,6 +16,7 @@ mod planning;
 mod report;
 mod rounding;
 mod schedule;
+mod set_up;
 mod steady;
 mod stepping;
 
@@ -97,6 +98,10 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// # Errors
     /// If the state does not fit the problem, a setting of the scheme or the control is out of
     /// range, a profile gives a bad value at the start, or the run does not fit in memory.
+    ///
+    /// Also if the set-up is hopeless: a cell is over 2000 times as wide as its neighbour, or the
+    /// state has an interface whose width is under a tenth of the spacing where it lies, or in a
+    /// mixture is over the longest side of the box.
     pub fn new(
         problem: Problem<T, D>,
         state: State<T, D>,
@@ -116,6 +121,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let planned = Allowed::Positive.check("the first step", control.first_step(None)?)?;
         let tolerance = control.safeguards().map_or(1.0, |it| it.tolerance);
         Allowed::Positive.check("the tolerance of the safeguards", tolerance)?;
+        state.check_room_for_copies(1)?;
+        set_up::check(&problem, &state.closed_copy(&problem)?)?;
         let mut stepper = scheme.stepper(&problem)?;
         state.check_room_for_copies(3)?;
         editing::start(&problem, &mut *stepper, &mut state)?;

@@ -4,6 +4,7 @@ use super::audit::Examined;
 use super::clock::{Tick, coincide};
 use super::measures::{Earlier, Estimate, Solved, gap};
 use super::planning::{Goal, StepPlan};
+use super::set_up::check_width;
 use super::{Accounting, Report, Simulation, Trial, Verdict};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{larger, parallel::Threads};
@@ -98,7 +99,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
                         self.collapse.cause = Some("one failed attempt after another");
                         let is_guess = self.clock.history.is_none() && plan.checks_first_step();
                         let failed = if is_guess { tick.dt / 8.0 } else { tick.dt };
-                        (self.control.after_failure(failed), Some(self.problem.blame_width(fault)))
+                        // An interface may have formed since the start, or moved into coarse cells.
+                        let width = check_width(&self.problem, &self.current);
+                        (self.control.after_failure(failed), width.err().or(Some(fault)))
                     }
                     Err(fault @ Error::BrokenLaw { .. }) => (None, Some(fault)),
                     Err(fault) => return Err(fault),

@@ -28,5 +28,6 @@ mod recomputed;
 mod regions;
 mod rest;
 mod scaling;
+mod set_up;
 mod smaller_models;
 mod twins;

@@ -292,15 +292,3 @@ fn the_adaptive_rules_keep_a_thin_liquid_from_stirring_or_growing_heavy() {
         approx::assert_relative_eq!(&found[..], &right[..], max_relative = 0.08);
     }
 }
-
-#[test]
-fn a_width_in_the_wrong_units_is_named() {
-    for width in [0.0125, 1.25e-11] {
-        let problem = speck(pair(air(), water()).width(width)).build().unwrap();
-        let state = State::builder(&problem).phase(shapes::drop([0.0; 2], 1e-4, 1.25e-5)).build();
-        let run =
-            Simulation::new(problem, state.unwrap(), SchemeII::default(), FixedStep::new(1e-5));
-        let message = run.unwrap().run_until(1e-3).unwrap_err().to_string();
-        assert!(message.contains("the interface's width"), "{message}");
-    }
-}

@@ -205,18 +205,4 @@ impl<T: Real, const D: usize> Problem<T, D> {
             }
         }
     }
-
-    /// A width that is far from fitting the grid is the likelier cause of a failed step.
-    pub(crate) fn blame_width(&self, fault: Error) -> Error {
-        let (finest, longest) = (self.grid().metric().finest(), self.grid().lengths()[1]);
-        let width = self.interface().width();
-        if !self.is_mixture()
-            || self.interface_model().is_none()
-            || (finest / 10.0..longest).contains(&width)
-        {
-            return fault;
-        }
-        let range = format!("two or three cells, of which the finest is {finest:e}");
-        Error::parameter("the interface's width", width, range)
-    }
 }
