@@ -29,5 +29,6 @@ mod regions;
 mod rest;
 mod scaling;
 mod set_up;
+mod signed_distances;
 mod smaller_models;
 mod twins;

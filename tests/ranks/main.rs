@@ -15,6 +15,7 @@ mod files;
 mod folder;
 mod launch;
 mod lower_layers;
+mod masks;
 mod model;
 #[path = "../model/random.rs"]
 mod random;

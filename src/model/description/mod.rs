@@ -2,6 +2,7 @@
 
 pub mod boundary;
 pub mod budget;
+mod mask;
 pub mod mixture;
 pub mod order;
 pub mod parts;

@@ -1,5 +1,9 @@
 //! Functions of position for initial fields.
 //!
+//! [`ball`] and [`from_mask`] give signed distances, which are negative inside. Of two such shapes,
+//! `min` is the union, and a change of sign swaps inside and outside.
+//!
+//! [`layer`] and [`drop`] give φ itself.
 //! Each goes from 0 to 1 over the width w that [`Problem::interface`](crate::model::Problem::interface)
 //! gives. Combine them in a closure: `max` is a union, and `1 − φ` swaps the fluids. A width of 0
 //! gives a sharp step, and a negative one gives NaN, which no state accepts.
@@ -19,7 +23,25 @@
 //! # Ok::<(), thermophase::Error>(())
 //! ```
 
+pub use super::mask::from_mask;
+
 use crate::real::Real;
+
+/// The signed distance to a circle or a sphere, negative inside. It has no periodic images. A
+/// negative radius gives NaN, which no state accepts.
+///
+/// ```
+/// let ball = thermophase::model::shapes::ball([1.0, 1.0], 2.0);
+/// assert_eq!((ball([1.0, 1.0]), ball([4.0, 5.0])), (-2.0, 3.0));
+/// ```
+#[doc(alias = "circle", alias = "disc", alias = "sphere")]
+pub fn ball<const D: usize>(
+    centre: [f64; D],
+    radius: f64,
+) -> impl Fn([f64; D]) -> f64 + Copy + Send + Sync + 'static {
+    let radius = if radius >= 0.0 { radius } else { f64::NAN };
+    move |position| (0..D).map(|a| (position[a] - centre[a]).powi(2)).sum::<f64>().sqrt() - radius
+}
 
 fn step<T: Real>(depth: f64, width: f64) -> T {
     // A negative width would swap the fluids in silence.
