@@ -47,7 +47,7 @@ fn run(Options { mut flags }: Options) -> Result<()> {
         .build()?;
     let marangoni = problem.numbers(RADIUS, (PLATES[1] - PLATES[0]) * RADIUS / HEIGHT)?.marangoni;
     let state = State::builder(&problem)
-        .phase(shapes::drop([0.0, 2.5 * RADIUS], RADIUS, width))
+        .interface(shapes::ball([0.0, 2.5 * RADIUS], RADIUS))
         .temperature(|[_, z]| PLATES[0] + (PLATES[1] - PLATES[0]) * z / HEIGHT)
         .build()?;
     let simulation =
@@ -55,7 +55,9 @@ fn run(Options { mut flags }: Options) -> Result<()> {
 
     let job = Job::new(&flags, 0.05).pictures("temperature", temperature);
     common::say(format_args!("Marangoni number {marangoni:.0}"));
-    job.column("speed", |run| Ok(run.diagnostics()?.mean_velocity(Fluid::A)[1])).run(simulation)
+    job.column("speed", |run| Ok(run.diagnostics()?.mean_velocity(Fluid::A)[1]))
+        .column("drop_volume", |run| Ok(run.diagnostics()?.region(Fluid::A).volume))
+        .run(simulation)
 }
 
 fn temperature(simulation: &Simulation<f64, 2>) -> Result<Picture> {

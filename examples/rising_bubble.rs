@@ -43,7 +43,7 @@ fn run(Options { mut flags, plane }: Options) -> Result<()> {
         .gravity([0.0, -9.81])
         .build()?;
     let numbers = problem.numbers(2.0 * RADIUS, 0.0)?;
-    let state = State::builder(&problem).phase(shapes::drop([0.0, 2.0 * RADIUS], RADIUS, width));
+    let state = State::builder(&problem).interface(shapes::ball([0.0, 2.0 * RADIUS], RADIUS));
     let (state, control) = (state.build()?, EntropyRateStep::new(1e-4, 1e-4));
     let simulation = Simulation::new(problem, state, flags.basics.scheme, control)?;
 
@@ -53,5 +53,6 @@ fn run(Options { mut flags, plane }: Options) -> Result<()> {
         numbers.bond, numbers.morton
     ));
     job.column("rise_speed", |run| Ok(run.diagnostics()?.region(Fluid::A).velocity[1]))
+        .column("bubble_volume", |run| Ok(run.diagnostics()?.region(Fluid::A).volume))
         .run(simulation)
 }

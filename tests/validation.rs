@@ -38,7 +38,7 @@ fn every_kind_of_check_can_miss() {
     let checks: [fn(&mut Findings, f64); 4] = [
         |findings, error| findings.compare("", 1.0 + error, 1.0, 0.1),
         |findings, error| findings.bound("", error, 0.1),
-        |findings, error| findings.falling("", &[0.1, error]),
+        |findings, error| findings.falling("", &[0.1, error], 0.02),
         |findings, error| findings.second_order("", 2.0 - error.abs(), 0.1),
     ];
     for check in checks {

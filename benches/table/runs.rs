@@ -93,6 +93,7 @@ fn rising<const D: usize>(cells: usize, width: f64, tolerance: f64) -> Outcome<S
             .conductivity(viscosity)
     };
     let mixture = Mixture::new(fluid(100.0, 1.0), fluid(1000.0, 10.0))
+        .dissolving()
         .tension(24.5)
         .width(width)
         .at_temperature(300.0);

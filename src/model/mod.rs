@@ -24,7 +24,9 @@ pub use measurement::probe::Probe;
 pub use measurement::region::Region;
 
 pub(crate) use description::boundary::{Face, Patch};
-pub(crate) use description::parts::{Flow, InterfaceKind, PerVolume, Tension, Thermal, Weight};
+pub(crate) use description::parts::{
+    Flow, InterfaceKind, InterfaceModel, PerVolume, Tension, Thermal, Weight,
+};
 pub(crate) use description::potential::{AnyWell, Well, with_well};
 pub(crate) use description::problem::{Fluids, Forcing};
 pub(crate) use description::unknown::{self, PerUnknown, Unknown};

@@ -116,6 +116,8 @@ pub struct Step<'a, T: Real, const D: usize> {
     pub(crate) current: &'a State<T, D>,
     pub(crate) previous: Option<(&'a State<T, D>, f64)>,
     pub(crate) dt: f64,
+    /// The time since the run began anew, unless its step control has started it gently.
+    pub(crate) since_abrupt_start: Option<f64>,
 }
 
 impl<'a, T: Real, const D: usize> Step<'a, T, D> {

@@ -7,6 +7,22 @@ use crate::error::{Allowed, Error, Result};
 /// Nothing else bounds the plan for a fluid at rest, which would grow until it overflowed.
 pub(super) const CEILING: f64 = 1e30;
 
+/// The paper's rule keeps near this error on immiscible fluids. Their entropy says little of the
+/// ripples on a thin liquid, which steps at the limit of stability would follow only to a third.
+const RIPPLE_TOLERANCE: f64 = 1e-2;
+
+/// The next step that an error estimate allows.
+fn step_for(trial: &Trial<'_>, error: f64, tolerance: f64) -> f64 {
+    // Going only part of the way damps the swings at a stability limit.
+    let wish = trial.dt() * room(error, tolerance);
+    (wish * trial.planned()).sqrt().min(wish.max(trial.dt()))
+}
+
+/// Aiming well under the tolerance leaves room for the estimate to move without a rejection.
+fn room(error: f64, tolerance: f64) -> f64 {
+    (0.5 * tolerance / error).sqrt()
+}
+
 /// What bounds a step whatever the rule says.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Caps {
@@ -69,8 +85,8 @@ caps!(ErrorControlledStep);
 
 /// The paper's rule, after Zhang and Qiao: Δt = max(Δt_min, Δt_max/√(1 + β·S′²)).
 ///
-/// The Courant number, the growth and the [`Safeguards`] cap it, also below Δt_min. A step that
-/// fails is halved.
+/// The Courant number, the growth and the [`Safeguards`] cap it, also below Δt_min. So does an
+/// [error estimate](Trial::error_estimate) near 1%, for immiscible fluids. A step that fails is halved.
 ///
 /// ```
 /// # use thermophase::prelude::*;
@@ -116,7 +132,10 @@ impl StepControl for EntropyRateStep {
             None if rate == 0.0 => 0.0,
             None => (1e3 * rate * self.caps.largest / trial.measures.entropy_scale()).powi(2),
         };
-        self.caps.accept(trial, self.caps.first.max(self.caps.largest / (1.0 + unrest).sqrt()))
+        let wish = self.caps.first.max(self.caps.largest / (1.0 + unrest).sqrt());
+        let error = trial.measures.has_undamped_ripples().then(|| trial.error_estimate()).flatten();
+        let accurate = error.map_or(wish, |error| step_for(trial, error, RIPPLE_TOLERANCE));
+        self.caps.accept(trial, wish.min(accurate))
     }
 
     fn safeguards(&self) -> Option<Safeguards> {
@@ -176,14 +195,10 @@ impl StepControl for ErrorControlledStep {
         let Some(error) = trial.error_estimate() else {
             return self.caps.accept(trial, trial.planned());
         };
-        // Aiming well under the tolerance leaves room for the estimate to move without a rejection.
-        let room = (0.5 * self.tolerance / error).sqrt();
         if error > self.tolerance {
-            return Verdict::Retry { dt: trial.dt() * room.max(0.1) };
+            return Verdict::Retry { dt: trial.dt() * room(error, self.tolerance).max(0.1) };
         }
-        // Going only part of the way damps the swings at a stability limit.
-        let wish = trial.dt() * room;
-        self.caps.accept(trial, (wish * trial.planned()).sqrt().min(wish.max(trial.dt())))
+        self.caps.accept(trial, step_for(trial, error, self.tolerance))
     }
 
     fn safeguards(&self) -> Option<Safeguards> {

@@ -119,13 +119,24 @@ impl<T: Real, const D: usize> Examined<'_, T, D> {
             (OF_TOLERANCE * tolerance + OF_ROUND_OFF * round_off) * problem.grid().volume() / dt;
         let contents = [Scales::volume_content, Scales::entropy_content, Scales::energy_content];
         let named = ["volume", "entropy", "energy"].into_iter().zip(contents);
-        for ((law, content), [defect, terms]) in named.zip(defects(budgets)).take(laws) {
+        let mut defects = defects(budgets);
+        // Between immiscible fluids heat capacity moves exactly as φ does, so mixing explains nothing.
+        if problem.interface.is_immiscible() && !self.is_clipped(Unknown::Temperature) {
+            defects[1][0] += budgets.entropy.mixing;
+        }
+        for ((law, content), [defect, terms]) in named.zip(defects).take(laws) {
             let allowed = SLIGHT_DEFECT * terms + slack * content(&scales);
             if defect.abs() > allowed {
                 return Err(Error::BrokenLaw { law, defect, allowed });
             }
         }
         Ok(())
+    }
+
+    /// Whether the density or the heat capacity that weighs an unknown is clipped anywhere.
+    fn is_clipped(&self, unknown: Unknown) -> bool {
+        let inertia = self.step.problem.inertia(unknown);
+        self.extents.iter().any(|it| inertia.is_clipped(it.range(Unknown::Phase)))
     }
 
     /// Amplitudes under this are no sign of anything.
@@ -146,18 +157,22 @@ impl<T: Real, const D: usize> Examined<'_, T, D> {
     /// A field can grow only if a free energy a·E − b·S does. It has blown up if the scheme's error
     /// gives more of that than all the physics, and a fair share of what is there.
     fn check_growth(&self, unknown: Unknown, budgets: &Budgets) -> Result<()> {
-        let (Step { problem, current, dt, .. }, scales) = (self.step, self.scales(1));
-        let temperature = scales.magnitude(Unknown::Temperature);
+        let (Step { problem, current, dt, .. }, temperature) =
+            (self.step, self.next.temperature.mean());
         let [a, b] = match unknown.is_scalar() {
             // Where interfaces have an energy of their own, neither law alone bounds any field.
             _ if problem.interface_law().energy != 0.0 => [1.0, temperature],
             true => [0.0, 1.0],
             false => [1.0, 0.0],
         };
-        let [_, [mut lost, produced], [mut gained, supplied]] = defects(budgets);
-        // Mixing is an error of the scheme too, unless clipping has added heat capacity.
-        if !problem.heat.capacity.is_clipped(self.extents[1].range(Unknown::Phase)) {
-            (lost, gained) = (lost + budgets.entropy.mixing, gained + budgets.energy.mixing);
+        let [_, [mut lost, produced], [gained, supplied]] = defects(budgets);
+        // Mixing is an error of the scheme too. But capacity that clipping adds at the fluids' own T
+        // warms nothing, though it brings entropy and heat.
+        let mut mixed = a * budgets.energy.mixing - b * budgets.entropy.mixing;
+        if problem.solves_for(Unknown::Temperature) && self.is_clipped(Unknown::Temperature) {
+            let heat = if problem.heat.is_absolute() { temperature } else { 0.0 };
+            let added = entropy::clipped_capacity(problem, [current, self.next]) / dt;
+            mixed -= added * (a * heat - b * problem.heat.entropy()(temperature));
         }
         // A q that keeps no law may stray from the fields, and do them no harm.
         if self.promise == Promise::Volume && self.next.quadratised.is_some() {
@@ -165,14 +180,35 @@ impl<T: Real, const D: usize> Examined<'_, T, D> {
         }
         // Stretching thins an interface, but cannot raise an amplitude.
         let physics = a * supplied + b * (produced - budgets.entropy.stretching.abs());
-        let error = a * gained - b * lost;
+        let (error, amplitude) =
+            (a * gained - b * lost + mixed, self.extents[1].amplitude(unknown));
+        // What clipping mixes does not fall with Δt, so a shorter step would only hide it.
+        let is_stirred = self.is_clipped(unknown) && amplitude > self.beyond_forces(unknown);
+        if is_stirred && mixed.min(error) > physics {
+            let name = unknown.name();
+            return Err(Error::setting(
+                format!(
+                    "mixing has taken the {name}'s amplitude to {amplitude:.2e}, beyond anything that drives it"
+                ),
+                "give a liquid in a gas the default interface, which does not dissolve, or refine the grid",
+            ));
+        }
         if error > physics && error * dt > self.harmless_gain([a, b], budgets) {
-            return Err(Error::BlowUp {
-                name: unknown.name(),
-                amplitude: self.extents[1].amplitude(unknown),
-            });
+            return Err(Error::BlowUp { name: unknown.name(), amplitude });
         }
         Ok(())
+    }
+
+    /// A speed that is several times what weight and tension could drive, or the warmth that it would leave.
+    fn beyond_forces(&self, unknown: Unknown) -> f64 {
+        let (problem, speed) = (self.step.problem, 16.0 * self.usual_amplitude(Unknown::Velocity));
+        match unknown {
+            Unknown::Velocity => speed,
+            Unknown::Temperature if problem.interface_law().energy != 0.0 => {
+                speed.powi(2) * problem.flow.density.at(0.5) / problem.heat.capacity.at(0.5)
+            }
+            _ => f64::INFINITY,
+        }
     }
 
     /// A slight share of the free energy a·E − b·S that is there, and the round-off of the heat in it.

@@ -155,6 +155,8 @@ pub(super) trait Measures {
     fn entropy_rate(&self) -> f64;
     fn entropy_scale(&self) -> f64;
     fn error_estimate(&self) -> Option<f64>;
+    /// Whether the step limits admit ripples that steps follow only roughly.
+    fn has_undamped_ripples(&self) -> bool;
 }
 
 /// A solved step, before it is kept. Its measures are computed only when asked for.

@@ -61,6 +61,10 @@ impl<T: Real, const D: usize> Measures for Solved<'_, T, D> {
         self.scales.entropy()
     }
 
+    fn has_undamped_ripples(&self) -> bool {
+        self.problem.interface.is_immiscible() && self.problem.solves_for(Unknown::Velocity)
+    }
+
     fn error_estimate(&self) -> Option<f64> {
         let Self { states: [previous, current, next], ref scales, onset, dt, .. } = *self;
         let (levels, ratio, weight) = match self.earlier {

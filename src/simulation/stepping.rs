@@ -166,7 +166,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// too, into the room of the previous state.
     fn solve(&mut self, tick: Tick, plan: &StepPlan) -> Result<Effort> {
         let Self { problem, current, previous, next, stepper, clock, .. } = self;
-        let step = Step { problem, current, previous: None, dt: tick.dt };
+        let since_abrupt_start =
+            plan.safeguards.is_none().then_some(current.time - self.onset.time);
+        let step = Step { problem, current, previous: None, dt: tick.dt, since_abrupt_start };
         let is_checked = clock.history.is_none() && plan.checks_first_step();
         if is_checked {
             let half = Step { dt: tick.dt / 2.0, ..step };
@@ -213,6 +215,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             current,
             previous: self.clock.history.map(|span| (&*previous, span)),
             dt,
+            since_abrupt_start: None,
         };
         let extents = [&self.extents, &self.next_extents];
         let case = Examined { step, next, extents, promise: stepper.promise() };

@@ -1,4 +1,4 @@
-//! Real fluids near 20 °C, in SI units.
+//! Real fluids in SI units, near 20 °C unless stated.
 
 use thermophase::prelude::*;
 
@@ -25,4 +25,9 @@ pub fn glycerol() -> Material {
 
 pub fn mercury() -> Material {
     material([13_546.0, 1.53e-3, 139.0, 8.3, 1.8e-4])
+}
+
+/// At 300 °C.
+pub fn tin() -> Material {
+    material([6940.0, 1.6e-3, 242.0, 31.0, 1e-4])
 }

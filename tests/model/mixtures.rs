@@ -292,3 +292,22 @@ fn the_adaptive_rules_keep_a_thin_liquid_from_stirring_or_growing_heavy() {
         approx::assert_relative_eq!(&found[..], &right[..], max_relative = 0.08);
     }
 }
+
+/// The dissolving interface is wrong for a liquid in a gas, and `mixing` closes its budgets all the same.
+#[test]
+fn a_bubble_that_heats_itself_is_stopped() {
+    let (radius, cells) = (5e-3, 21);
+    let width = 2.0 * radius / cells as f64;
+    let axes =
+        [Axis::walled(2 * cells, 2.0 * radius).radial(), Axis::walled(5 * cells, 5.0 * radius)];
+    let fluids = pair(air().density(1.2), water().density(998.0)).tension_slope(0.0).width(width);
+    let problem = Problem::builder(Grid::<f64, 2>::new(axes).unwrap()).mixture(fluids.dissolving());
+    let problem = problem.gravity([0.0, -9.81]).build().unwrap();
+    let bubble = shapes::ball([0.0, 1.6 * radius], radius);
+    let state = State::builder(&problem).interface(bubble).build().unwrap();
+    let control = EntropyRateStep::new(2e-5, 1e-4);
+    let mut run = Simulation::new(problem, state, SchemeKind::II, control).unwrap();
+    let message = run.run_until(0.025).unwrap_err().to_string();
+    let hottest = run.state().temperature().max();
+    assert!(message.contains("beyond anything") && hottest < 400.0, "{message}; {hottest} K");
+}

@@ -43,6 +43,7 @@ pub struct Recipe {
     pub wetting: Vec<(Side, [f64; 2])>,
     /// Of a mixture: ρ and C in both fluids, and then α and β.
     pub mixture: Option<[[f64; 2]; 3]>,
+    pub is_immiscible: bool,
 }
 
 /// The axis that a side lies across.
@@ -198,13 +199,14 @@ impl Draw {
             }))
     }
 
-    /// Densities that differ by up to 1000, heat capacities by up to 3, and a tension of any slope.
+    /// Densities that differ by up to 1000, heat capacities by up to 4000, and a tension of any slope.
     pub fn mixture<T: Real, const D: usize>(&mut self) -> ProblemBuilder<T, D> {
         let (grid, interface) =
             (self.grid(), Interface::new(self.around(5e-3), self.between(0.2, 0.3)));
         let mut density = [0.7, 0.7 * [1.0, self.around(3.0), 1000.0][self.choice(3)]];
         density.rotate_left(self.choice(2));
-        let capacity = [2.0, [2.0, self.around(2.0)][self.choice(3).min(1)]];
+        let mut capacity = [2.0, [2.0, self.around(2.0), 2.0 / 4000.0][self.choice(3)]];
+        capacity.rotate_left(self.choice(2));
         let slope = [0.0, self.between(-0.5, 0.5)][self.choice(4).min(1)];
         self.recipe.interface = [interface.gradient_coefficient(), interface.bulk_coefficient()];
         self.recipe.mixture = Some([density, capacity, [1.0 - 1.5 * slope, slope]]);
@@ -212,14 +214,15 @@ impl Draw {
             let fluid = Material::new()
                 .density(density[i])
                 .viscosity(self.around(0.01) * density[i].sqrt());
-            let fluid =
-                fluid.specific_heat(capacity[i] / density[i]).conductivity(self.around(0.02));
+            let conductivity = self.around(0.015) * capacity[i].sqrt();
+            let fluid = fluid.specific_heat(capacity[i] / density[i]).conductivity(conductivity);
             fluid.expansion(self.between(-0.1, 0.3))
         });
         let mixture = Mixture::new(a, b).tension(interface.tension()).width(interface.width());
         let mixture = mixture.tension_slope(slope * interface.tension()).at_temperature(1.5);
+        self.recipe.is_immiscible = self.choice(3) > 0;
         let mixture =
-            if self.choice(2) == 0 { mixture.mobility(self.property(2e-3)) } else { mixture };
+            if self.recipe.is_immiscible { mixture } else { mixture.mobility(self.property(2e-3)) };
         self.surround(Problem::builder(grid.clone()).mixture(mixture), &grid)
     }
 

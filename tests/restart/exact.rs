@@ -208,6 +208,36 @@ fn a_restart_among_jumps_of_the_forcing_is_exact() {
     }
 }
 
+/// A dissolving interface keeps format 2, so that its files still open with version 0.2.0.
+#[test]
+fn a_checkpoint_holds_its_interface_model() {
+    let with = |choose: fn(Mixture) -> Mixture| {
+        let a = Material::new().density(0.1).viscosity(0.01);
+        let mixture = choose(Mixture::new(a, a.density(2.0)).tension(0.01).width(0.15));
+        let grid = cell::<f64>([12, 8]).build().unwrap().grid().clone();
+        let floor = Wall::no_slip().contact_angle(0.5);
+        let problem = Problem::builder(grid).mixture(mixture).wall(Side::Bottom, floor);
+        let problem = problem.gravity([0.0, -1.0]).isothermal(1.0).build().unwrap();
+        let state = State::builder(&problem).interface(shapes::ball([0.5, 0.0], 0.5)).build();
+        Simulation::new(problem, state.unwrap(), SchemeKind::II, FixedStep::new(0.01)).unwrap()
+    };
+    let (folder, mut immiscible) = (Folder::new(), with(|it| it));
+    advance(&mut immiscible, 3);
+    immiscible.save_checkpoint(folder.path("new")).unwrap();
+    assert_fails(with(Mixture::dissolving).load_checkpoint(folder.path("new")), "immiscible");
+
+    // A mixture that does not name its interface goes on with that of the file.
+    let (mut dissolving, mut resumed) = (with(Mixture::dissolving), with(|it| it));
+    advance(&mut dissolving, 3);
+    dissolving.save_checkpoint(folder.path("old")).unwrap();
+    resumed.load_checkpoint(folder.path("old")).unwrap();
+    assert_eq!(advance(&mut dissolving, 3), advance(&mut resumed, 3));
+    assert_eq!(dissolving.state(), resumed.state());
+
+    resumed.load_checkpoint(folder.path("new")).unwrap();
+    assert_eq!(advance(&mut immiscible, 3), advance(&mut resumed, 3));
+}
+
 #[test]
 fn a_mixture_restarts_as_itself_alone() {
     let with = |density, scheme| {

@@ -84,7 +84,7 @@ fn other_files_and_bad_values_are_refused_with_the_cause() {
     });
     run.snapshot().unwrap().write_npz(folder.path("snapshot")).unwrap();
     for (bytes, cause) in [
-        (ending_with("version", 3u64.to_le_bytes()), "format 3, newer than 2"),
+        (ending_with("version", 4u64.to_le_bytes()), "format 4, newer than 3"),
         (ending_with("previous_temperature", (-1f64).to_le_bytes()), "temperature is -1.0"),
         (ending_with("planned_step", f64::NAN.to_le_bytes()), "planned_step is NaN"),
         (ending_with("auxiliary_count", [0; 8]), "auxiliary fields"),

@@ -46,7 +46,8 @@ fn a_run_folder_of_format_1_resumes() {
 
 /// Version 0.2.0 wrote this folder, of a water drop in air on a warm plate, in SI units.
 ///
-/// The mixture sets no mobility, so the resumed run must keep the default of that version.
+/// The mixture sets no mobility, so the resumed run must keep the default of that version. Its static
+/// angle had a value of φ on the wall, which shows on so coarse a grid.
 #[test]
 fn a_mixture_run_folder_of_format_2_resumes() {
     let water = Material::new().density(998.0).viscosity(1e-3).expansion(2.1e-4);
@@ -73,7 +74,7 @@ fn a_mixture_run_folder_of_format_2_resumes() {
         run,
         "format_2_mixture_run",
         [0.0, 5e-4, 1e-3, 1.5e-3, 2e-3],
-        [3e-4, 3e-3, 5e-5],
+        [2e-3, 3e-3, 5e-5],
     );
 }
 

@@ -114,10 +114,10 @@ fn columns_that_were_added_stay_and_those_that_are_missing_come_back() {
     let (folder, text) = finished();
     let form = edited(&text, |rows| {
         for row in rows.iter_mut() {
-            (row[2], row[39]) = (String::new(), String::new());
+            (row[2], row[41]) = (String::new(), String::new());
             row.remove(2);
         }
-        (rows[0][38], rows[3][38]) = ("note".into(), "\"so far, \nso good\"".into());
+        (rows[0][40], rows[3][40]) = ("note".into(), "\"so far, \nso good\"".into());
     });
     let path = folder.file("history.csv", form);
     log(&mut resumed(folder.path("saved")), 0.4, &path).unwrap();

@@ -57,7 +57,7 @@ impl<const D: usize> Rise<D> {
         };
         let walled = rigid.iter().fold(fluids, |fluids, &side| fluids.wall(side, Wall::no_slip()));
         let problem = walled.isothermal(1.0).gravity(up(-0.98)).build()?;
-        let state = State::builder(&problem).phase(shapes::drop(up(0.5), 0.25, width)).build()?;
+        let state = State::builder(&problem).interface(shapes::ball(up(0.5), 0.25)).build()?;
         let mut run = start(level, (problem, state), ErrorControlledStep::new(1e-3))?;
         let regions = (1..=if D == 3 && level != Level::Full { 5 * RATE / 4 } else { 3 * RATE })
             .map(|i| {
@@ -115,14 +115,9 @@ pub fn in_the_plane(level: Level) -> Result<Findings> {
     if level == Level::Full {
         let rises = ladder.climb(|widths| Rise::<2>::of(SECOND, level, widths))?;
         findings.title(format!("Bubble 2, 1/w = {:?}, to t = 3", ladder.rungs));
-        // It is as near at every width, so it shows no trend.
-        let misses = each(&rises, |it| (it.peak_speed() / 0.2502 - 1.0).abs());
-        findings.bound(
-            "first peak, the worst rung",
-            misses.into_iter().max_by(f64::total_cmp).unwrap_or(f64::NAN),
-            0.01,
-        );
+        findings.approach("first peak", &each(&rises, Rise::peak_speed), 0.2502, 0.01);
         findings.approach("height at t = 1.5", &each(&rises, |it| it.height(1.5)), 0.8007, 0.01);
+        findings.approach("height at t = 3", &each(&rises, |it| it.height(3.0)), 1.138, 0.01);
     }
     Ok(findings)
 }

@@ -83,13 +83,14 @@ fn migration_velocities(level: Level, widths_per_radius: usize) -> Result<[f64; 
 
 pub const REACH: f64 = 12.0;
 
-/// An (r, z) grid that resolves a drop at the origin, and grows out to [`REACH`].
-pub fn far_walls(widths_per_radius: usize) -> [Axis; 2] {
+/// An (r, z) grid that resolves a drop at the origin, and grows out to [`REACH`] radii.
+pub fn far_walls(radius: f64, widths_per_radius: usize) -> [Axis; 2] {
     let cells = CELLS_PER_WIDTH * widths_per_radius * 3 / 2;
     let growth = 1.0 + (2.0 / widths_per_radius as f64).min(0.15);
+    let (core, reach) = (1.5 * radius, REACH * radius);
     [
-        Axis::walled(cells, 1.5).grown_to(0.0, REACH, growth).radial(),
-        Axis::walled(2 * cells, 3.0).starting_at(-1.5).grown_to(-REACH, REACH, growth),
+        Axis::walled(cells, core).grown_to(0.0, reach, growth).radial(),
+        Axis::walled(2 * cells, 2.0 * core).starting_at(-core).grown_to(-reach, reach, growth),
     ]
 }
 
@@ -98,8 +99,9 @@ fn round_migration_velocities(level: Level, widths_per_radius: usize) -> Result<
     let width = 1.0 / widths_per_radius as f64;
     let mobility = Property::new(move |phi| (4.0 * phi * (1.0 - phi) * width).max(0.0).powi(2));
     let walls = [-REACH, REACH].map(|z| temperature(z).into());
-    let problem =
-        thermocapillary(far_walls(widths_per_radius), width, walls)?.mobility(mobility).build()?;
+    let problem = thermocapillary(far_walls(1.0, widths_per_radius), width, walls)?
+        .mobility(mobility)
+        .build()?;
     let state = State::builder(&problem).phase(shapes::drop([0.0; 2], 1.0, width));
     let state = state.temperature(|[_, z]| temperature(z)).build()?;
     drift(level, problem, state)
@@ -136,7 +138,7 @@ pub fn migration(level: Level) -> Result<Findings> {
                 exact,
                 ladder.limit(limit, 1),
             );
-            findings.falling(&format!("R/w = {:?}", ladder.rungs), &errors);
+            findings.falling(&format!("R/w = {:?}", ladder.rungs), &errors, 0.0);
             Ok::<_, thermophase::Error>(())
         };
     compare("Drop migration, (r, z)", &[8, 16, 32], 0.03, round_migration_velocities)?;

@@ -43,22 +43,23 @@ impl Findings {
         self.push(quantity, cells, error.abs() <= limit);
     }
 
-    /// Relative errors, each of which must be smaller than the one before.
-    pub fn falling(&mut self, quantity: &str, errors: &[f64]) {
+    /// Relative errors, each of which must be smaller than the one before, until they are within
+    /// `limit`. Below that the grid's own error and the reference's may hide the trend.
+    pub fn falling(&mut self, quantity: &str, errors: &[f64], limit: f64) {
         let listed: Vec<_> = errors.iter().map(|&error| percent(error)).collect();
-        let cells = [String::new(), String::new(), listed.join(", "), "falling".into()];
-        let falls = errors.len() > 1 && errors.is_sorted_by(|a, b| a.abs() > b.abs());
-        self.push(quantity, cells, falls);
+        let rule =
+            if limit > 0.0 { format!("falling to {}", percent(limit)) } else { "falling".into() };
+        let falls = errors.is_sorted_by(|a, b| a.abs() > b.abs() || b.abs() <= limit);
+        let cells = [String::new(), String::new(), listed.join(", "), rule];
+        self.push(quantity, cells, errors.len() > 1 && falls);
     }
 
     /// A value on each rung. The last must be within `limit`, and the errors must fall.
     pub fn approach(&mut self, quantity: &str, ours: &[f64], reference: f64, limit: f64) {
         self.compare(quantity, last(ours), reference, limit);
         if ours.len() > 1 {
-            self.falling(
-                "on each rung",
-                &Vec::from_iter(ours.iter().map(|it| it / reference - 1.0)),
-            );
+            let errors = Vec::from_iter(ours.iter().map(|it| it / reference - 1.0));
+            self.falling("on each rung", &errors, limit);
         }
     }
 

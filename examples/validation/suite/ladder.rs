@@ -53,12 +53,6 @@ impl Ladder<'_> {
         fine + (fine - coarse) / (ratio * ratio - 1.0)
     }
 
-    /// The same for an error of first order, such as that of an interface's width.
-    pub fn sharpen(&self, values: impl IntoIterator<Item = f64>) -> f64 {
-        let ([coarse, fine], ratio) = self.last_step(values);
-        fine + (fine - coarse) / (ratio - 1.0)
-    }
-
     /// The order at which errors fall between the two finest rungs.
     pub fn order(&self, errors: impl IntoIterator<Item = f64>) -> f64 {
         let ([coarse, fine], ratio) = self.last_step(errors);

@@ -61,7 +61,7 @@ pub fn run(level: Level) -> Result<Findings> {
     findings.title("Thermocapillary layers");
     let quantity = format!("u in L², 1/w = {}", ladder.finest());
     findings.bound(&quantity, last(&errors), ladder.limit(0.05, 1));
-    findings.falling(&format!("1/w = {:?}", ladder.rungs), &errors);
+    findings.falling(&format!("1/w = {:?}", ladder.rungs), &errors, 0.0);
     let sharp = Curve::new("sharp interface", heights.map(|y| (y, exact([0.5, y]))));
     findings.plot = Some(plot.curve(sharp.dashed()));
     Ok(findings)

@@ -14,6 +14,9 @@ mod runs;
 mod spinodal;
 mod thermocapillary;
 mod thread;
+mod water;
+mod water_flows;
+mod water_heat;
 mod wave;
 
 pub use findings::{Findings, TABLE_HEAD};
@@ -25,7 +28,7 @@ pub struct Case {
     pub run: fn(Level) -> thermophase::Result<Findings>,
 }
 
-pub const CASES: [Case; 18] = [
+pub const CASES: [Case; 23] = [
     Case { name: "dedalus", run: dedalus::run },
     Case { name: "square", run: cavities::heated_square },
     Case { name: "cube", run: cavities::heated_cube },
@@ -44,4 +47,9 @@ pub const CASES: [Case; 18] = [
     Case { name: "nas", run: thermocapillary::nas_and_tryggvason },
     Case { name: "air_water", run: wave::air_over_water },
     Case { name: "oscillation", run: oscillation::run },
+    Case { name: "water_bubbles", run: water_flows::bubbles },
+    Case { name: "water_sessile", run: water_flows::sessile },
+    Case { name: "water_dam", run: water_flows::dam_break },
+    Case { name: "water_heat", run: water_heat::conduction },
+    Case { name: "water_marangoni", run: water_heat::marangoni },
 ];

@@ -43,9 +43,9 @@ fn ring(level: Level, [density, viscosity]: [f64; 2], widths: usize) -> Result<[
         mirrored([axis.clone().radial(), axis])?.mixture(fluids).isothermal(1.0).build()?;
     let swollen = |[r, z]: [f64; 2]| {
         let distance = r.hypot(z);
-        0.5 - 0.5 * ((distance - 1.0 - AMPLITUDE * legendre(z / distance)) / width).tanh()
+        distance - 1.0 - AMPLITUDE * legendre(z / distance)
     };
-    let state = State::builder(&problem).phase(swollen).build()?;
+    let state = State::builder(&problem).interface(swollen).build()?;
     let mut run =
         start(level, (problem, state), EntropyRateStep::new(INTERVAL / 2.0, INTERVAL / 2.0))?;
 
@@ -79,22 +79,8 @@ pub fn run(level: Level) -> Result<Findings> {
         let found = ladder.climb(|widths| ring(level, outside, widths))?;
         findings.title(format!("Oscillating sphere in {name}, R/w = {:?}", ladder.rungs));
         let [frequencies, decays] = [0, 1].map(|i| Vec::from_iter(found.iter().map(|it| it[i])));
-        // What the interface's diffusion adds to the decay falls as w², or faster.
-        let sharp = [ladder.sharpen(frequencies.clone()), ladder.extrapolate(decays.clone())];
-        for (i, (name, values, limit)) in
-            [("frequency", frequencies, 0.015), ("decay", decays, 0.15)].into_iter().enumerate()
-        {
-            findings.compare(
-                &format!("{name}, extrapolated"),
-                sharp[i],
-                references[i],
-                ladder.limit(limit, 1),
-            );
-            findings.falling(
-                "on each rung",
-                &Vec::from_iter(values.iter().map(|it| it / references[i] - 1.0)),
-            );
-        }
+        findings.approach("frequency", &frequencies, references[0], ladder.limit(0.015, 1));
+        findings.approach("decay", &decays, references[1], ladder.limit(0.15, 1));
     }
     Ok(findings)
 }

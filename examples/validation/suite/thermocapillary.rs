@@ -25,8 +25,8 @@ fn in_gradient(
         .wall(Side::Bottom, Wall::no_slip().temperature(plates[0]))
         .wall(Side::Top, Wall::no_slip().temperature(plates[1]))
         .build()?;
-    let drop = shapes::drop([0.0; 2], radius, problem.interface().width());
-    let state = State::builder(&problem).phase(drop).temperature(linear).build()?;
+    let drop = shapes::ball([0.0; 2], radius);
+    let state = State::builder(&problem).interface(drop).temperature(linear).build()?;
     start(level, (problem, state), ErrorControlledStep::new(1e-3))
 }
 
@@ -45,15 +45,13 @@ pub fn sphere(level: Level) -> Result<Findings> {
 
     let ladder = level.ladder(if level == Level::Full { &[8, 16, 32] } else { &[6, 12, 32] });
     let speeds = ladder.climb(|widths| {
-        let setting = (far_walls(widths), fluids.clone().width(1.0 / widths as f64));
+        let setting = (far_walls(1.0, widths), fluids.clone().width(1.0 / widths as f64));
         // The flow needs a few times R²/ν to build up.
         speed_at(&mut in_gradient(level, setting, [1.0, 1.0])?, 7.0)
     })?;
     let mut findings = Findings::default();
     findings.title(format!("Sphere to the hot side, R/w = {:?}", ladder.rungs));
-    let sharp = ladder.sharpen(speeds.iter().copied());
-    findings.compare("speed, extrapolated", sharp, exact, ladder.limit(0.03, 1));
-    findings.falling("on each rung", &Vec::from_iter(speeds.iter().map(|it| it / exact - 1.0)));
+    findings.approach("speed", &speeds, exact, ladder.limit(0.03, 1));
     Ok(findings)
 }
 
@@ -94,6 +92,7 @@ pub fn nas_and_tryggvason(level: Level) -> Result<Findings> {
     findings.falling(
         &format!("the worst, R/w = {:?}", ladder.rungs),
         &Vec::from_iter(speeds.iter().map(worst)),
+        0.07,
     );
     Ok(findings)
 }

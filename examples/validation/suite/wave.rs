@@ -69,9 +69,8 @@ fn release(
     control: impl StepControl + 'static,
     times: impl Iterator<Item = f64>,
 ) -> Result<Vec<f64>> {
-    let flat = shapes::layer(0.0, problem.interface().width());
     let state = State::builder(&problem)
-        .phase(|[x, y]| flat([x, y - AMPLITUDE * (WAVENUMBER * x).cos()]))
+        .interface(|[x, y]| AMPLITUDE * (WAVENUMBER * x).cos() - y)
         .build()?;
     let mut wave = start(level, (problem, state), control)?;
     times.map(|time| wave.run_until(time).map(|()| amplitude(wave.state()))).collect()
@@ -110,7 +109,7 @@ pub fn run(level: Level) -> Result<Findings> {
     findings.title("Capillary wave");
     let quantity = format!("RMS of a/a₀, 1/w = {}", ladder.finest());
     findings.bound(&quantity, last(&errors), ladder.limit(0.05, 1));
-    findings.falling(&format!("1/w = {:?}", ladder.rungs), &errors);
+    findings.falling(&format!("1/w = {:?}", ladder.rungs), &errors, 0.0);
     findings.plot = Some(plot.curve(curve("Prosperetti", sharp).dashed()));
     Ok(findings)
 }
@@ -148,7 +147,7 @@ pub fn air_over_water(level: Level) -> Result<Findings> {
     findings.title("Air–water wave");
     let quantity = format!("RMS of a/a₀, 1/w = {}", ladder.finest());
     findings.bound(&quantity, last(&errors), ladder.limit(0.03, 1));
-    findings.falling(&format!("1/w = {:?}", ladder.rungs), &errors);
+    findings.falling(&format!("1/w = {:?}", ladder.rungs), &errors, 0.03);
     Ok(findings)
 }
 

@@ -25,7 +25,7 @@ pub(super) fn run_id(birth: u64) -> u64 {
 
 use BuiltInColumn::{Budget, Clock, Count, Resolution, Run};
 
-pub(super) const COLUMNS: [(&str, BuiltInColumn); 39] = [
+pub(super) const COLUMNS: [(&str, BuiltInColumn); 41] = [
     ("step", Count(Report::step)),
     ("time", Clock(Report::time)),
     ("dt", Clock(Report::dt)),
@@ -65,6 +65,8 @@ pub(super) const COLUMNS: [(&str, BuiltInColumn); 39] = [
     ("energy_mixing", Budget(|b| b.energy.mixing)),
     ("resolution", Resolution),
     (RUN, Run),
+    ("production_damping", Budget(|b| b.entropy.damping)),
+    ("energy_damping", Budget(|b| b.energy.damping)),
 ];
 
 impl BuiltInColumn {

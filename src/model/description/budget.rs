@@ -66,8 +66,8 @@ pub struct EntropyBudget {
     pub source: f64,
     /// Lost as flow stretches interfaces. Zero in the full model, where it returns as heat.
     pub stretching: f64,
-    /// From a mixture's heat capacity, where that does not move as φ does: where it is clipped to its minimum. Otherwise
-    /// it is round-off.
+    /// From a mixture's heat capacity where that is clipped to its minimum, and so does not move as φ
+    /// does. Otherwise it is round-off.
     pub mixing: f64,
 }
 
@@ -114,8 +114,8 @@ pub struct EnergyBudget {
     /// the flow. It becomes heat, or is part of `dissipation`, so it is no further term of the budget.
     pub damping: f64,
     /// From a mixture's density and heat capacity, where they do not move as their fluxes say. It
-    /// is of second order in Δt and h, unless the heat capacity is clipped, as it may in a
-    /// gas. The capacity that clipping adds brings its heat along, which may dwarf the other terms.
+    /// is of second order in Δt and h, unless the heat capacity is clipped, as it is in a gas
+    /// that dissolves. What clipping adds brings its heat along, which may dwarf the other terms.
     pub mixing: f64,
 }
 

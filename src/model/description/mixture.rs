@@ -105,7 +105,7 @@ impl Mixture {
         Self { temperature: Some(temperature), ..self }
     }
 
-    /// The width w of the tanh profile. It is a numerical choice: two or three cells.
+    /// The width w of the interface. It is a numerical choice: two or three cells.
     pub fn width(self, width: f64) -> Self {
         Self { width: Some(width), ..self }
     }

@@ -56,6 +56,19 @@ pub(super) fn change_of_heat<T: Real, const D: usize>(
     }
 }
 
+/// The heat capacity that clipping has added between two states.
+#[inline(never)]
+pub(crate) fn clipped_capacity<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    [old, new]: [&State<T, D>; 2],
+) -> f64 {
+    let law = problem.heat.capacity;
+    let (capacity, slope) = (law.formula(), T::of(law.slope()));
+    problem.grid().integrate(pointwise([&old.phase.array, &new.phase.array], move |[old, new]| {
+        capacity(new) - capacity(old) - slope * (new - old)
+    }))
+}
+
 /// The part of S that needs no gradient: ∫ C·s(T) − βF.
 pub(super) fn volume_part<T: Real, const D: usize>(
     problem: &Problem<T, D>,

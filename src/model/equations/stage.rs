@@ -68,6 +68,11 @@ impl<T: Real, const D: usize> Stage<T, D> {
         self.terms.iter_mut().try_for_each(|term| term.set_time(problem, time))
     }
 
+    /// Readies the mobility for a step that comes so long after an abrupt start, if there was one.
+    pub fn ease_mobility(&mut self, problem: &Problem<T, D>, dt: f64, age: Option<f64>) {
+        self.fields.phase.ease_mobility(problem, dt, age);
+    }
+
     /// Sets φ and ψ. An [extrapolated](Level::Extrapolated) φ comes last in a guess, and also fixes
     /// all that stays the same for the step.
     #[inline(never)]

@@ -68,6 +68,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
             extrapolate(levels, ratio, Positivity::NONE, &mut next.pressure.array);
         }
         self.pressure.iter_mut().for_each(|it| it.begin());
+        self.levels.equations.stage.ease_mobility(problem, dt, step.since_abrupt_start);
         self.prescribe(step.problem, next)?;
         self.levels.follow_all(step, next, Level::Extrapolated)
     }
@@ -109,20 +110,19 @@ impl<T: Real, const D: usize> Sweep<T, D> {
     /// Where viscosity is stiff, one projection leaves the flow far from its balance with the pressure.
     /// This corrects the flow again until a projection hardly changes it.
     fn settle_pressure(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
-        let Step { problem, dt, .. } = *step;
-        let k = |n: &str, d: f64| std::env::var(n).map_or(d, |it| it.parse::<f64>().unwrap());
-        let stiffness = dt * problem.flow.viscosity.at_share(0.5)
-            / (problem.flow.density.at(0.5) * problem.interface().width().powi(2));
-        if stiffness < k("STIFF", 1.0) {
+        /// Of the speed, or of the first change. Each turn about halves what is left.
+        const SETTLED: f64 = 0.01;
+        const MOST_TURNS: usize = 30;
+        let (flow, width) = (&step.problem.flow, step.problem.interface().width());
+        if step.dt * flow.viscosity.at_share(0.5) < flow.density.at(0.5) * width.powi(2) {
             return Ok(());
         }
-        let mut first = 0.0;
-        for _ in 0..k("TURNS", 30.0) as usize {
+        let mut largest = 0.0;
+        for _ in 0..MOST_TURNS {
             self.correct(Unknown::Velocity, step, next, Pass::Iterate)?;
             let change = self.test.changes[Unknown::Velocity];
-            first = change.max(first);
-            if change <= (k("OFV", 0.01) * next.velocity.max_abs()).max(k("OFFIRST", 0.01) * first)
-            {
+            largest = change.max(largest);
+            if change <= SETTLED * next.velocity.max_abs().max(largest) {
                 break;
             }
         }

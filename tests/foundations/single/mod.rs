@@ -7,6 +7,7 @@ mod bdf2;
 #[path = "../../model/cases.rs"]
 mod cases;
 mod front_door;
+mod mixture;
 #[path = "../../model/random.rs"]
 mod random;
 #[cfg(feature = "io")]

@@ -62,9 +62,11 @@ impl<T: Real, const D: usize> BulkDerivative<T, D> {
             _ => None,
         };
         let cells = |_| Array::at_cells(problem.grid());
+        // The tails of an immiscible profile are as stiff as its middle, and lie in the wells.
+        let least = f64::from(problem.interface.is_immiscible());
         Self {
             slope,
-            curvature: slope.implicit_share() * problem.interface.potential.curvature,
+            curvature: slope.implicit_share().max(least) * problem.interface.potential.curvature,
             q_phi: q_e.map(cells),
             q_e: q_e.filter(|&level| level == Level::Extrapolated).map(cells),
         }

@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, Block, VectorField};
-use crate::model::{InterfaceKind, Problem, order};
+use crate::model::{InterfaceKind, InterfaceModel, Problem, order};
 use crate::real::Real;
 
 /// The normal fades where ϑ changes by less than this over a width. Without that, the tails of small
@@ -40,6 +40,19 @@ pub(super) struct Mobility<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> Mobility<T, D> {
+    /// A profile that relaxes within a step would overshoot into negative densities, and ring. So for
+    /// the first steps after an abrupt start, `age` ago, M_n and M_t are held under a cap that grows.
+    /// That damps each mode in turn, as growing steps do after a gentle start.
+    pub fn ease(&mut self, interface: &InterfaceModel, dt: f64, age: Option<f64>) {
+        /// Of Δt·M·γ₁/w⁴. At first a step then relaxes a quarter of the slowest mode.
+        const FIRST: f64 = 0.05;
+        const GROWTH: f64 = 1.25;
+        let InterfaceKind::Immiscible { across, along } = interface.kind else { return };
+        let unit = interface.flat().width().powi(4) / (interface.gradient_coefficient * dt);
+        let cap = age.map_or(f64::INFINITY, |age| unit * FIRST * GROWTH.powf(age / dt));
+        (self.across, self.along) = (f64::min(across, cap), f64::min(along, cap));
+    }
+
     /// r·D_aψ.
     fn slope(&self, a: usize, affinity: &Array<T, D>) -> lazy!(T) {
         self.weight.at(a).lazy() * affinity.grid().stencils().D(a, affinity.lazy())

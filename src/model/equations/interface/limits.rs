@@ -1,10 +1,10 @@
 //! The steps beyond which what a scheme extrapolates at an interface starts to grow.
 //! `docs/schemes.md` derives them.
 
-use super::{derivative::BulkSlope, properties::shear_viscosity};
+use super::derivative::BulkSlope;
 use crate::grid::{Grid, lazy::lazy};
 use crate::model::equations::waves::{FlowCoupling, stable_step};
-use crate::model::{Problem, State, Unknown, order};
+use crate::model::{Problem, State, Unknown};
 use crate::real::Real;
 
 /// The least of the limits, for a scheme with this stand-in for F′.
@@ -17,20 +17,17 @@ pub(crate) fn of<T: Real, const D: usize>(
     if problem.interface_model().is_none() {
         return f64::INFINITY;
     }
-    // A secant extrapolates nothing, and neither does any stand-in for immiscible fluids.
-    let extrapolates = slope != BulkSlope::Secant && !problem.interface.is_immiscible();
-    let mut limit = if extrapolates { checkerboard(slope, problem, state) } else { f64::INFINITY };
+    // A secant extrapolates nothing, and no stand-in for immiscible fluids extrapolates F′.
+    let (is_exact, is_immiscible) = (slope == BulkSlope::Secant, problem.interface.is_immiscible());
+    let mut limit = match is_exact || is_immiscible {
+        true => f64::INFINITY,
+        false => checkerboard(slope, problem, state),
+    };
     if problem.solves_for(Unknown::Velocity) {
         let steepest = problem.grid().maximum(steepness(state));
         limit = limit.min(gravity(coupling, problem, steepest));
-        if extrapolates {
-            let temperatures = state.temperature.array.range();
-            limit = limit.min(recoil(problem, steepest, temperatures));
-            if coupling == FlowCoupling::Explicit {
-                limit = limit.min(capillary(problem, state, steepest, temperatures));
-            }
-        } else if coupling == FlowCoupling::Explicit {
-            limit = limit.min(of_layers(problem, state, steepest));
+        if !is_exact {
+            limit = limit.min(capillary(coupling, problem, state, steepest));
         }
     }
     limit
@@ -83,77 +80,45 @@ fn steepness<T: Real, const D: usize>(state: &State<T, D>) -> lazy!(T) {
     s.sum(move |a| s.D(a, state.order().lazy()).squared())
 }
 
-/// The time in which tension moves an interface by its width. A thin liquid does not damp what a
-/// longer step extrapolates: one-pass stirs, and Schemes II and III make the interface heavy.
-fn recoil<T: Real, const D: usize>(
-    problem: &Problem<T, D>,
-    steepest: f64,
-    temperatures: [f64; 2],
-) -> f64 {
-    let mass = problem.flow.density.at(0.5);
-    let stress = problem.interface.tension.strongest(temperatures)
-        * problem.interface.gradient_coefficient
-        * steepest;
-    let by_inertia = (mass / (4.0 * steepest * stress)).sqrt();
-    let by_viscosity = problem.flow.viscosity.at_share(0.5) / stress;
-    let is_thin = problem.is_mixture() || by_viscosity < by_inertia / 4.0;
-    if is_thin { by_inertia + by_viscosity } else { f64::INFINITY }
-}
-
-/// An interface carries two waves: ripples, and sound along it, since stretching cools it.
+/// The limit that tension sets. An interface carries two waves: ripples, and sound along it, since
+/// stretching cools it.
 fn capillary<T: Real, const D: usize>(
+    coupling: FlowCoupling,
     problem: &Problem<T, D>,
     state: &State<T, D>,
     steepest: f64,
-    temperatures: [f64; 2],
 ) -> f64 {
-    let stiffness = problem.interface.gradient_coefficient;
-    let (density, shortest) =
-        (stiffness * steepest, shortest_wave(problem.grid(), steepness(state)));
-    let [mass, capacity] = [problem.flow.density, problem.heat.capacity].map(|it| it.at(0.5));
-    let pull = problem.interface.tension.strongest(temperatures) * density / mass;
+    let (interface, temperatures) = (&problem.interface, state.temperature.array.range());
+    let (stiffness, mass) = (interface.gradient_coefficient, problem.flow.density.at(0.5));
+    let stress = interface.tension.strongest(temperatures) * stiffness * steepest;
     let [viscosity, mobility, conductivity] =
-        [&problem.flow.viscosity, &problem.interface.mobility, &problem.heat.conductivity]
+        [&problem.flow.viscosity, &interface.mobility, &problem.heat.conductivity]
             .map(|it| it.at_share(0.5));
-    let viscosity = viscosity / mass;
-    let ripples = (0..12).map(|octave| {
+
+    // The times in which tension moves an interface by its width. A thin liquid does not damp what a
+    // longer step extrapolates: one-pass stirs, and Schemes II and III make the interface heavy.
+    let (by_inertia, by_viscosity) =
+        ((mass / (4.0 * steepest * stress)).sqrt(), viscosity / stress);
+    let recoil = match coupling {
+        FlowCoupling::Explicit if interface.is_immiscible() => by_inertia / 1.5 + by_viscosity,
+        _ if problem.is_mixture() || by_viscosity < by_inertia / 4.0 => by_inertia + by_viscosity,
+        _ => f64::INFINITY,
+    };
+    if coupling == FlowCoupling::Iterated {
+        return recoil;
+    }
+
+    let (shortest, viscosity) = (shortest_wave(problem.grid(), steepness(state)), viscosity / mass);
+    // The mobility of immiscible fluids hardly touches a ripple, so the recoil is their whole limit.
+    let ripples = (0..12).filter(|_| !interface.is_immiscible()).map(|octave| {
         let wave = shortest / f64::from(1 << octave);
-        stable_step(pull * wave, (viscosity + mobility * stiffness * wave) * wave)
+        stable_step(stress / mass * wave, (viscosity + mobility * stiffness * wave) * wave)
     });
     let sound = problem.heat.is_absolute().then(|| {
-        let cooling = temperatures[1] * (problem.interface.tension.slope * density).powi(2);
+        let capacity = problem.heat.capacity.at(0.5);
+        let cooling = temperatures[1] * (interface.tension.slope * stiffness * steepest).powi(2);
         let swing = cooling / (4.0 * capacity * mass) * shortest;
         stable_step(swing, (viscosity + conductivity / capacity) * shortest)
     });
-    ripples.chain(sound).fold(f64::INFINITY, f64::min)
-}
-
-/// The capillary limit for immiscible fluids: that of the worst layer across the profile.
-fn of_layers<T: Real, const D: usize>(
-    problem: &Problem<T, D>,
-    state: &State<T, D>,
-    steepest: f64,
-) -> f64 {
-    let k = |n: &str, d: f64| std::env::var(n).map_or(d, |it| it.parse::<f64>().unwrap());
-    let (interface, shortest) =
-        (&problem.interface, shortest_wave(problem.grid(), steepness(state)));
-    let pull = interface.tension.strongest(state.temperature.array.range())
-        * interface.gradient_coefficient;
-    let mobility = interface.mobility.at(0.5) / order::STEEPEST.powi(2);
-    let layers = (1..8).map(|i| {
-        let order = f64::from(i) / 8.0;
-        let (phase, steepness) =
-            (order::fraction(order), steepest * (4.0 * order * (1.0 - order)).powi(2));
-        let mass = problem.flow.density.at(phase);
-        let viscosity = shear_viscosity(&problem.flow.viscosity, phase) / mass;
-        let ripples = (0..6).map(|octave| {
-            let wave = shortest / f64::from(1 << octave);
-            stable_step(
-                pull * steepness / mass * wave,
-                (viscosity + mobility * interface.gradient_coefficient * wave) * wave,
-            )
-        });
-        ripples.fold(f64::INFINITY, f64::min)
-    });
-    k("LIMIT", 1.0) * layers.fold(f64::INFINITY, f64::min)
+    ripples.chain(sound).fold(recoil, f64::min)
 }

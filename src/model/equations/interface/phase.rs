@@ -122,6 +122,10 @@ impl<T: Real, const D: usize> Phase<T, D> {
         }
     }
 
+    pub fn ease_mobility(&mut self, problem: &Problem<T, D>, dt: f64, age: Option<f64>) {
+        self.immiscible.iter_mut().for_each(|it| it.mobility.ease(&problem.interface, dt, age));
+    }
+
     /// Sets all but ψ, whose array serves as scratch here.
     #[inline(never)]
     pub fn set(

@@ -36,11 +36,6 @@ fn blend<T: Real>(viscosity: &Property) -> impl Fn((T, T)) -> T + Copy + Send + 
     }
 }
 
-/// The viscosity for shear across an interface, at one φ.
-pub(crate) fn shear_viscosity(viscosity: &Property, phase: f64) -> f64 {
-    blend(viscosity)((phase, 1.0))
-}
-
 /// Shear across the interface is in series, and stretching along it in parallel. The edges hold the
 /// first where the normal lies along an axis, and the cells where it lies along a diagonal.
 #[inline(never)]

@@ -76,9 +76,10 @@ impl<T: Real, const D: usize> Pressure<T, D> for Coupled<T, D> {
         next.velocity.write_divergence(&mut self.impulse);
         // Half the stress that viscosity sets against div ṽ makes the update exact away from walls.
         let (pressure, divergence) = (&mut next.pressure.array, self.impulse.lazy());
+        let share = T::of(damped_share(step.problem));
         pressure.in_blocks(|p| match &levels.equations.stage.fields().motion.viscosity {
             Coefficient::Uniform(viscosity) => p.subtract(divergence * T::of(viscosity / 2.0)),
-            Coefficient::Varying { cells, .. } => p.subtract(divergence * cells.lazy()),
+            Coefficient::Varying { cells, .. } => p.subtract(divergence * cells.lazy() * share),
         });
         levels.equations.project(
             (step.problem, step.dt),
@@ -88,6 +89,15 @@ impl<T: Real, const D: usize> Pressure<T, D> for Coupled<T, D> {
         levels.follow_velocity(step, next, Level::Midpoint);
         Ok(())
     }
+}
+
+/// A thick drop swells in a thin fluid with little shear, so its pressure overshoots by up to the number
+/// of dimensions. This share of the update leaves as little of that error as of any other.
+fn damped_share<T: Real, const D: usize>(problem: &Problem<T, D>) -> f64 {
+    let others = (D - 1 + usize::from(problem.grid().axes()[0].is_radial())) as f64;
+    let viscosity = &problem.flow.viscosity;
+    let contrast = viscosity.samples().fold(f64::INFINITY, f64::min) / viscosity.largest();
+    2.0 / (1.0 + (1.0 + others) / (1.0 + others * contrast))
 }
 
 /// p* = pⁿ, and then pⁿ⁺¹ = pⁿ + 2χ/Δt. ṽ stays the unknown, so only u is projected.
