@@ -28,6 +28,8 @@ pub(crate) use description::parts::{
     Flow, InterfaceKind, InterfaceModel, PerVolume, Tension, Thermal, Weight,
 };
 pub(crate) use description::potential::{AnyWell, Well, with_well};
-pub(crate) use description::problem::{Fluids, Forcing};
+#[cfg(feature = "io")]
+pub(crate) use description::problem::Fluids;
+pub(crate) use description::problem::Forcing;
 pub(crate) use description::unknown::{self, PerUnknown, Unknown};
 pub(crate) use description::{order, wall::TransferKind, wetting};
