@@ -205,6 +205,16 @@ impl Error {
         Self::NotConverged { method, iterations, residual, tolerance }
     }
 
+    #[cold]
+    pub(crate) fn field_value<const D: usize>(
+        name: &'static str,
+        index: [usize; D],
+        value: f64,
+        allowed: Allowed,
+    ) -> Self {
+        Self::FieldValue { name, index: index.into(), value, requirement: allowed.text() }
+    }
+
     pub(crate) fn shape(expected: Vec<usize>, found: Vec<usize>) -> Self {
         Self::Shape { expected, found, place: String::new(), remedy: RESIZE }
     }

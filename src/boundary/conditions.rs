@@ -4,7 +4,7 @@ use std::{array::from_fn, fmt, sync::Arc};
 
 use super::{RobinCoefficient, WallLaw};
 use crate::error::{Allowed, Error, Result};
-use crate::grid::{Border, Grid, Side};
+use crate::grid::{Array, Border, Grid, Side};
 use crate::real::Real;
 
 /// What holds on one side of the box. `n` is the outward normal.
@@ -135,6 +135,39 @@ impl<const D: usize> Boundary<D> {
     pub(crate) fn law(&self, wall: Border, position: impl FnOnce() -> [f64; D]) -> WallLaw {
         let profile = wall.of(&self.profiles).as_ref();
         wall.of(&self.conditions).law(profile.map_or(0.0, |profile| profile(position())))
+    }
+
+    /// Checks the conditions, and each profile at the feet of an array's points on its wall.
+    pub(crate) fn check_for<T: Real>(&self, array: &Array<T, D>) -> Result<()> {
+        self.check(array.grid())?;
+        for wall in array.grid().borders() {
+            let Some(profile) = wall.of(&self.profiles) else { continue };
+            let mut values = array
+                .end_points(wall)
+                .map(|index| (index, profile(array.position_on_wall(index, wall))));
+            array.grid().ranks().agree(match values.find(|(_, value)| !value.is_finite()) {
+                None => Ok(()),
+                Some((index, value)) => {
+                    Err(Error::field_value("the boundary profile", index, value, Allowed::Finite))
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Checks that only values differ from the boundary that a solver was planned for.
+    pub(crate) fn check_same_kinds(&self, planned: &Self) -> Result<()> {
+        let closures = [self, planned].map(Self::closures);
+        let Some(wall) = Border::all::<D>().find(|it| it.of(&closures[0]) != it.of(&closures[1]))
+        else {
+            return Ok(());
+        };
+        let (side, [new, old]) =
+            (wall.side::<D>(), [self, planned].map(|it| wall.of(&it.conditions)));
+        Err(Error::setting(
+            format!("the {side:?} side is {new:?}, but the solver was planned for {old:?}"),
+            "change only the values, or make a new solver",
+        ))
     }
 
     pub(crate) fn check<T: Real>(&self, grid: &Grid<T, D>) -> Result<()> {

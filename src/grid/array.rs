@@ -134,19 +134,30 @@ impl<T: Real, const D: usize> Array<T, D> {
         self.layout.rows(shape, shape[D - 1]).map(move |row| origin + row)
     }
 
+    /// The rows along x, y fastest.
+    pub fn rows(&self) -> impl Iterator<Item = &[T]> {
+        let width = self.extent()[0];
+        self.row_starts().map(move |start| &self.data()[start..][..width])
+    }
+
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [T]> {
+        let (extent, layout) = (self.extent(), self.layout);
+        let per_slab = if D == 3 { extent[1] } else { 1 };
+        let slabs = self.data_mut()[layout.origin..].chunks_mut(layout.slab()).take(extent[D - 1]);
+        slabs
+            .flat_map(move |slab| slab.chunks_mut(layout.strides[1]).take(per_slab))
+            .map(move |row| &mut row[..extent[0]])
+    }
+
     /// The values, x fastest.
     pub fn values(&self) -> impl Iterator<Item = T> {
-        let width = self.extent()[0];
-        self.row_starts().flat_map(move |start| self.data()[start..][..width].iter().copied())
+        self.rows().flatten().copied()
     }
 
     /// Overwrites the values, x fastest.
     pub fn set_values(&mut self, mut values: impl Iterator<Item = T>) {
-        let width = self.extent()[0];
-        for start in self.row_starts() {
-            for (slot, value) in self.data_mut()[start..][..width].iter_mut().zip(&mut values) {
-                *slot = value;
-            }
+        for row in self.rows_mut() {
+            row.iter_mut().zip(&mut values).for_each(|(slot, value)| *slot = value);
         }
     }
 
@@ -184,12 +195,7 @@ impl<T: Real, const D: usize> Array<T, D> {
         let mut points = self.points().zip(self.values());
         self.grid.ranks().agree(match points.find(|(_, value)| !allowed.contains(value.as_f64())) {
             None => Ok(()),
-            Some((index, value)) => Err(Error::FieldValue {
-                name,
-                index: index.to_vec(),
-                value: value.as_f64(),
-                requirement: allowed.text(),
-            }),
+            Some((index, value)) => Err(Error::field_value(name, index, value.as_f64(), allowed)),
         })
     }
 }

@@ -170,8 +170,8 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
     /// Applies `function` to each value.
     #[must_use]
     pub fn map(&self, function: impl FnMut(T) -> T) -> Self {
-        let mut result = Self::zeros(self.grid());
-        result.array.set_values(self.values().map(function));
+        let mut result = self.clone();
+        result.map_in_place(function);
         result
     }
 
@@ -179,12 +179,9 @@ impl<T: Real, const D: usize, L: Location> Field<T, D, L> {
     ///
     /// # Errors
     /// If the grids differ.
-    pub fn zip_map(&self, other: &Self, mut function: impl FnMut(T, T) -> T) -> Result<Self> {
-        self.grid().check_same(other.grid())?;
-        let mut result = Self::zeros(self.grid());
-        let pairs = self.values().zip(other.values());
-        result.array.set_values(pairs.map(|(a, b)| function(a, b)));
-        Ok(result)
+    pub fn zip_map(&self, other: &Self, function: impl FnMut(T, T) -> T) -> Result<Self> {
+        let mut result = self.clone();
+        result.zip_map_in_place(other, function).map(|()| result)
     }
 
     /// Interpolates multilinearly at any position.

@@ -41,6 +41,7 @@ pub(crate) mod parallel;
 mod range;
 mod reduce;
 mod remap;
+mod rows;
 mod run;
 mod sampling;
 mod side;

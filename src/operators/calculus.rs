@@ -20,7 +20,7 @@ use crate::real::Real;
 /// ```
 ///
 /// # Errors
-/// If the boundary does not fit the grid.
+/// If the boundary does not fit the grid, or one of its values is not finite.
 pub fn gradient<T: Real, const D: usize>(
     field: &Field<T, D>,
     boundary: &Boundary<D>,
@@ -87,7 +87,7 @@ pub fn divergence_into<T: Real, const D: usize>(
 /// radial component: it is zero on the axis, and its Δ has the term −u/r².
 ///
 /// # Errors
-/// If the boundary does not fit the grid.
+/// If the boundary does not fit the grid, or one of its values is not finite.
 pub fn laplacian<T: Real, const D: usize, L: Location>(
     field: &Field<T, D, L>,
     boundary: &Boundary<D>,
@@ -107,7 +107,7 @@ pub fn laplacian_into<T: Real, const D: usize, L: Location>(
 ) -> Result<()> {
     let (grid, array, out) = (field.grid(), &*field.array.with_neighbours(), &mut out.array);
     grid.check_same(out.grid())?;
-    boundary.check(grid)?;
+    boundary.check_for(array)?;
     out.assign(grid.stencils().laplacian(array));
 
     let extension = Extension { array, boundary };

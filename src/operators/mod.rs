@@ -1,4 +1,4 @@
-//! Averages, differences, Laplacians and inner products on the staggered grid.
+//! Averages, differences, Laplacians, advection and inner products on the staggered grid.
 //!
 //! The names are the paper's. Upper case goes from centres to faces and needs a
 //! [`Boundary`](crate::boundary::Boundary); lower case comes back and needs none.
@@ -33,6 +33,7 @@
 //! }
 //! ```
 
+mod advection;
 mod assemble;
 mod calculus;
 mod products;
@@ -40,7 +41,8 @@ pub(crate) mod space;
 pub(crate) mod stencil;
 mod two_point;
 
-pub use assemble::{Discrete, assemble};
+pub use advection::{AdvectionForm, advection, advection_into};
+pub use assemble::{Discrete, Triplets, assemble, assemble_sparse};
 pub use calculus::{
     divergence, divergence_into, gradient, gradient_into, laplacian, laplacian_into,
 };

@@ -104,7 +104,12 @@ impl<'a, T: Real, const D: usize> Stencils<'a, T, D> {
 
     /// Minus the adjoint of D.
     pub fn d(self, axis: usize, faces: lazy!(T)) -> lazy!(T) {
-        self.across_cells(axis, faces).weigh(&self.weights[axis].outflow[CENTRES], outflow)
+        self.net_outflow(axis, self.across_cells(axis, faces))
+    }
+
+    /// d of the fluxes through the lower and the upper face of each cell.
+    pub fn net_outflow(self, axis: usize, fluxes: lazy!((T, T))) -> lazy!(T) {
+        fluxes.weigh(&self.weights[axis].outflow[CENTRES], outflow)
     }
 
     /// d⁰, the rate of stretching along an axis. It differs from d only along a radius.

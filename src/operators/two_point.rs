@@ -39,7 +39,7 @@ pub(super) fn to_faces<T: Real, const D: usize>(
     let (array, grid) = (&*centres.array.with_neighbours(), centres.array.grid());
     let centres = Extension { array, ..centres };
     grid.check_same(faces.grid())?;
-    centres.boundary.check(grid)?;
+    centres.boundary.check_for(array)?;
     match kind {
         Kind::Average => faces.assign_all(grid.stencils().A(axis, array.lazy())),
         Kind::Difference => faces.assign_all(grid.stencils().D(axis, array.lazy())),
@@ -86,7 +86,7 @@ macro_rules! two_point {
         /// See the [module](super) for an example.
         ///
         /// # Errors
-        /// If the boundary does not fit the grid.
+        /// If the boundary does not fit the grid, or one of its values is not finite.
         pub fn $up<T: Real, const D: usize, L: Centred<$axis>>(
             field: &Field<T, D, L>,
             boundary: &Boundary<D>,

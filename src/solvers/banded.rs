@@ -47,7 +47,10 @@ impl Bands {
     /// On a uniform axis the factors settle, as fast as the equation forgets a wall. These slabs have
     /// those of the slab before them to round-off, and keep none of their own.
     pub fn settled<T: Real>(&self, equation: Equation) -> Range<usize> {
-        let Some(spacing) = self.spacing else { return 0..0 };
+        // With a negative b, the mode that forgets slowest need not be the lowest.
+        let Some(spacing) = self.spacing.filter(|_| equation.coefficients[1] >= 0.0) else {
+            return 0..0;
+        };
         let decay = |shift: Complex<f64>| (shift * spacing * spacing / 2.0 + 1.0).acosh().re.abs();
         let decays = || equation.factors().1.into_iter().flatten().map(decay);
         let first =

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::lift::BoundaryLift;
-use super::{Equation, Plan, Preconditioner, Workspace};
+use super::{Equation, Plan, Preconditioner, Workspace, polynomial};
 use crate::boundary::Boundary;
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Array, Cell, Field, Grid, Location};
@@ -33,7 +33,12 @@ use crate::real::Real;
 #[derive(Clone, Debug)]
 pub struct DirectSolver<T: Real, const D: usize, L: Location = Cell> {
     grid: Grid<T, D>,
+    /// The conditions without their values, which the plan was made for.
+    kinds: Boundary<D>,
+    /// The equation, or the first three terms of a polynomial.
     equation: Equation,
+    /// The factors of a polynomial, and otherwise none.
+    factors: Vec<Equation>,
     plan: Plan<T, D>,
     workspace: Workspace<T, D>,
     lift: Option<BoundaryLift<T, D>>,
@@ -44,7 +49,7 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
     /// Plans the solver.
     ///
     /// # Errors
-    /// If the boundary does not fit the grid, a coefficient is negative or not finite, the equation
+    /// If the boundary does not fit the grid, a coefficient is out of range, the equation
     /// is too nearly singular for the precision, or the solver does not fit in memory.
     pub fn new(grid: &Grid<T, D>, boundary: &Boundary<D>, equation: Equation) -> Result<Self> {
         boundary.check(grid)?;
@@ -57,23 +62,95 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
         let mut workspace = Workspace::new(grid);
         let plan = workspace.plan(zero.array.staggered(), closures).exacting();
         let lift = BoundaryLift::new(&zero, boundary, (&plan, &mut workspace))?;
-        let mut solver =
-            Self { grid: grid.clone(), equation, plan, workspace, lift, location: PhantomData };
+        let mut solver = Self {
+            grid: grid.clone(),
+            kinds: boundary.homogeneous(),
+            equation,
+            factors: Vec::new(),
+            plan,
+            workspace,
+            lift,
+            location: PhantomData,
+        };
         solver.set_equation(equation).map(|()| solver)
     }
 
     /// Changes the equation, at no cost. A new time step needs no new solver.
     ///
     /// # Errors
-    /// If a coefficient is negative or not finite, or the equation is too nearly singular.
+    /// If a coefficient is out of range, or the equation is too nearly singular.
     pub fn set_equation(&mut self, equation: Equation) -> Result<()> {
-        let least = self.plan.least_symbol(equation.check()?);
+        self.check_definite(&[equation.check()?])?;
+        self.equation = equation;
+        self.factors.clear();
+        Ok(())
+    }
+
+    /// Changes the equation to Σ `coefficients[k]`·(−Δ)ᵏu = f, of any degree.
+    ///
+    /// The polynomial must be positive for every positive number in place of −Δ. On each wall, Δu, Δ²u
+    /// and so on meet the condition of u with the value zero. A solve costs one of [`Equation`] for
+    /// each real root and each pair of complex roots.
+    ///
+    /// ```
+    /// # use thermophase::{boundary::*, grid::*, operators::laplacian, solvers::*};
+    /// let grid = Grid::<f64, 2>::new([Axis::periodic(32, 20.0), Axis::walled(32, 20.0)])?;
+    /// let walls = Boundary::uniform(&grid, Condition::Neumann(0.0));
+    /// let data: Field<f64, 2> = Field::from_fn(&grid, |[x, y]| (x * y).sin());
+    ///
+    /// // u − Δ(1 + Δ)²u = f, from an implicit step of the phase-field crystal.
+    /// let mut solver = DirectSolver::new(&grid, &walls, Equation::poisson())?;
+    /// solver.set_polynomial(&[1.0, 1.0, -2.0, 1.0])?;
+    /// let u = solver.solve(&data)?;
+    /// let shifted = |u: &Field<f64, 2>| laplacian(u, &walls).map(|bend| bend + u);
+    /// let image = &u - laplacian(&shifted(&shifted(&u)?)?, &walls)?;
+    /// approx::assert_abs_diff_eq!(image, data, epsilon = 1e-10);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the polynomial is not positive, or is too nearly singular. The solver is then unchanged.
+    pub fn set_polynomial(&mut self, coefficients: &[f64]) -> Result<()> {
+        let factors = polynomial::factors(coefficients)?;
+        let [a, b, c] = [0, 1, 2].map(|power| coefficients.get(power).copied().unwrap_or(0.0));
+        if coefficients.iter().skip(3).all(|it| *it == 0.0) {
+            return self.set_equation(Equation::fourth_order(a, b, c));
+        }
+        self.check_definite(&factors)?;
+        (self.equation, self.factors) = (Equation::fourth_order(a, b, c), factors);
+        Ok(())
+    }
+
+    fn check_definite(&self, factors: &[Equation]) -> Result<()> {
+        let least = factors.iter().map(|it| self.plan.least_symbol(*it)).product();
         if least < T::min_positive_value().as_f64() / T::epsilon().as_f64() {
             let range =
                 "within the precision; rescale the equation, or make the weakest walls Neumann";
             return Err(Error::parameter("the equation's least eigenvalue", least, range));
         }
-        self.equation = equation;
+        Ok(())
+    }
+
+    /// Changes the values on the walls, at the cost of about one solve.
+    ///
+    /// ```
+    /// # use thermophase::{boundary::*, grid::*, solvers::*};
+    /// let grid = Grid::<f64, 2>::new([Axis::walled(8, 1.0), Axis::walled(8, 1.0)])?;
+    /// let at = |value| Boundary::uniform(&grid, Condition::Dirichlet(value));
+    /// let mut solver = DirectSolver::<f64, 2>::new(&grid, &at(1.0), Equation::poisson())?;
+    /// solver.set_boundary(&at(3.0))?;
+    /// assert!((solver.solve(&Field::zeros(&grid))?.mean() - 3.0).abs() < 1e-12);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a value is not finite, or a side has another kind of condition or another Robin
+    /// coefficient than before. The solver is then unchanged.
+    pub fn set_boundary(&mut self, boundary: &Boundary<D>) -> Result<()> {
+        boundary.check(&self.grid)?;
+        boundary.check_same_kinds(&self.kinds)?;
+        let zero = Field::<T, D, L>::zeros(&self.grid);
+        self.lift = BoundaryLift::new(&zero, boundary, (&self.plan, &mut self.workspace))?;
         Ok(())
     }
 
@@ -100,9 +177,14 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
             if mean != 0.0 {
                 array.offset(-mean);
             }
-            self.plan.solve(self.equation, array, &mut self.workspace);
+            for factor in in_turn(&self.equation, &self.factors) {
+                self.plan.solve(*factor, array, &mut self.workspace);
+            }
         };
         match &self.lift {
+            Some(lift) if !self.factors.is_empty() => {
+                lift.around_harmonic(self.equation, array, solve)
+            }
             Some(lift) => lift.around((self.equation, &self.plan), array, solve),
             None => solve(array),
         }
@@ -147,6 +229,11 @@ impl<T: Real, const D: usize, L: Location> DirectSolver<T, D, L> {
     }
 }
 
+/// The equations that are inverted one after another.
+fn in_turn<'a>(equation: &'a Equation, factors: &'a [Equation]) -> &'a [Equation] {
+    if factors.is_empty() { std::slice::from_ref(equation) } else { factors }
+}
+
 /// Solves with every boundary value zero, as a correction must. A singular problem's residual
 /// loses its mean.
 impl<T: Real, const D: usize, L: Location> Preconditioner<Field<T, D, L>>
@@ -158,7 +245,9 @@ impl<T: Real, const D: usize, L: Location> Preconditioner<Field<T, D, L>>
         if self.plan.is_singular(self.equation) {
             out.array.offset(-residual.mean());
         }
-        self.plan.solve(self.equation, &mut out.array, &mut self.workspace);
+        for factor in in_turn(&self.equation, &self.factors) {
+            self.plan.solve(*factor, &mut out.array, &mut self.workspace);
+        }
         Ok(())
     }
 }

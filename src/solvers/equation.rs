@@ -24,7 +24,9 @@ impl Equation {
         Self::fourth_order(a, b, 0.0)
     }
 
-    /// a·u − b·Δu + c·Δ²u = f, with a, b, c ≥ 0.
+    /// a·u − b·Δu + c·Δ²u = f, with a, c ≥ 0. b may be negative while b² < 4ac, which keeps the
+    /// operator definite, as in the Swift–Hohenberg equation. For higher orders, see
+    /// [`DirectSolver::set_polynomial`](super::DirectSolver::set_polynomial).
     ///
     /// The second condition on each wall is that Δu meets the first with the value zero.
     pub fn fourth_order(a: f64, b: f64, c: f64) -> Self {
@@ -37,7 +39,13 @@ impl Equation {
         a + lambda * (b + c * lambda)
     }
 
-    /// The operator as a number times factors (shift − Δ). No shift has a negative real part.
+    /// The eigenvalue from `lowest` up at which the symbol is least.
+    pub(super) fn weakest(self, lowest: f64) -> f64 {
+        let [_, b, c] = self.coefficients;
+        if b < 0.0 { lowest.max(-b / (2.0 * c)) } else { lowest }
+    }
+
+    /// The operator as a number times factors (shift − Δ). No real shift is negative.
     pub(super) fn factors(self) -> (f64, [Option<Complex<f64>>; 2]) {
         let (scale, shifts) = match self.coefficients {
             [a, 0.0, 0.0] => (a, [None; 2]),
@@ -52,8 +60,14 @@ impl Equation {
     }
 
     pub(super) fn check(self) -> Result<Self> {
-        for (coefficient, name) in self.coefficients.into_iter().zip(["u", "−Δu", "Δ²u"]) {
-            Allowed::NonNegative.check(format_args!("the coefficient of {name}"), coefficient)?;
+        let [a, b, c] = self.coefficients;
+        Allowed::NonNegative.check("the coefficient of u", a)?;
+        Allowed::NonNegative.check("the coefficient of Δ²u", c)?;
+        let name = "the coefficient of −Δu";
+        if Allowed::Finite.check(name, b)? < 0.0 && b * b >= 4.0 * a * c {
+            let range =
+                "zero or more, or else b² must be under 4ac, so that the operator is definite";
+            return Err(Error::parameter(name, b, range));
         }
         if self.coefficients == [0.0; 3] {
             return Err(Error::setting("every coefficient is zero", "make one of them positive"));

@@ -84,6 +84,7 @@ impl<T: Real> LastAxis<T> {
         let Spectrum { lowest, lowest_positive, highest, highest_across } = self.spectrum;
         // A singular problem's constant mode is set apart, and costs no accuracy.
         let lowest = if equation.coefficients[0] == 0.0 { lowest_positive } else { lowest };
+        let lowest = equation.weakest(lowest);
         let condition = equation.symbol(lowest + highest) / equation.symbol(lowest);
         let fits = T::of(16.0 * equation.symbol(highest + highest_across)).is_finite();
         let is_mild = fits && condition * T::epsilon().as_f64() <= self.allowed_loss;

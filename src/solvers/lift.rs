@@ -30,7 +30,7 @@ impl<T: Real, const D: usize> BoundaryLift<T, D> {
         (plan, workspace): (&Plan<T, D>, &mut Workspace<T, D>),
     ) -> Result<Option<Self>> {
         let once = laplacian(zero, boundary)?;
-        once.array.check_quickly("the boundary profile", Allowed::Finite)?;
+        once.array.check_quickly("the Laplacian of the boundary values", Allowed::Finite)?;
         let extension = Extension { array: &zero.array, boundary };
         let values = zero.indices().filter_map(|index| Some((index, extension.prescribed(index)?)));
         let prescribed: Vec<_> = values.filter(|(_, value)| !value.is_zero()).collect();
@@ -53,23 +53,39 @@ impl<T: Real, const D: usize> BoundaryLift<T, D> {
         array: &mut Array<T, D>,
         solve: impl FnOnce(&mut Array<T, D>),
     ) {
-        let ([a, b, c], sign) = (equation.coefficients, equation.sign);
+        let ([_, b, c], sign) = (equation.coefficients, equation.sign);
         // The huge terms of Δ² must cancel, and their round-off would excite the lowest mode.
         let allowed = T::epsilon().as_f64().powf(-0.25) * self.sizes[1];
         let is_mild = c * self.sizes[0] <= allowed * plan.least_symbol(equation);
-        if c == 0.0 || is_mild || !self.sizes[1].is_finite() {
-            array.combine(1.0, sign * b, &self.once);
-            // Δ² of the boundary values can overflow where the equation has no use for it.
-            if c != 0.0 {
-                array.combine(1.0, -sign * c, &self.twice);
-            }
-            solve(array);
-        } else {
-            array.combine(1.0, -sign * a, &self.harmonic);
-            array.offset(sign * b * self.bow);
-            solve(array);
-            array.combine(1.0, 1.0, &self.harmonic);
+        if c != 0.0 && !is_mild && self.sizes[1].is_finite() {
+            return self.around_harmonic(equation, array, solve);
         }
+        array.combine(1.0, sign * b, &self.once);
+        // Δ² of the boundary values can overflow where the equation has no use for it.
+        if c != 0.0 {
+            array.combine(1.0, -sign * c, &self.twice);
+        }
+        solve(array);
+        self.prescribe(array);
+    }
+
+    /// The same by way of the harmonic field. Its Δ² is zero, so this serves a polynomial of any
+    /// degree that begins as `equation` does.
+    pub fn around_harmonic(
+        &self,
+        equation: Equation,
+        array: &mut Array<T, D>,
+        solve: impl FnOnce(&mut Array<T, D>),
+    ) {
+        let ([a, b, _], sign) = (equation.coefficients, equation.sign);
+        array.combine(1.0, -sign * a, &self.harmonic);
+        array.offset(sign * b * self.bow);
+        solve(array);
+        array.combine(1.0, 1.0, &self.harmonic);
+        self.prescribe(array);
+    }
+
+    fn prescribe(&self, array: &mut Array<T, D>) {
         self.prescribed.iter().for_each(|&(index, value)| array[index] = value);
     }
 }

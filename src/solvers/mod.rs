@@ -2,12 +2,13 @@
 //!
 //! | problem | solver |
 //! |---|---|
-//! | Poisson, Helmholtz or fourth order, with constant coefficients | [`DirectSolver`] |
+//! | Poisson, Helmholtz or any positive polynomial in Δ, with constant coefficients | [`DirectSolver`] |
 //! | c·u − div(k·Du) = f, with coefficients that vary or jump | [`VaryingSolver`] |
 //! | the divergence-free part of a velocity | [`Projection`] |
 //! | any symmetric definite operator | [`ConjugateGradient`] |
 //! | any other operator | [`BiCgStab`] |
 //! | a slow fixed-point iteration | [`Anderson`] |
+//! | a linear step for a gradient flow, with an exact energy law | [`EnergyQuadratisation`] |
 //!
 //! Each solver allocates when it is made, and never in an in-place solve.
 
@@ -23,7 +24,9 @@ mod last_axis;
 mod lift;
 mod line;
 mod plan;
+mod polynomial;
 mod projection;
+mod quadratisation;
 mod shared;
 mod slab;
 mod space;
@@ -38,6 +41,7 @@ pub use direct::DirectSolver;
 pub use equation::Equation;
 pub use krylov::{BiCgStab, ConjugateGradient, Convergence, Tolerance};
 pub use projection::Projection;
+pub use quadratisation::EnergyQuadratisation;
 pub use space::{Identity, LinearOperator, Preconditioner};
 pub use varying::VaryingSolver;
 

@@ -173,11 +173,9 @@ impl<T: Real, const D: usize> Plan<T, D> {
     /// About the least that an equation multiplies any mode by, other than by zero.
     pub fn least_symbol(&self, equation: Equation) -> f64 {
         let spectrum = self.last.spectrum;
-        equation.symbol(if self.is_singular(equation) {
-            spectrum.lowest_positive
-        } else {
-            spectrum.lowest
-        })
+        let lowest =
+            if self.is_singular(equation) { spectrum.lowest_positive } else { spectrum.lowest };
+        equation.symbol(equation.weakest(lowest))
     }
 
     /// Replaces the right-hand side by the solution. Prescribed points become zero, and ghosts

@@ -8,6 +8,8 @@ mod graded;
 mod identities;
 mod iterative;
 mod logarithms;
+mod other_equations;
+mod polynomials;
 mod single;
 mod stencils;
 mod support;

@@ -45,6 +45,7 @@ fn check_location<T: Real, const D: usize, L: Location>(
         Equation::fourth_order(1.0, 2e-2, 1e-4),
         Equation::fourth_order(1.0, 2e-2, 1.000_001e-4),
         Equation::fourth_order(0.0, 1.0, 1e-2),
+        Equation::fourth_order(1.0, -0.039, 4e-4),
     ];
     let sealed = Boundary::uniform(&grids[0], thermophase::boundary::Condition::Neumann(0.0));
     for (equation, walls) in equations.into_iter().flat_map(|it| [(it, walls), (it, &sealed)]) {

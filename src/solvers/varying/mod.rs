@@ -88,10 +88,21 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
         Workspace::check_memory(grid, arrays, boundary.closures())?;
         let mut solver = Self::allocate(grid, boundary, tolerance);
         solver.follow_faces(1.0)?;
-        solver.inflow = solver
-            .inflow
-            .filter(|_| gradient(&solver.data, boundary).is_ok_and(|it| it.max_abs() != 0.0));
-        Ok(solver)
+        solver.set_boundary(boundary).map(|()| solver)
+    }
+
+    /// Changes the values on the walls.
+    ///
+    /// # Errors
+    /// As [`DirectSolver::set_boundary`](super::DirectSolver::set_boundary).
+    pub fn set_boundary(&mut self, boundary: &Boundary<D>) -> Result<()> {
+        let slopes = gradient(&Field::zeros(self.data.grid()), boundary)?;
+        boundary.check_same_kinds(&self.boundary)?;
+        let has_values = slopes.max_abs() != 0.0;
+        self.inflow =
+            has_values.then(|| divergence(&(slopes * &self.sides[0].faces))).transpose()?;
+        self.boundary = boundary.clone();
+        Ok(())
     }
 
     #[inline(never)]
