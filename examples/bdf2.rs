@@ -11,7 +11,7 @@
 use std::f64::consts::PI;
 
 use thermophase::Result;
-use thermophase::model::{Budgets, Rates};
+use thermophase::model::{Budgets, Rates, TracerBudget};
 use thermophase::prelude::*;
 use thermophase::schemes::{Effort, Promise, Step, Stepper};
 
@@ -64,6 +64,10 @@ impl<T: Real, const D: usize> Stepper<T, D> for Bdf2Stepper<T, D> {
 
     fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets> {
         self.rates.budgets(step.problem(), step.current(), next)
+    }
+
+    fn tracer_budgets(&self) -> &[TracerBudget] {
+        self.rates.tracer_budgets()
     }
 
     fn promise(&self) -> Promise {

@@ -1,5 +1,7 @@
 //! What can go wrong, and what to do about it.
 
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 use std::{fmt, path::PathBuf};
 
 /// The result of anything in this crate that can fail.
@@ -44,6 +46,27 @@ pub enum Error {
         /// The value there.
         value: f64,
         /// The range that it must lie in.
+        requirement: &'static str,
+    },
+    /// A law for a property gave a value outside its range.
+    #[error(
+        "{name} is {value:?} in the cell {index:?}, where T = {temperature:?}{}, but must be \
+         {requirement}; bound its law, or make it hold there",
+        shear_rate.map_or(String::new(), |rate| format!(" and the shear rate is {rate:?}"))
+    )]
+    #[non_exhaustive]
+    Property {
+        /// The property.
+        name: &'static str,
+        /// The first cell at fault.
+        index: Vec<usize>,
+        /// What the law gave there.
+        value: f64,
+        /// The temperature that it was given.
+        temperature: f64,
+        /// The shear rate, if the law takes one.
+        shear_rate: Option<f64>,
+        /// The range that the value must lie in.
         requirement: &'static str,
     },
     /// Things from different grids were combined.
@@ -114,7 +137,7 @@ pub enum Error {
     )]
     #[non_exhaustive]
     BrokenLaw {
-        /// Entropy, energy or volume.
+        /// Entropy, energy, volume, or a tracer's amount or variance.
         law: &'static str,
         /// What the budget leaves unexplained, as a rate.
         defect: f64,
@@ -125,6 +148,18 @@ pub enum Error {
     #[error("{name} has blown up to an amplitude of {amplitude:.3e}, which no budget accounts for")]
     #[non_exhaustive]
     BlowUp {
+        /// The field.
+        name: &'static str,
+        /// Its range, or its largest component.
+        amplitude: f64,
+    },
+    /// A field has been driven by the budgets' term `mixing`, which a shorter step would only hide.
+    #[error(
+        "mixing has taken {name} to an amplitude of {amplitude:.2e}, beyond anything that drives it; \
+         give a liquid in a gas the default interface, which does not dissolve"
+    )]
+    #[non_exhaustive]
+    Mixing {
         /// The field.
         name: &'static str,
         /// Its range, or its largest component.
@@ -223,6 +258,15 @@ impl Error {
     pub(crate) fn setting(cause: impl Into<String>, remedy: &'static str) -> Self {
         Self::Setting { cause: cause.into(), remedy }
     }
+}
+
+/// Keeps a text for the rest of the program, as errors need. Each different one is stored once.
+pub(crate) fn lasting(text: &str) -> &'static str {
+    static TEXTS: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = texts.get(text).copied().unwrap_or_else(|| text.to_owned().leak());
+    texts.insert(known);
+    known
 }
 
 /// A range that a user's number must lie in. NaN lies in none.

@@ -79,8 +79,8 @@ pub mod prelude {
     pub use crate::Real;
     pub use crate::grid::{Axis, Field, Grid, Side, VectorField};
     pub use crate::model::{
-        Diagnostics, Fluid, Interface, Material, Mixture, Problem, Profile, Property, State, Wall,
-        shapes,
+        Diagnostics, Fluid, Interface, Material, Mixture, Problem, Profile, Property, State,
+        Tracer, Wall, shapes,
     };
     pub use crate::ranks::Ranks;
     pub use crate::schemes::{OnePass, Scheme, SchemeI, SchemeII, SchemeIII, SchemeKind};
@@ -116,6 +116,7 @@ mod manual {
         performance = "../docs/performance.md";
         real_fluids = "../docs/real-fluids.md";
         schemes = "../docs/schemes.md";
+        tracers_and_laws = "../docs/tracers-and-laws.md";
         tutorial = "../docs/tutorial.md";
         validation = "../docs/validation.md";
         walls_and_fluids = "../docs/walls-and-fluids.md";

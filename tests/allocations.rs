@@ -29,6 +29,9 @@ fn assert_steps_allocate_nothing<const D: usize>(
             (scheme.parse::<SchemeKind>().unwrap(), ErrorControlledStep::new(1e-2).first(2e-3));
         let mut simulation =
             Simulation::new(problem.clone(), state.clone(), scheme, control).unwrap();
+        if simulation.state().tracer("salt").is_ok() {
+            simulation.set_wall_tracer("salt", Side::Top, &[0.5; 16]).unwrap();
+        }
         let before = ALLOCATOR.total_allocated();
         (0..3).for_each(|_| assert!(simulation.step().unwrap().sweeps() > 0));
         assert_eq!(ALLOCATOR.total_allocated(), before, "{scheme} on {}", problem.grid());
@@ -72,7 +75,20 @@ fn real(cells: usize) -> ProblemBuilder<f64, 2> {
         .wall(Side::Top, wall)
 }
 
+fn own_physics(cells: usize) -> ProblemBuilder<f64, 2> {
+    let gas = Tracer::new(Property::of_temperature(|_, t| 0.01 * t)).solubility(1.0, 0.1);
+    plain(cells)
+        .viscosity(Property::of_shear_rate(|_, t, rate| 0.1 / (t + rate).sqrt()))
+        .conductivity(Property::of_temperature(|_, t| 0.01 * t))
+        .density_law(|_, t| -t * t)
+        .tracer("salt", Tracer::new(0.01).weight(0.1).fixed(Side::Top, 1.0))
+        .tracer("gas", gas.source(0.1))
+}
+
 fn steps_allocate_nothing() {
+    assert_steps_allocate_nothing(own_physics(16), &SCHEMES);
+    let dye = Tracer::new(0.01).solubility(1.0, 0.0).source(0.1);
+    assert_steps_allocate_nothing(real(16).tracer("dye", dye), &SCHEMES[..3]);
     assert_steps_allocate_nothing(real(16), &SCHEMES[..3]);
     assert_steps_allocate_nothing(plain::<2>(23), &SCHEMES);
     assert_steps_allocate_nothing(plain::<3>(9), &SCHEMES);
@@ -139,6 +155,7 @@ fn assert_refuses_what_does_not_fit<const D: usize>(
 
 fn what_does_not_fit_is_refused() {
     assert_refuses_what_does_not_fit(real(128), &SCHEMES[..3]);
+    assert_refuses_what_does_not_fit(own_physics(128), &SCHEMES[1..3]);
     assert_refuses_what_does_not_fit(plain::<2>(128), &SCHEMES);
     assert_refuses_what_does_not_fit(plain::<2>(128).isothermal(1.0).no_flow(), &SCHEMES);
     assert_refuses_what_does_not_fit(plain::<3>(24), &SCHEMES);

@@ -144,6 +144,22 @@ impl<T: Real, const D: usize> Array<T, D> {
     pub fn add(&mut self, formula: lazy!(T)) {
         self.update(formula, T::add);
     }
+
+    /// Replaces each value by a function of its offset and of itself. This is for users' closures,
+    /// which must not be shown the nonsense in the ghosts.
+    #[inline(never)]
+    pub fn update_cells(&mut self, function: &(dyn Fn(usize, T) -> T + Sync)) {
+        let layout = self.layout();
+        self.in_blocks(|Block { values, runs, .. }| {
+            for row in layout.rows(layout.cells, values.len().div_ceil(layout.slab())) {
+                for (offset, value) in
+                    (runs.first.offset + row..).zip(&mut values[row..][..layout.cells[0]])
+                {
+                    *value = function(offset, *value);
+                }
+            }
+        });
+    }
 }
 
 /// Kernels over all of an array's points, wall faces included.
@@ -173,6 +189,12 @@ impl<T: Real, const D: usize> Array<T, D> {
         } else {
             self.update_all(term, move |old, new| keep * old + new);
         }
+    }
+
+    /// Adds `to` − `from`, in such a way that a value that was `from` becomes exactly `to`.
+    pub fn shift(&mut self, [from, to]: [&Self; 2]) {
+        self.combine(1.0, -1.0, from);
+        self.combine(1.0, 1.0, to);
     }
 
     /// Adds `amount` to every value.

@@ -88,9 +88,9 @@ impl FileOwnership {
     }
 }
 
-/// Only a resumed run may drop results that lie ahead of it, since it will make them again.
+/// Only a run that was resumed or rewound may drop results that lie ahead of it, since it will make them again.
 pub(super) fn check_rewind(life: &Life, file: &Path) -> Result<()> {
-    life.restored.as_ref().map(drop).ok_or_else(|| earlier_results(file))
+    if life.has_gone_back() { Ok(()) } else { Err(earlier_results(file)) }
 }
 
 /// Whether the run's checkpoint was loaded from the folder of `file`.

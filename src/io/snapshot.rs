@@ -155,7 +155,7 @@ impl<'a, T: Real, const D: usize> Snapshot<'a, T, D> {
 
 impl<T: Real, const D: usize> Simulation<T, D> {
     /// The fields `phase`, `temperature`, [`pressure`](crate::model::Diagnostics::pressure) and
-    /// `velocity`, to add to or to write. [`NumpyFile::state`](super::NumpyFile::state) has an
+    /// `velocity`, and each tracer by its name, to add to or to write. [`NumpyFile::state`](super::NumpyFile::state) has an
     /// example.
     ///
     /// # Errors
@@ -163,11 +163,12 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     pub fn snapshot(&self) -> Result<Snapshot<'_, T, D>> {
         let (state, diagnostics) = (self.state(), self.diagnostics()?);
         diagnostics.check_memory()?;
-        Ok(Snapshot::new(state.grid(), state.time())
+        let snapshot = Snapshot::new(state.grid(), state.time())
             .field("phase", state.phase())
             .field("temperature", state.temperature())
             .owned_field("pressure", diagnostics.pressure())
-            .vector("velocity", state.velocity()))
+            .vector("velocity", state.velocity());
+        Ok(state.tracers.iter().fold(snapshot, |it, (name, tracer)| it.field(&**name, tracer)))
     }
 }
 

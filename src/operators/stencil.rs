@@ -6,7 +6,7 @@
 
 use crate::grid::dispatch::add_product;
 use crate::grid::lazy::{Formula, Lazy, constant, lazy, sum_of_few, sum_over_axes};
-use crate::grid::{Array, Grid, Layout, weights::Operators};
+use crate::grid::{Array, Grid, Layout, VectorField, weights::Operators};
 use crate::real::Real;
 
 #[derive(Clone, Copy)]
@@ -255,6 +255,16 @@ impl<'a, T: Real, const D: usize> Stencils<'a, T, D> {
             self.neighbours(a, values).and(values).weigh(weights, bend)
         })
     }
+}
+
+/// D_b v_a + D_a v_b, on the edges.
+pub(crate) fn shear_rate<T: Real, const D: usize>(
+    v: &VectorField<T, D>,
+    a: usize,
+    b: usize,
+) -> lazy!(T) {
+    let s = v.grid().stencils();
+    s.D(b, v.at(a).lazy()) + s.D(a, v.at(b).lazy())
 }
 
 pub(crate) const PAIRS: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];

@@ -1,11 +1,9 @@
 //! Giving one rank's error to all the others, as an error of the same kind.
 
-use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
 use std::{io, str::FromStr};
 
 use super::{CallKind, Link};
-use crate::error::Error;
+use crate::error::{Error, lasting};
 
 /// Separates the parts of a message. A part that holds one loses it.
 const SEPARATOR: &str = "\0";
@@ -46,6 +44,10 @@ fn parts(error: &Error) -> Vec<String> {
         Error::FieldValue { name, index, value, requirement } => {
             all!["value", name, list(index), value, requirement]
         }
+        Error::Property { name, index, value, temperature, shear_rate, requirement } => {
+            let shear_rate = shear_rate.map_or(String::new(), |it| it.to_string());
+            all!["property", name, list(index), value, temperature, shear_rate, requirement]
+        }
         Error::Shape { expected, found, place, remedy } => {
             all!["shape", list(expected), list(found), place, remedy]
         }
@@ -68,25 +70,36 @@ fn from_parts(parts: &[&str]) -> Error {
     let list = |text: &str| text.split_whitespace().map(number).collect();
     match *parts {
         ["parameter", name, value, range] => Error::parameter(name, number(value), range),
-        ["setting", cause, remedy] => Error::setting(cause, kept(remedy)),
+        ["setting", cause, remedy] => Error::setting(cause, lasting(remedy)),
         ["value", name, index, value, range] => Error::FieldValue {
-            name: kept(name),
+            name: lasting(name),
             index: list(index),
             value: number(value),
-            requirement: kept(range),
+            requirement: lasting(range),
+        },
+        ["property", name, index, value, temperature, shear_rate, range] => Error::Property {
+            name: lasting(name),
+            index: list(index),
+            value: number(value),
+            temperature: number(temperature),
+            shear_rate: shear_rate.parse().ok(),
+            requirement: lasting(range),
         },
         ["shape", expected, found, place, remedy] => Error::Shape {
             expected: list(expected),
             found: list(found),
             place: place.into(),
-            remedy: kept(remedy),
+            remedy: lasting(remedy),
         },
         ["large", what, bytes, limit] => {
-            Error::TooLarge { what: what.into(), bytes: number(bytes), limit: kept(limit) }
+            Error::TooLarge { what: what.into(), bytes: number(bytes), limit: lasting(limit) }
         }
-        ["iteration", method, count, residual, tolerance] => {
-            Error::not_converged(kept(method), number(count), number(residual), number(tolerance))
-        }
+        ["iteration", method, count, residual, tolerance] => Error::not_converged(
+            lasting(method),
+            number(count),
+            number(residual),
+            number(tolerance),
+        ),
         ["io", path, "0", message] => {
             Error::Io { path: path.into(), source: io::Error::other(message) }
         }
@@ -94,17 +107,8 @@ fn from_parts(parts: &[&str]) -> Error {
             Error::Io { path: path.into(), source: io::Error::from_raw_os_error(number(code)) }
         }
         ["file", path, cause, remedy] => {
-            Error::File { path: path.into(), cause: cause.into(), remedy: kept(remedy) }
+            Error::File { path: path.into(), cause: cause.into(), remedy: lasting(remedy) }
         }
         _ => Error::other(parts[1..].concat()),
     }
-}
-
-/// These texts are constants of the program, so there are few.
-fn kept(text: &str) -> &'static str {
-    static TEXTS: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
-    let mut texts = TEXTS.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = texts.get(text).copied().unwrap_or_else(|| text.to_owned().leak());
-    texts.insert(known);
-    known
 }

@@ -1,7 +1,7 @@
 //! What a simulation asks of a scheme.
 
 use crate::error::Result;
-use crate::model::{Budgets, Problem, State};
+use crate::model::{Budgets, Diagnostics, Problem, State, TracerBudget};
 use crate::real::Real;
 
 /// A way to advance a state. `examples/bdf2.rs` implements one from [`Rates`](crate::model::Rates).
@@ -38,16 +38,20 @@ impl<T: Real, const D: usize, S: Scheme<T, D> + ?Sized> Scheme<T, D> for Box<S> 
 /// A scheme at work on one problem.
 ///
 /// A stepper holds scratch only. What must outlive a step goes into the state, as an
-/// [auxiliary field](State::auxiliary_mut). That is what makes retries and restarts exact.
+/// [auxiliary field](State::auxiliary_mut) or [number](State::auxiliary_number_mut). That is what makes retries and restarts exact.
 pub trait Stepper<T: Real, const D: usize>: Send + Sync {
     /// Completes a new or edited state with its pressure and auxiliary fields.
+    ///
+    /// The state arrives with the auxiliary values that it had. Define anew those that follow from its
+    /// fields, and leave those that are a record of the past.
     ///
     /// # Errors
     /// If the scheme cannot start from this state.
     fn start(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()>;
 
-    /// Writes the state after `step` to `next`, which arrives with its time set and with the fields
-    /// of some earlier state. The simulation checks the result for NaN and for T ≤ 0.
+    /// Writes the state after `step` to `next`, which arrives with its time set, with the auxiliary
+    /// values of the current state, and with the other fields of some earlier one. Tracers must be
+    /// written too, as [`Rates`](crate::model::Rates) does. The simulation checks the result for NaN and for T ≤ 0.
     ///
     /// # Errors
     /// [`Error::NotConverged`](crate::Error::NotConverged) asks for a retry with a smaller step.
@@ -59,6 +63,21 @@ pub trait Stepper<T: Real, const D: usize>: Send + Sync {
     /// # Errors
     /// If a term cannot be evaluated.
     fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets>;
+
+    /// The tracers' part of the last [`budgets`](Self::budgets), in the order of their
+    /// [names](Problem::tracer_names). By default there is none, and they are neither reported nor judged.
+    fn tracer_budgets(&self) -> &[TracerBudget] {
+        &[]
+    }
+
+    /// The entropy that a [`Promise::ModifiedEntropy`] is about, which may rest on the state's auxiliary
+    /// values. By default it is the true one.
+    ///
+    /// # Errors
+    /// If it cannot be evaluated.
+    fn modified_entropy(&mut self, problem: &Problem<T, D>, state: &State<T, D>) -> Result<f64> {
+        Diagnostics::new(problem, state).map(|it| it.entropy())
+    }
 
     /// What the simulation holds each step to. By default nothing but finite fields and T > 0.
     fn promise(&self) -> Promise {
@@ -83,7 +102,8 @@ pub trait Stepper<T: Real, const D: usize>: Send + Sync {
     }
 }
 
-/// What a scheme keeps. Each promise includes those above it, and a step that breaks one has failed.
+/// What a scheme keeps. Each promise includes those above it, but for a modified entropy, which stands
+/// in place of the entropy law. A step that breaks one has failed.
 /// With budgets off, only a step that looks like a blow-up is judged.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -95,7 +115,7 @@ pub enum Promise {
     Consistency,
     /// Volume in a sealed box, to round-off.
     Volume,
-    /// The entropy law.
+    /// The entropy law, and the budgets of the tracers.
     Entropy {
         /// The share of their size to which the fields are solved. The defect may be what that
         /// leaves, and 1% of the law's terms.
@@ -105,6 +125,14 @@ pub enum Promise {
     EntropyAndEnergy {
         /// The share of their size to which the fields are solved. The defect may be what that
         /// leaves, and 1% of the law's terms.
+        solved_to: f64,
+    },
+    /// The scheme's own [`modified_entropy`](Stepper::modified_entropy) never falls, but by what the
+    /// budgets book to walls, sources, stretching and mixing. This is the law of a scheme with a scalar
+    /// auxiliary variable (SAV). The budgets' entropy and its rate are then the modified ones.
+    ModifiedEntropy {
+        /// The share of their size to which the fields are solved. The entropy may fall by what that
+        /// leaves, and by 1% of those terms.
         solved_to: f64,
     },
 }

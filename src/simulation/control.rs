@@ -200,10 +200,10 @@ impl Trial<'_> {
         self.measures.entropy_rate()
     }
 
-    /// The largest Δt²·|x″|/2 over φ, T and v, each relative to its size: the error that a
+    /// The largest Δt²·|x″|/2 over φ, T, v and the tracers, each relative to its size: the error that a
     /// first-order step would have made. `None` on a first step, unless the rule has [`Safeguards`].
     ///
-    /// The size of φ and of T is its range, and of v its largest component, down to what round-off
+    /// The size of a scalar is its range, and of v its largest component, down to what round-off
     /// allows. A velocity that is negligible beside what the forces could drive is left out, so a
     /// fluid at rest takes long steps.
     pub fn error_estimate(&self) -> Option<f64> {

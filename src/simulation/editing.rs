@@ -29,11 +29,11 @@ fn complete<T: Real, const D: usize>(
     state: &mut State<T, D>,
 ) -> Result<()> {
     stepper.start(problem, state)?;
-    state.check(problem)?;
+    state.check(problem).and_then(|()| state.auxiliary.check())?;
     state.close(problem)
 }
 
-/// A state with the same φ, T and v, and all the rest as a first step would have it.
+/// A state with the same fields, and all that follows from them as a first step would have it.
 pub(crate) fn started_afresh<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     stepper: &mut dyn Stepper<T, D>,
@@ -45,10 +45,11 @@ pub(crate) fn started_afresh<T: Real, const D: usize>(
 }
 
 /// The share of a field's size beyond which an edit makes the history worthless.
-const LARGE: f64 = 0.05;
+pub(super) const LARGE: f64 = 0.05;
 
 impl<T: Real, const D: usize> Simulation<T, D> {
-    /// Changes φ, T or v. The velocity is then projected, and all that follows from them refreshed.
+    /// Changes φ, T, v, tracers or auxiliary values. The velocity is then projected, and all that follows
+    /// from the fields is refreshed. An auxiliary value that the edit sets is taken as it is.
     ///
     /// An edit that changes nothing has no effect. After a small one the run keeps its order and
     /// its step. After one of over 5% of a field's size it starts afresh, as a new run would. So it
@@ -82,6 +83,24 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let Self { problem, current, next: edited, .. } = self;
         edited.time = current.time;
         edited.check(problem)?;
+        if !edited.auxiliary.is_empty() {
+            current.check_room_for_copies(1)?;
+        }
+        let by_hand = edited.auxiliary.changed_from(&current.auxiliary);
+        by_hand.check()?;
+        // An edit that has put another state in this one's place must not lose the rest.
+        edited.auxiliary.copy_from(&current.auxiliary);
+        edited.auxiliary.take(&by_hand);
+        self.take_edited_fields()?;
+        if !by_hand.is_empty() {
+            self.previous.auxiliary.shift([&self.current.auxiliary, &by_hand]);
+            self.current.auxiliary.take(&by_hand);
+        }
+        Ok(())
+    }
+
+    fn take_edited_fields(&mut self) -> Result<()> {
+        let Self { problem, current, next: edited, .. } = self;
         if problem.flow.kind == Flow::Prescribed {
             edited.velocity.copy_from(&current.velocity)?;
         }
@@ -94,8 +113,6 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         if self.clock.history.is_none() || self.is_large() {
             return self.restart_from(self.next.clone());
         }
-
-        // All that the steps have carried moves by what the edit does to a fresh start.
         let Self { problem, stepper, current, next: edited, .. } = self;
         edited.prepare(problem)?;
         if !is_flow_changed {
@@ -103,16 +120,31 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         }
         complete(problem, &mut **stepper, edited)?;
         let unedited = started_afresh(problem, &mut **stepper, current)?;
+        match self.shifted(&self.problem, [&unedited, &self.next]) {
+            Some(levels) => self.go_on_with(levels),
+            None => self.restart_from(self.next.clone())?,
+        }
+        Ok(())
+    }
+
+    /// The previous and the current state, each moved by what a change does to a fresh start. That keeps
+    /// all that the steps have carried. `None` if they would not suit the problem.
+    pub(super) fn shifted(
+        &self,
+        problem: &Problem<T, D>,
+        starts: [&State<T, D>; 2],
+    ) -> Option<[State<T, D>; 2]> {
         let mut levels = [self.previous.clone(), self.current.clone()];
         for level in &mut levels {
-            level.shift([&unedited, &self.next]);
-            if level.check(&self.problem).and_then(|()| level.close(&self.problem)).is_err() {
-                return self.restart_from(self.next.clone());
-            }
+            level.shift(starts);
+            level.check(problem).and_then(|()| level.close(problem)).ok()?;
         }
+        Some(levels)
+    }
+
+    pub(super) fn go_on_with(&mut self, levels: [State<T, D>; 2]) {
         [self.previous, self.current] = levels;
         self.extents.measure(&self.current);
-        Ok(())
     }
 
     fn is_large(&mut self) -> bool {

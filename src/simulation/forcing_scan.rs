@@ -68,13 +68,14 @@ impl ForcingScan<'_> {
             let around = (1..64).map(|i| from + (to - from) * f64::from(i) / 64.0);
             let swings = around.map(|time| distance(forcing.at(lively.position, time), now));
             let (swing, field) = (swings.fold(lively.size, f64::max), forcing.unknown);
-            let error = crooked.size / swing.max((self.size_of)(field) / forcing.gain(to - from));
+            let error =
+                crooked.size / swing.max((self.size_of)(field) / forcing.effect.over(to - from));
             if error > self.tolerance {
                 let jump = self.find_jump(forcing, crooked);
                 findings.jump = findings.jump.into_iter().chain(jump).reduce(f64::min);
             }
             findings.error = findings.error.max(error);
-            effects[field] += swing * forcing.gain(self.span[1] - self.span[0]);
+            effects[field] += swing * forcing.effect.over(self.span[1] - self.span[0]);
         });
         // A closure need not be the same function on every rank.
         let ranks = problem.grid().ranks();
@@ -159,7 +160,7 @@ pub(super) fn rate_to_come<T: Real, const D: usize>(
             let present = forcing.at(position, now);
             for ahead in shares.flat_map(spread).chain([0.999 * left]) {
                 let change = distance(forcing.at(position, now + ahead), present);
-                rate = rate.max(change * forcing.gain(elapsed) / elapsed);
+                rate = rate.max(change * forcing.effect.over(elapsed) / elapsed);
             }
         }
     });

@@ -4,7 +4,7 @@ use super::Simulation;
 use super::measures::distance;
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Array, Field, VectorField};
-use crate::model::{Flow, Problem, Unknown};
+use crate::model::{Flow, Unknown};
 use crate::real::Real;
 
 /// The most that a source changes by.
@@ -21,14 +21,13 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         self.clock.history.is_some() && self.is_abrupt(unknown, effect)
     }
 
-    fn set_source(
-        &mut self,
-        (unknown, name): (Unknown, &'static str),
-        source: &Field<T, D>,
-    ) -> Result<()> {
-        self.check_input(name, self.problem.solves_for(unknown), source.arrays())?;
-        let Problem { phase_source, heat_source, .. } = &mut self.problem;
-        let old = &mut if unknown == Unknown::Phase { phase_source } else { heat_source }.field;
+    fn set_source(&mut self, unknown: Unknown, source: &Field<T, D>) -> Result<()> {
+        self.check_input(
+            self.problem.source_name(unknown),
+            self.problem.solves_for(unknown),
+            source.arrays(),
+        )?;
+        let old = &mut self.problem.sources[unknown].field;
         let change = change(old.as_ref().map(|old| &old.array), &source.array);
         old.get_or_insert_with(|| source.clone()).copy_from(source)?;
         if self.is_jump(unknown, change) { self.meet_jump(0.0) } else { Ok(()) }
@@ -53,7 +52,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// # Errors
     /// If the field is on another grid or not finite, or the model is isothermal.
     pub fn set_heat_source(&mut self, source: &Field<T, D>) -> Result<()> {
-        self.set_source((Unknown::Temperature, "the heat source"), source)
+        self.set_source(Unknown::Temperature, source)
     }
 
     /// Adds a field to ∂φ/∂t.
@@ -61,7 +60,15 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// # Errors
     /// If the field is on another grid or not finite, or there is one fluid.
     pub fn set_phase_source(&mut self, source: &Field<T, D>) -> Result<()> {
-        self.set_source((Unknown::Phase, "the phase source"), source)
+        self.set_source(Unknown::Phase, source)
+    }
+
+    /// Adds a field to a tracer's [source](crate::model::Tracer::source), as a reaction would.
+    ///
+    /// # Errors
+    /// If the field is on another grid or not finite, or there is no such tracer.
+    pub fn set_tracer_source(&mut self, name: &str, source: &Field<T, D>) -> Result<()> {
+        self.set_source(Unknown::Tracer(self.problem.find_tracer(name)?), source)
     }
 
     /// Adds a field to the forces.

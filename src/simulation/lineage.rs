@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 use super::Simulation;
 use crate::grid::Array;
 use crate::id::hash;
+use crate::model::Unknown;
 use crate::real::Real;
 
 /// What a checkpoint keeps of where a run came from. Nothing in it is random, so a run that is made
@@ -29,6 +30,7 @@ pub(crate) struct Lineage {
 #[derive(Debug, Default)]
 pub(crate) struct Life {
     is_running: AtomicBool,
+    is_rewound: AtomicBool,
     pub restored: Option<Restored>,
 }
 
@@ -37,6 +39,21 @@ pub(crate) struct Life {
 pub(crate) struct Restored {
     pub step: u64,
     pub folder: PathBuf,
+    pub load: Load,
+}
+
+/// How a run goes on from the checkpoint that it has loaded, from
+/// [`Simulation::last_load`](super::Simulation::last_load).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Load {
+    /// The problem is the saved run's, so the steps go on as its own would have.
+    Exact,
+    /// A parameter differs, or a closure gives other values at the saved time. The fields are the saved
+    /// ones, but the scheme has dropped its earlier time level and found its pressure anew.
+    Restarted,
+    /// The scheme goes on as it was, but the checkpoint is of version 0.1.0, which does not record its problem.
+    Unverified,
 }
 
 /// Marks a life as running until it is dropped.
@@ -49,6 +66,15 @@ impl Life {
 
     pub fn is_running(&self) -> bool {
         self.is_running.load(Ordering::Acquire)
+    }
+
+    /// Whether it may be behind results that it has written, or that its checkpoint's run has.
+    pub fn has_gone_back(&self) -> bool {
+        self.restored.is_some() || self.is_rewound.load(Ordering::Acquire)
+    }
+
+    pub(super) fn note_rewind(&self) {
+        self.is_rewound.store(true, Ordering::Release);
     }
 
     pub(super) fn run(self: &Arc<Self>) -> Running {
@@ -64,6 +90,14 @@ impl Drop for Running {
 }
 
 impl<T: Real, const D: usize> Simulation<T, D> {
+    /// Whether the last checkpoint that this run loaded was taken up exactly, if it has loaded one.
+    ///
+    /// A load that is not exact costs a step of the first order. Done once that is harmless, but to
+    /// repeat every step with other inputs, use [`mark`](Self::mark).
+    pub fn last_load(&self) -> Option<Load> {
+        self.life.restored.as_ref().map(|it| it.load)
+    }
+
     #[inline(never)]
     pub(crate) fn birth(&self) -> u64 {
         *self.lineage.birth.get_or_init(|| {
@@ -80,13 +114,25 @@ impl<T: Real, const D: usize> Simulation<T, D> {
                 .boundary
                 .iter()
                 .for_each(|it| take(&[it.wall.contact_angle, it.wall.relaxation_rate]));
-            problem.fingerprint(state.time, &mut take);
+            problem.fingerprint(state.time, state.conditions(problem), &mut take);
 
-            let scalars = [&problem.heat_source.field, &problem.phase_source.field];
-            let scalars = scalars.into_iter().flatten().chain([&state.phase, &state.temperature]);
+            let tracers = || (0..problem.tracers.len()).map(Unknown::Tracer);
+            let sources = [Unknown::Temperature, Unknown::Phase]
+                .into_iter()
+                .chain(tracers())
+                .flat_map(|it| &problem.sources[it].field);
+            let scalars = sources
+                .chain([&state.phase, &state.temperature])
+                .chain(state.tracers.iter().map(|it| &it.1));
             let vectors = problem.body_force.field.iter().chain([&state.velocity]);
             let arrays = scalars.map(|it| &it.array).chain(vectors.flat_map(|it| it.arrays()));
-            hash(sum, arrays.map(digest))
+            let on_walls = problem.wall_arrays.arrays.iter().map(|array| {
+                let first = problem.boundary.on(array.border).map_or(0, |it| it.first as u64);
+                let own =
+                    (first..).zip(&array.ends[1]).map(|(face, it)| hash(it.to_bits(), [face]));
+                problem.grid().ranks().sum_bits(own.fold(0, u64::wrapping_add))
+            });
+            hash(sum, arrays.map(digest).chain(on_walls))
         })
     }
 }

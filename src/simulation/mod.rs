@@ -4,24 +4,28 @@ mod adaptive;
 mod audit;
 mod clock;
 mod collapse;
+mod continuation;
 mod control;
 mod editing;
 mod forcing_scan;
 mod inputs;
 pub(crate) mod lineage;
+mod mark;
 mod measures;
 mod observers;
 mod onset;
 mod planning;
 mod report;
-mod rounding;
 mod schedule;
 mod set_up;
 mod steady;
 mod stepping;
+mod wall_inputs;
 
 pub use adaptive::{EntropyRateStep, ErrorControlledStep};
 pub use control::{FixedStep, Safeguards, StepControl, Trial, Verdict};
+pub use lineage::Load;
+pub use mark::Mark;
 pub use observers::{Ending, Next, Observer, Observers};
 pub use report::Report;
 pub use schedule::Schedule;
@@ -33,18 +37,19 @@ pub(crate) use {audit::Audit, clock::Clock, onset::Onset};
 
 use std::{fmt, sync::Arc};
 
-use crate::error::{Allowed, Result};
+use crate::error::{Allowed, Error, Result};
 use crate::id::Id;
 use crate::model::equations::{
     roughness::is_rough,
     scales::{Extents, Scales},
 };
-use crate::model::{Diagnostics, PerUnknown, Problem, State};
+use crate::model::{Diagnostics, PerUnknown, Problem, State, TracerBudget};
 use crate::ranks::Ranks;
 use crate::real::Real;
 use crate::schemes::{Scheme, Stepper};
 use collapse::Collapse;
 use lineage::{Life, Lineage};
+use mark::Shelf;
 
 /// Whether steps compute their [`Budgets`](crate::model::Budgets). The fields are the same either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -80,9 +85,13 @@ pub struct Simulation<T: Real, const D: usize> {
     pub(crate) audit: Audit,
     pub(crate) control: Box<dyn StepControl>,
     pub(crate) report: Option<Report>,
+    /// Those that go with the report. There are none if it has no budgets, or the scheme keeps none.
+    pub(crate) tracer_budgets: Vec<TracerBudget>,
     pub(crate) lineage: Lineage,
     pub(crate) life: Arc<Life>,
     pub(crate) stepper: Box<dyn Stepper<T, D>>,
+    /// Where that stepper will wait for a rewind, should another take its place.
+    shelf: Shelf<T, D>,
     scheme_name: String,
     courant_number: f64,
     accounting: Accounting,
@@ -127,9 +136,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         state.check_room_for_copies(3)?;
         editing::start(&problem, &mut *stepper, &mut state)?;
         let is_rough = control.safeguards().is_some() && is_rough(&problem, &state)?;
-        let (mut extents, mut has_closures) = (Extents::new(&problem), false);
+        let mut extents = Extents::new(&problem);
         extents.measure(&state);
-        problem.for_each_forcing(&mut |forcing| has_closures |= !forcing.is_constant);
         let mut simulation = Self {
             id: Id::unique(),
             onset: Onset::new(&problem, state.time),
@@ -138,6 +146,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             collapse: Collapse::default(),
             next_extents: extents.clone(),
             extents,
+            has_closures: problem.has_closures(),
+            tracer_budgets: Vec::with_capacity(problem.tracers.len()),
             problem,
             previous: state.clone(),
             next: state.clone(),
@@ -148,14 +158,24 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             lineage: Lineage::default(),
             life: Arc::default(),
             stepper,
+            shelf: Shelf::default(),
             scheme_name: scheme.name().to_owned(),
             courant_number: scheme.courant_number(),
             accounting: Accounting::default(),
             landings: Vec::new(),
-            has_closures,
         };
         simulation.clock.planned = simulation.open(is_rough)?;
         Ok(simulation)
+    }
+
+    /// Takes a problem that the current state belongs to, and remakes all that follows from the two.
+    pub(crate) fn take_problem(&mut self, problem: Problem<T, D>) {
+        self.next.copy_from(&self.current);
+        self.extents = Extents::new(&problem);
+        self.extents.measure(&self.current);
+        (self.next_extents, self.effects) = (self.extents.clone(), problem.per_unknown(|_| 0.0));
+        self.tracer_budgets = Vec::with_capacity(problem.tracers.len());
+        (self.has_closures, self.problem) = (problem.has_closures(), problem);
     }
 
     /// Those of the current state.
@@ -201,6 +221,32 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// The report of the last step, unless there has been none since the start or a restore.
     pub fn report(&self) -> Option<&Report> {
         self.report.as_ref()
+    }
+
+    /// A tracer's budgets over the last step.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// # let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+    /// let problem = Problem::builder(grid).tracer("dye", Tracer::new(0.01)).build()?;
+    /// let state = State::builder(&problem).temperature(|[x, _]| 1.0 + x).tracer("dye", |[_, y]| y).build()?;
+    /// let mut simulation = Simulation::new(problem, state, SchemeII::default(), FixedStep::new(0.01))?;
+    /// simulation.step()?;
+    /// let variance = simulation.tracer_budget("dye")?.variance;
+    /// assert!(variance.defect().abs() < 1e-8 * variance.dissipation);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no tracer of this name, or no [report](Self::report) with budgets, or if a scheme of
+    /// your own does not [pass them on](Stepper::tracer_budgets).
+    pub fn tracer_budget(&self, name: &str) -> Result<TracerBudget> {
+        self.tracer_budgets.get(self.problem.find_tracer(name)?).copied().ok_or_else(|| {
+            Error::setting(
+                format!("there is no budget of the tracer {name:?}"),
+                "take a step with accounting on, and let a scheme of your own give `tracer_budgets`",
+            )
+        })
     }
 
     /// ½∫ρ|v|².

@@ -66,6 +66,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let Some(Safeguards { tolerance, .. }) = safeguards else { return Ok(plan) };
 
         plan.dt = plan.dt.min(self.stepper.step_limit(&self.problem, &self.current));
+        self.meet_wall_arrays(plan.dt.min(target - now))?;
         let mut is_at_jump = self.landings[..passed].last().is_some_and(|&it| coincide(it, now));
         loop {
             if is_at_jump && self.onset.time != now {
@@ -126,12 +127,17 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         false
     }
 
-    /// What is about to warm the fluid is about to move it too.
+    /// What is about to warm the fluid, or to weigh on it, is about to move it too.
     fn foresee_buoyancy(&mut self, dt: f64) {
-        let (flow, finest) = (&self.problem.flow, self.problem.grid().metric().finest());
+        let (flow, finest) = (self.scales().flow(), self.problem.grid().metric().finest());
         let duration = dt.min(finest.powi(2) / flow.kinematic_viscosity());
-        let lift = flow.gravity_strength() * flow.lift() / flow.density.largest();
-        self.effects[Unknown::Velocity] += lift * self.effects[Unknown::Temperature] * duration;
+        let tracers = self.problem.tracers.iter().enumerate();
+        let loads = tracers.map(|(index, it)| {
+            it.weight.abs() * it.solubility.largest() * self.effects[Unknown::Tracer(index)]
+        });
+        let load = flow.lift() * self.effects[Unknown::Temperature] + loads.sum::<f64>();
+        self.effects[Unknown::Velocity] +=
+            flow.gravity_strength() * load / flow.density.largest() * duration;
     }
 
     /// Starts afresh from the same φ and T, with the forcing as it is a moment later.

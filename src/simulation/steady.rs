@@ -17,7 +17,7 @@ pub struct SteadyState {
 }
 
 impl SteadyState {
-    /// Stops when no value of φ, T or v changes faster than `tolerance`.
+    /// Stops when no value of φ, T, v or a tracer changes faster than `tolerance`.
     pub fn new(tolerance: f64) -> Self {
         Self { tolerance, end: f64::NAN, last: None }
     }

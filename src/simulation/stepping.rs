@@ -10,7 +10,7 @@ use crate::error::{Allowed, Error, Result};
 use crate::grid::{larger, parallel::Threads};
 use crate::model::{Budgets, State, Unknown, equations::scales::Scales, unknown};
 use crate::real::Real;
-use crate::schemes::{Effort, Step, Stepper};
+use crate::schemes::{Effort, Promise, Step, Stepper};
 
 /// Halved this often, a step is a millionth of what was planned.
 const MAX_REJECTIONS: usize = 20;
@@ -30,9 +30,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// Takes one step. Under adaptive control, a step that fails is retried smaller.
     ///
     /// # Errors
-    /// [`Error::Step`] if the step does not converge, leaves T ≤ 0 or a NaN, blows up or breaks a
-    /// law of its scheme, or if the step has collapsed for good. Another error names a user's closure that gave a bad value, or a supply
-    /// too weak for the precision. The simulation is then unchanged.
+    /// [`Error::Step`] if the step does not converge, leaves T ≤ 0 or a NaN, takes a property out of its
+    /// range, blows up or breaks a law of its scheme, or if the step has collapsed for good. Another error
+    /// names a user's closure that gave a bad value, or a source so small that rounding erases it. The simulation is then unchanged.
     pub fn step(&mut self) -> Result<Report> {
         self.step_toward(Goal { target: f64::INFINITY, end: f64::INFINITY })
     }
@@ -50,7 +50,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         Ok(())
     }
 
-    /// The largest |∂x/∂t| over φ, T and v in the last step, unless the run has just (re)started.
+    /// The largest |∂x/∂t| over φ, T, v and the tracers in the last step, unless the run has just (re)started.
     #[inline(never)]
     pub fn rate_of_change(&self) -> Option<f64> {
         let span = self.clock.history?;
@@ -91,7 +91,10 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             let foreseen_until = self.onset.until;
             for rejections in 0.. {
                 let tick = self.clock.tick(time, plan.dt, plan.target)?;
-                let (retry, cause) = match self.attempt(tick, &plan, rejections) {
+                self.problem.wall_arrays.step_end = tick.time;
+                let attempt = self.attempt(tick, &plan, rejections);
+                self.problem.wall_arrays.end_step(matches!(attempt, Ok(Attempt::Kept(_))));
+                let (retry, cause) = match attempt {
                     Ok(Attempt::Kept(report)) => return Ok(report),
                     Ok(Attempt::Refused { dt }) => (Some(dt), None),
                     // A first step may be only a guess, and wrong by many orders.
@@ -103,7 +106,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
                         let width = check_width(&self.problem, &self.current);
                         (self.control.after_failure(failed), width.err().or(Some(fault)))
                     }
-                    Err(fault @ Error::BrokenLaw { .. }) => (None, Some(fault)),
+                    Err(fault @ (Error::BrokenLaw { .. } | Error::Mixing { .. })) => {
+                        (None, Some(fault))
+                    }
                     Err(fault) => return Err(fault),
                 };
                 let Some(dt) = retry.filter(|_| rejections < MAX_REJECTIONS) else {
@@ -136,10 +141,15 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         if let Some(Estimate { error, unknown, unrest }) = estimate {
             self.onset.unrest = unrest;
             if plan.safeguards.is_some_and(|it| error > BINDING * it.tolerance) {
-                self.collapse.cause = Some(unknown.name());
+                self.collapse.cause = Some(self.problem.name_of(unknown));
             }
         }
         self.audit.keep();
+        self.tracer_budgets.clear();
+        if budgets.is_some() {
+            self.tracer_budgets
+                .extend(self.stepper.tracer_budgets().iter().take(self.problem.tracers.len()));
+        }
         self.swap_with_next();
         match &mut self.clock.history {
             // Extrapolating from a tiny step would magnify its noise, so the older state stays.
@@ -191,7 +201,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     /// Checks and measures the next state, and fills its ghosts.
     pub(super) fn close_next(&mut self) -> Result<()> {
         let Self { problem, next, next_extents: extents, .. } = self;
-        next.check_grid(problem.grid())?;
+        next.check_shape(problem)?;
         extents.measure(next);
         let temperatures = extents.range(Unknown::Temperature);
         let is_finite = problem.fields().all(|it| extents.amplitude(it).is_finite());
@@ -199,6 +209,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
             next.check(problem)?;
         }
         problem.check_tension(temperatures)?;
+        next.auxiliary.check()?;
         next.close(problem)
     }
 
@@ -220,12 +231,17 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         let extents = [&self.extents, &self.next_extents];
         let case = Examined { step, next, extents, promise: stepper.promise() };
         let is_reported = self.accounting == Accounting::EveryStep;
-        let mut budgets = is_reported.then(|| stepper.budgets(&step, case.next)).transpose()?;
-        self.audit.examine(case, &mut || match budgets {
-            Some(known) => Ok(known),
-            None => stepper.budgets(&step, case.next).map(|it| *budgets.insert(it)),
+        let mut budgets = is_reported.then(|| account(&mut **stepper, case)).transpose()?;
+        self.audit.examine(case, &mut |unknown| {
+            let known = *budgets.insert(budgets.map_or_else(|| account(&mut **stepper, case), Ok)?);
+            let own = if let Unknown::Tracer(index) = unknown {
+                stepper.tracer_budgets().get(index)
+            } else {
+                None
+            };
+            Ok((known, own.copied()))
         })?;
-        budgets.iter().try_for_each(|it| case.check_laws(it))?;
+        budgets.iter().try_for_each(|it| case.check_laws(it, stepper.tracer_budgets()))?;
         Ok(budgets.filter(|_| is_reported))
     }
 
@@ -271,6 +287,24 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     }
 }
 
+/// The budgets of a step, with the entropy that its scheme's promise is about.
+fn account<T: Real, const D: usize>(
+    stepper: &mut dyn Stepper<T, D>,
+    Examined { step, next, promise, .. }: Examined<'_, T, D>,
+) -> Result<Budgets> {
+    let mut budgets = stepper.budgets(&step, next)?;
+    if let Promise::ModifiedEntropy { .. } = promise {
+        let mut of = |state| {
+            Allowed::Finite
+                .check("the modified entropy", stepper.modified_entropy(step.problem, state)?)
+        };
+        let (old, new, entropy) = (of(step.current)?, of(next)?, &mut budgets.entropy);
+        (entropy.value, entropy.rate, entropy.drift) =
+            (new, (new - old) / step.dt, new - entropy.true_value);
+    }
+    Ok(budgets)
+}
+
 fn advance<T: Real, const D: usize>(
     stepper: &mut dyn Stepper<T, D>,
     step: &Step<'_, T, D>,
@@ -278,6 +312,7 @@ fn advance<T: Real, const D: usize>(
     out: &mut State<T, D>,
 ) -> Result<Effort> {
     out.time = time;
+    out.auxiliary.copy_from(&step.current.auxiliary);
     let effort = step.problem.grid().ranks().agree(stepper.advance(step, out))?;
     // A stepper may have overwritten the whole state, its time included.
     out.time = time;
@@ -287,8 +322,9 @@ fn advance<T: Real, const D: usize>(
 /// Whether a smaller step might cure a failure.
 fn is_numerical(fault: &Error) -> bool {
     match fault {
-        Error::NotConverged { .. } | Error::BlowUp { .. } => true,
+        Error::NotConverged { .. } | Error::BlowUp { .. } | Error::Property { .. } => true,
         Error::FieldValue { name, .. } => unknown::is_solved_for(name),
+        Error::Parameter { name, .. } => name.starts_with(unknown::AUXILIARY),
         _ => false,
     }
 }

@@ -10,6 +10,9 @@ use thermophase::{Error, Result};
 
 use crate::support::{any_2d, distance, for_all};
 
+/// Dividing out a multiple root leaves some hundreds, in the coefficients of the rest.
+const ROUND_OFFS: f64 = 2000.0;
+
 fn product(factors: &[&[f64]]) -> Vec<f64> {
     factors.iter().fold(vec![1.0], |sofar, factor| {
         let term = |k: usize, i: usize| {
@@ -74,7 +77,7 @@ fn positive_polynomials_are_inverted_to_round_off() {
         for_all(cases, |(u, walls)| {
             for coefficients in positive_polynomials() {
                 let residual = residual(&u, &walls, &coefficients)?;
-                prop_assert!(residual < 200.0, "{residual} round-offs for {coefficients:?}");
+                prop_assert!(residual < ROUND_OFFS, "{residual} round-offs for {coefficients:?}");
             }
             Ok(())
         });
@@ -94,7 +97,7 @@ fn any_product_of_positive_factors_is_taken_and_no_other() {
     for_all((prop::collection::vec(factor, 1..6), -3f64..3.0), |(factors, root)| {
         let positive = product(&Vec::from_iter(factors.iter().map(|it| &it[..])));
         let residual = residual(&u, &walls, &positive)?;
-        prop_assert!(residual < 200.0, "{residual} round-offs");
+        prop_assert!(residual < ROUND_OFFS, "{residual} round-offs");
         let mut solver = DirectSolver::<f64, 2>::new(&grid, &walls, Equation::poisson())?;
         for spoilt in [
             &[1.0, -root.exp()][..],

@@ -4,6 +4,7 @@
 #[expect(dead_code, reason = "the example's `main` is not run here")]
 mod bdf2;
 
+mod auxiliary;
 mod bad_input;
 mod cases;
 mod closed_forms;
@@ -15,6 +16,7 @@ mod failures;
 mod forcing;
 mod graded;
 mod graded_solution;
+mod host;
 mod laws;
 mod limits;
 mod manufactured;
@@ -23,6 +25,7 @@ mod measures;
 mod mixture_twins;
 mod mixtures;
 mod order;
+mod own_physics;
 mod pressure_gradient;
 mod random;
 mod real_pairs;
@@ -33,4 +36,5 @@ mod scaling;
 mod set_up;
 mod signed_distances;
 mod smaller_models;
+mod tracers;
 mod twins;

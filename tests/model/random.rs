@@ -1,9 +1,9 @@
-//! Seeded random problems: plain ones, and ones with every kind of wall, material and source.
+//! Seeded random problems: plain ones, and ones with every kind of wall, material, source and tracer.
 
 use std::array::from_fn;
 
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use thermophase::model::{FloryHuggins, ProblemBuilder};
+use thermophase::model::{FloryHuggins, ProblemBuilder, StateBuilder};
 use thermophase::prelude::*;
 
 use super::cases::ripple;
@@ -31,6 +31,10 @@ pub struct Draw {
     pub ranks: Ranks,
     /// What a test must know of the last problem to work out its entropy.
     pub recipe: Recipe,
+    /// Whether problems get tracers, and properties that depend on the state.
+    has_own_physics: bool,
+    /// Whether their tracers' solubilities may differ, which rules out reservoirs and cross-coupling.
+    is_partitioned: bool,
 }
 
 #[derive(Default)]
@@ -57,7 +61,8 @@ pub fn normal<const D: usize>(side: Side) -> usize {
 
 impl Draw {
     pub fn new(seed: u64) -> Self {
-        Self { seed, count: 0.0, ranks: Ranks::default(), recipe: Recipe::default() }
+        let (ranks, recipe, has_own_physics, is_partitioned) = Default::default();
+        Self { seed, count: 0.0, ranks, recipe, has_own_physics, is_partitioned }
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
@@ -91,6 +96,61 @@ impl Draw {
             1 => Property::per_fluid(a, b),
             _ => Property::new(move |phi| a.powf(phi) * b.powf(1.0 - phi)),
         }
+    }
+
+    /// The same, or a law of T, or one that thins or thickens under shear.
+    fn law(&mut self, typical: f64) -> Property {
+        if !self.has_own_physics {
+            return self.property(typical);
+        }
+        let (base, warming, power) =
+            (self.property(typical), self.between(-2.0, 2.0), self.between(-0.3, 0.5));
+        let warmed = move |phi, t: f64| base.at(phi) * (warming * (t - 1.5)).exp();
+        match self.choice(4) {
+            0 => self.property(typical),
+            1 => Property::of_temperature(warmed),
+            _ => Property::of_shear_rate(move |phi, t, rate| {
+                warmed(phi, t) * (0.1 + rate * rate).powf(power)
+            }),
+        }
+    }
+
+    fn tracer<T: Real, const D: usize>(&mut self, grid: &Grid<T, D>) -> Tracer<D> {
+        let diffuses = self.choice(6) > 0;
+        let mut tracer = Tracer::new(if diffuses { self.law(0.01) } else { 0.0.into() })
+            .weight(self.between(-0.5, 0.5));
+        if self.is_partitioned {
+            let mut solubility = [self.around(1.0), [0.0, self.around(1.0), 30.0][self.choice(3)]];
+            solubility.rotate_left(self.choice(2));
+            tracer = tracer.solubility(solubility[0], solubility[1]);
+        }
+        for side in grid.walls().filter(|_| diffuses) {
+            tracer = match self.choice(6) {
+                0 => tracer.fixed(side, self.profile(0.5, 0.5)),
+                1 => tracer.flux(side, self.profile(0.0, 0.002)),
+                2 => tracer.exchange(side, self.around(0.1), self.profile(0.5, 0.5)),
+                _ => tracer,
+            };
+        }
+        if self.choice(2) == 0 { tracer.source(self.profile(0.0, 0.02)) } else { tracer }
+    }
+
+    /// The general model, with tracers and with properties that depend on the state.
+    pub fn general_with_own_physics<T: Real, const D: usize>(&mut self) -> ProblemBuilder<T, D> {
+        (self.has_own_physics, self.is_partitioned) = (true, self.choice(2) == 0);
+        let (problem, densest) = (self.general(), self.between(1.0, 2.0));
+        match self.choice(2) {
+            0 => problem
+                .density_contrast(0.0)
+                .density_law(move |phi, t| 0.3 * phi - (t - densest).powi(2)),
+            _ => problem,
+        }
+    }
+
+    /// The same for a mixture.
+    pub fn mixture_with_own_physics<T: Real, const D: usize>(&mut self) -> ProblemBuilder<T, D> {
+        (self.has_own_physics, self.is_partitioned) = (true, self.choice(4) > 0);
+        self.mixture()
     }
 
     /// A closed, insulated box of the paper's model.
@@ -171,7 +231,7 @@ impl Draw {
             wall = wall.contact_angle(angle).contact_relaxation(rate);
         }
         match self.choice(4) {
-            _ if self.recipe.mixture.is_some() => wall,
+            _ if self.recipe.mixture.is_some() || self.is_partitioned => wall,
             0 => wall.reservoir(self.around(0.01), self.profile(0.0, 0.05)),
             1 => wall.reservoir(f64::INFINITY, self.profile(0.0, 0.05)),
             _ => wall,
@@ -185,6 +245,8 @@ impl Draw {
         grid: &Grid<T, D>,
     ) -> ProblemBuilder<T, D> {
         let push: [f64; D] = from_fn(|_| self.between(-0.5, 0.5));
+        let names = if self.has_own_physics { &["salt", "dye"][..1 + self.choice(2)] } else { &[] };
+        let fluids = names.iter().fold(fluids, |it, name| it.tracer(*name, self.tracer(grid)));
         grid.walls()
             .fold(fluids, |it, side| it.wall(side, self.wall(side)))
             .gravity(
@@ -216,9 +278,17 @@ impl Draw {
                 .viscosity(self.around(0.01) * density[i].sqrt());
             let conductivity = self.around(0.015) * capacity[i].sqrt();
             let fluid = fluid.specific_heat(capacity[i] / density[i]).conductivity(conductivity);
-            fluid.expansion(self.between(-0.1, 0.3))
+            if self.has_own_physics { fluid } else { fluid.expansion(self.between(-0.1, 0.3)) }
         });
-        let mixture = Mixture::new(a, b).tension(interface.tension()).width(interface.width());
+        let mut mixture = Mixture::new(a, b).tension(interface.tension()).width(interface.width());
+        for (i, fluid) in [Fluid::A, Fluid::B].into_iter().enumerate() {
+            if self.has_own_physics && self.choice(3) > 0 {
+                mixture = mixture
+                    .viscosity_law(fluid, self.law(0.01 * density[i].sqrt()))
+                    .conductivity_law(fluid, self.law(0.015 * capacity[i].sqrt()))
+                    .density_law(fluid, move |t| density[i] / (1.0 + 0.3 * (t - 1.4).powi(2)));
+            }
+        }
         let mixture = mixture.tension_slope(slope * interface.tension()).at_temperature(1.5);
         self.recipe.is_immiscible = self.choice(3) > 0;
         let mixture =
@@ -232,11 +302,14 @@ impl Draw {
         let fluids = self.fluids(grid.clone());
         let problem = self
             .surround(fluids, &grid)
-            .viscosity(self.property(0.01))
-            .conductivity(self.property(0.01))
+            .viscosity(self.law(0.01))
+            .conductivity(self.law(0.01))
             .mobility(self.property(2e-3))
             .density_contrast(self.between(-0.5, 0.5))
-            .cross_coupling([0.0, self.between(-1.0, 1.0), 1.0][self.choice(3)]);
+            .cross_coupling(
+                [0.0, self.between(-1.0, 1.0), 1.0][self.choice(3)]
+                    * f64::from(!self.is_partitioned),
+            );
         self.recipe.interaction = (self.choice(3) == 0).then(|| self.between(2.4, 3.0));
         self.recipe
             .interaction
@@ -245,10 +318,20 @@ impl Draw {
     }
 
     /// A moving state with some roughness on the scale of the cells.
-    pub fn state<T: Real, const D: usize>(&mut self, problem: &Problem<T, D>) -> State<T, D> {
+    pub fn state<'a, T: Real, const D: usize>(
+        &mut self,
+        problem: &'a Problem<T, D>,
+    ) -> State<T, D> {
         let ripples: [_; 5] = from_fn(|_| ripple(problem.grid(), self.choice(9)));
-        let noise = |x: [T; D]| f64::from(shapes::noise(self.seed)(x.map(|x| x.as_f64() as f32)));
-        State::builder(problem)
+        let seed = self.seed;
+        let noise = |x: [T; D]| f64::from(shapes::noise(seed)(x.map(|x| x.as_f64() as f32)));
+        let with_tracer = |state: StateBuilder<'a, T, D>, name| {
+            let wave = ripple(problem.grid(), self.choice(9));
+            state.tracer(name, |x| T::of(0.5 + 0.5 * wave(x) + 0.05 * noise(x)))
+        };
+        problem
+            .tracer_names()
+            .fold(State::builder(problem), with_tracer)
             .phase(|x| T::of(0.5 + 0.35 * ripples[3](x) + 0.02 * noise(x)))
             .temperature(|x| T::of(1.5 + 0.5 * ripples[4](x) - 0.05 * noise(x)))
             .velocity(|x| from_fn(|a| T::of(0.3 * ripples[a](x) + 0.02 * noise(x))))

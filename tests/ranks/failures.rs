@@ -43,6 +43,22 @@ fn a_nan_from_a_closure_on_one_rank_is_every_ranks_error() {
 }
 
 #[test]
+fn a_law_that_fails_on_one_rank_is_every_ranks_error() {
+    on_ranks(&[3], |ranks, _| {
+        let [whole, shared] = [&Ranks::default(), ranks].map(|ranks| {
+            let heater = Profile::new(|[x, y], _| 100.0 * f64::from(x < 0.08 && y > 0.92));
+            let law = Property::of_temperature(|_, t| if t < 4.0 { 1e-3 } else { -1.0 });
+            start(cell(ranks).conductivity(law).heat_source(heater)).run_until(1.0).unwrap_err()
+        });
+        for error in [whole, shared] {
+            let Error::Step { cause, .. } = error else { panic!("{error}") };
+            assert!(matches!(*cause, Error::Property { .. }), "{cause}");
+            assert!(cause.to_string().contains("[0, 11]"), "{cause}");
+        }
+    });
+}
+
+#[test]
 fn a_failed_write_is_every_ranks_error_and_the_run_goes_on() {
     on_ranks(&[3], |ranks, folder| {
         let (mut run, file) = (start(cell(ranks)), folder.join("file"));

@@ -10,8 +10,11 @@ fn check_restarts<const D: usize>(ranks: &Ranks, folder: &Path) {
     for (seed, scheme) in (50..).zip([SchemeKind::I, SchemeKind::II, SchemeKind::III]) {
         let build = || {
             twins(seed, ranks).map(|mut it| {
-                let problem =
-                    if scheme == SchemeKind::II { it.mixture::<f64, D>() } else { it.general() };
+                let problem = match scheme {
+                    SchemeKind::I => it.general::<f64, D>(),
+                    SchemeKind::II => it.mixture_with_own_physics(),
+                    _ => it.general_with_own_physics(),
+                };
                 let problem = problem.build().unwrap();
                 let state = it.state(&problem);
                 Simulation::new(problem, state, scheme, FixedStep::new(1e-3)).unwrap()

@@ -96,6 +96,11 @@ fn operators_projections_and_krylov_solves_match() {
                 solver.set_coefficients(Some(&(&phi + 2.0)), &(&u * &u + 0.1)).unwrap();
                 cells.push(Field::zeros(grid));
                 solver.solve(&phi, &mut cells[4]).unwrap();
+                cells.push(advection(AdvectionForm::Skew, &u, &phi, walls).unwrap());
+                let mut direct =
+                    DirectSolver::new(grid, walls, Equation::helmholtz(1.0, 0.0)).unwrap();
+                direct.set_polynomial(&[1.0, 1e-2, -2e-4, 1e-6]).unwrap();
+                cells.push(direct.solve(&phi).unwrap());
                 let numbers = (
                     inner(&u, &u).unwrap(),
                     faces[0].integral(),

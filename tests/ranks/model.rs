@@ -48,6 +48,12 @@ fn compare<const D: usize>(
         let [whole, shared] = runs.each_mut().map(cases::budgets);
         assert_states_near(runs[0].state(), runs[1].state(), ROUND_OFF);
         assert_prints_alike(whole, shared, 1e3 * ROUND_OFF);
+        for name in runs[0].problem().tracer_names() {
+            let [whole, shared] = runs.each_ref().map(|it| it.tracer_budget(name).unwrap());
+            assert_prints_alike(whole, shared, 1e3 * ROUND_OFF);
+            let [whole, shared] = runs.each_ref().map(|it| it.state().tracer(name).unwrap());
+            assert_near(whole, shared, 1e2 * ROUND_OFF);
+        }
         let most = 1e-11 * whole.entropy.production() + 2.0 * whole.entropy.defect().abs();
         assert!(!is_exact || shared.entropy.defect().abs() < most + 1e-11, "{seed}: {shared:?}");
     }
@@ -62,6 +68,10 @@ fn compare_all<const D: usize>(ranks: &Ranks) {
     }
     for (seed, scheme) in (20..).zip([I, II, OnePass, OnePass]) {
         compare::<D>(ranks, seed, Draw::mixture, scheme);
+    }
+    for (seed, scheme) in (60..).zip([I, II, OnePass]) {
+        compare::<D>(ranks, seed, Draw::general_with_own_physics, scheme);
+        compare::<D>(ranks, 10 + seed, Draw::mixture_with_own_physics, scheme);
     }
     compare::<D>(ranks, 30, Draw::general, bdf2::Bdf2);
     compare::<D>(
@@ -105,6 +115,54 @@ fn adaptive_steps_edits_and_pulses_match_too() {
             }
             assert_eq!(runs[0].steps(), runs[1].steps());
             assert_states_near(runs[0].state(), runs[1].state(), 1e-9);
+        }
+    });
+}
+
+#[test]
+fn each_rank_sets_and_reads_its_own_part_of_a_wall() {
+    on_ranks(&[2, 5], |ranks, folder| {
+        let wall = || Wall::no_slip().moving([0.0; 2]).temperature(1.5);
+        let mut runs = twins(0, ranks).map(|it| {
+            let grid = it.share([Axis::walled(6, 1.0), Axis::crowded(11, 1.0, 2.0)]);
+            let problem = cases::lively(grid).wall(Side::Left, wall()).wall(Side::Top, wall());
+            cases::start(problem, SchemeKind::II, FixedStep::new(0.01))
+        });
+        // The cells beside a wall, in the order of its faces.
+        let beside = |run: &Simulation<f64, 2>, side| {
+            let is_beside =
+                |[i, j]: &[usize; 2]| if side == Side::Left { *i == 0 } else { *j == 10 };
+            Vec::from_iter(run.state().phase().indices().filter(is_beside).map(|[i, j]| i + j))
+        };
+        for run in &mut runs {
+            let mark = run.step().map(|_| run.mark()).unwrap();
+            for size in [0.03, 0.01] {
+                run.rewind(&mark).unwrap();
+                for (side, [x, y]) in [(Side::Left, [0.0, size]), (Side::Top, [size, 0.0])] {
+                    let places = beside(run, side).into_iter().map(|it| it as f64);
+                    let heat = Vec::from_iter(places.clone().map(|it| 1.5 + size * it));
+                    let velocity = Vec::from_iter(places.map(|it| [x * it, y * it]));
+                    run.set_wall_heat(side, &heat).unwrap();
+                    run.set_wall_velocity(side, &velocity).unwrap();
+                }
+                run.ramp_walls_until(0.1).and_then(|()| run.run_until(0.03)).unwrap();
+            }
+        }
+        let path = folder.join("walls.npz");
+        runs[1].save_checkpoint(&path).and_then(|()| runs[1].load_checkpoint(&path)).unwrap();
+        runs.iter_mut().for_each(|it| it.run_until(0.05).unwrap());
+        assert_states_near(runs[0].state(), runs[1].state(), ROUND_OFF);
+        for side in [Side::Left, Side::Top] {
+            let [whole, shared] = runs.each_ref().map(|run| {
+                let it = run.diagnostics().unwrap();
+                let (flux, stress) = (it.heat_flux_along(side), it.stress_along(side));
+                let values = flux.unwrap().into_iter().zip(stress.unwrap());
+                Vec::from_iter(beside(run, side).into_iter().zip(values))
+            });
+            assert_eq!(ranks.sum(shared.len() as f64), whole.len() as f64);
+            for face in shared {
+                assert_prints_alike(*whole.iter().find(|it| it.0 == face.0).unwrap(), face, 1e-8);
+            }
         }
     });
 }

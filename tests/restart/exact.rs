@@ -4,10 +4,10 @@ use thermophase::simulation::{Trial, Verdict};
 
 use crate::*;
 
-const SCHEMES: [SchemeKind; 5] =
+pub const SCHEMES: [SchemeKind; 5] =
     [SchemeKind::I, SchemeKind::II, SchemeKind::III, SchemeKind::OnePass, SchemeKind::IIAsPrinted];
 
-fn rules() -> [fn() -> Box<dyn StepControl>; 2] {
+pub fn rules() -> [fn() -> Box<dyn StepControl>; 2] {
     [
         || Box::new(EntropyRateStep::new(0.005, 0.04)),
         || Box::new(ErrorControlledStep::new(1e-3).first(0.005)),
@@ -22,7 +22,7 @@ fn bits<T: Real, const D: usize>(run: &Simulation<T, D>, folder: &Folder) -> Vec
 
 /// `prepare` acts on the saved run alone, so the checkpoint must carry what it does.
 #[track_caller]
-fn assert_restarts<T: Real, const D: usize>(
+pub fn assert_restarts<T: Real, const D: usize>(
     build: impl Fn() -> Simulation<T, D>,
     prepare: impl Fn(&mut Simulation<T, D>),
 ) {

@@ -12,6 +12,7 @@ fn format_1_still_opens() {
     let start = run.state().clone();
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/restart/format_1.npz");
     run.load_checkpoint(path).unwrap();
+    assert_eq!(run.last_load(), Some(thermophase::simulation::Load::Unverified));
     assert_eq!((run.steps(), run.time()), (5, 0.05));
     assert!(run.kinetic_energy() > 0.0 && run.rate_of_change().is_some());
 

@@ -27,7 +27,9 @@ fn disturbed(period: f64, amplitude: f64) -> impl Fn([f64; 2]) -> f64 {
 /// The growth rate of a small disturbance, in units of κ/H².
 fn growth_rate(level: Level, problem: Problem<f64, 2>, period: f64, rayleigh: f64) -> Result<f64> {
     let cells = problem.grid().cells()[1];
-    let state = State::builder(&problem).temperature(disturbed(period, 1e-6)).build()?;
+    let state = State::builder(&problem).temperature(disturbed(period, 1e-6));
+    let state =
+        problem.tracer_names().fold(state, |it, name| it.tracer(name, |[_, y]| y)).build()?;
     // The other modes decay at 3π² or faster, so half a diffusion time leaves under 10⁻⁶ of them.
     let span = 0.5 * rayleigh.sqrt();
     let mut run = start(level, (problem, state), FixedStep::new(span / (8 * cells) as f64))?;
@@ -77,6 +79,45 @@ pub fn onset(level: Level) -> Result<Findings> {
     let ours =
         ladder.extrapolate(ladder.climb(|n| critical_rayleigh(level, 2.0, |it| cylinder(n, it)))?);
     findings.compare("Ra, a cylinder, graded", ours, 2260.08, ladder.limit(1e-3, 2));
+    Ok(findings)
+}
+
+/// The same between rigid plates, with a viscosity that falls as exp(−cT), and with salt.
+pub fn onset_with_own_physics(level: Level) -> Result<Findings> {
+    let ladder = level.ladder(&[8, 16, 32]);
+    let mut findings = Findings::default();
+    let critical =
+        |wavenumber: f64, own: &dyn Fn(ProblemBuilder<f64, 2>, f64) -> ProblemBuilder<f64, 2>| {
+            let period = TAU / wavenumber;
+            let problem = |cells, rayleigh: f64| {
+                let axes = [Axis::periodic(2 * cells, period), Axis::walled(cells, 1.0)];
+                // At Pr = 1 this is both ν and κ.
+                own(heated(axes, &Wall::no_slip(), rayleigh)?, rayleigh.powf(-0.5)).build()
+            };
+            ladder
+                .climb(|cells| critical_rayleigh(level, period, |it| problem(cells, it)))
+                .map(|it| ladder.extrapolate(it))
+        };
+    findings.title(format!("Onset with η ∝ exp(−cT), {}", ladder.label()));
+    for (ratio, wavenumber, reference) in [(10f64, 3.092, 1820.59), (100.0, 3.104, 2060.68)] {
+        let thinning = |mean: f64| Property::of_temperature(move |_, t| mean * ratio.powf(1.5 - t));
+        let ours = critical(wavenumber, &|fluid, mean| fluid.viscosity(thinning(mean)))?;
+        findings.compare(&format!("Ra, ratio {ratio}"), ours, reference, ladder.limit(2e-3, 2));
+    }
+    findings.title(format!("Onset with salt, {}", ladder.label()));
+    for (of_salt, lewis) in [(700.0, 2.0), (-1000.0, 0.5)] {
+        let salt = |kappa: f64| {
+            let tracer = Tracer::new(kappa / lewis).weight(of_salt * kappa * kappa / lewis);
+            tracer.fixed(Side::Bottom, 0.0).fixed(Side::Top, 1.0)
+        };
+        let ours = critical(3.117, &|fluid, kappa| fluid.tracer("salt", salt(kappa)))?;
+        findings.compare(
+            &format!("Ra_T + Ra_C, Ra_C = {of_salt}, κ/D = {lewis}"),
+            ours + of_salt,
+            1707.762,
+            ladder.limit(2e-3, 2),
+        );
+    }
     Ok(findings)
 }
 

@@ -10,6 +10,7 @@ mod interfaces;
 mod ladder;
 mod layers;
 mod oscillation;
+mod own_physics;
 mod runs;
 mod spinodal;
 mod thermocapillary;
@@ -28,7 +29,7 @@ pub struct Case {
     pub run: fn(Level) -> thermophase::Result<Findings>,
 }
 
-pub const CASES: [Case; 23] = [
+pub const CASES: [Case; 27] = [
     Case { name: "dedalus", run: dedalus::run },
     Case { name: "square", run: cavities::heated_square },
     Case { name: "cube", run: cavities::heated_cube },
@@ -52,4 +53,8 @@ pub const CASES: [Case; 23] = [
     Case { name: "water_dam", run: water_flows::dam_break },
     Case { name: "water_heat", run: water_heat::conduction },
     Case { name: "water_marangoni", run: water_heat::marangoni },
+    Case { name: "own_onset", run: convection::onset_with_own_physics },
+    Case { name: "power_law", run: own_physics::power_law },
+    Case { name: "cold_cavity", run: own_physics::cold_cavity },
+    Case { name: "dyed_drop", run: own_physics::dyed_drop },
 ];

@@ -21,7 +21,7 @@ fn release(level: Level, [radius, width]: [f64; 2], along: Axis) -> Result<Simul
 }
 
 /// Runs until a bubble has risen so far, and returns the largest relative change of its volume.
-fn rise(run: &mut Simulation<f64, 2>, height: f64) -> Result<f64> {
+pub fn rise(run: &mut Simulation<f64, 2>, height: f64) -> Result<f64> {
     let first = run.diagnostics()?.region(Fluid::A).volume;
     let (mut risen, mut change) = (0.0, 0f64);
     while risen < height {

@@ -7,8 +7,8 @@ use super::{FORMAT, VERSION};
 use crate::error::{Error, Result};
 use crate::grid::Axis;
 use crate::io::archive::{Archive, ArchiveWriter, CENTRES, FACES, RADIAL};
-use crate::io::file_error;
-use crate::model::{Flow, Fluids, Patch, Thermal};
+use crate::io::{file_error, load::TRACERS};
+use crate::model::{Flow, Patch, Thermal};
 use crate::real::Real;
 use crate::simulation::Simulation;
 
@@ -28,6 +28,10 @@ pub(super) struct RunIdentity {
     is_immiscible: bool,
     /// Whether the user has left the interface model to the library, and so to the checkpoint.
     may_change_interface: bool,
+    /// One to a line.
+    tracers: String,
+    /// Whether the run holds anything that format 2 has no place for.
+    needs_format_3: bool,
     words: [(&'static str, String); 5],
     numbers: Vec<(String, f64)>,
 }
@@ -66,7 +70,7 @@ impl RunIdentity {
         ];
         if problem.is_mixture() {
             let ([density, capacity], slope) = (
-                [problem.flow.density.0, problem.heat.capacity.0],
+                [problem.flow.density.values, problem.heat.capacity.values],
                 problem.interface.tension.slope,
             );
             let names = [
@@ -98,10 +102,14 @@ impl RunIdentity {
             axes: problem.grid().axes().to_vec(),
             is_mixture: problem.is_mixture(),
             is_immiscible: problem.interface.is_immiscible(),
-            may_change_interface: matches!(
-                problem.fluids,
-                Fluids::Mixture { has_default_interface: true, .. }
-            ),
+            may_change_interface: problem.has_default_interface(),
+            tracers: Vec::from_iter(problem.tracer_names()).join("\n"),
+            needs_format_3: problem.interface.is_immiscible()
+                || !problem.tracers.is_empty()
+                || !problem.wall_arrays.arrays.is_empty()
+                || [&simulation.previous, &simulation.current]
+                    .iter()
+                    .any(|it| !it.auxiliary.numbers.is_empty()),
             words: words.map(|(name, word)| (name, word.into())),
             numbers,
         }
@@ -111,10 +119,14 @@ impl RunIdentity {
         out.text("format", FORMAT)?;
         // A run takes the oldest format that can hold it, so that an older release refuses only what it must.
         let is_first = self.axes.iter().all(Axis::is_uniform) && !self.is_mixture;
-        out.integers("version", &[if is_first { 1 } else { 2 + u64::from(self.is_immiscible) }])?;
-        if !is_first {
+        let version = if self.needs_format_3 { 3 } else { 2 - u64::from(is_first) };
+        out.integers("version", &[version])?;
+        if version > 1 {
             out.integers(MIXTURE, &[self.is_mixture.into()])?;
-            self.is_immiscible.then(|| out.integers(IMMISCIBLE, &[1])).transpose()?;
+            if version > 2 {
+                out.integers(IMMISCIBLE, &[self.is_immiscible.into()])?;
+                out.text(TRACERS, &self.tracers)?;
+            }
             out.integers(RADIAL, &[self.axes[0].is_radial().into()])?;
             for (axis, name) in self.axes.iter().zip(FACES) {
                 out.reals(name, &[axis.cells() + 1], (0..=axis.cells()).map(|i| axis.face(i)))?;
@@ -156,6 +168,18 @@ impl RunIdentity {
             let [saved, here] = [saved, self.is_immiscible]
                 .map(|it| if it { "are immiscible" } else { "dissolve" });
             return Err(mismatch(archive, "fluids that", saved, format!("fluids that {here}")));
+        }
+        let saved = if version > 2 { archive.text(TRACERS)? } else { String::new() };
+        if saved != self.tracers {
+            let [saved, here] =
+                [&saved, &self.tracers].map(|it| format!("{:?}", Vec::from_iter(it.lines())));
+            let cause =
+                format!("the checkpoint has the tracers {saved}, but this simulation has {here}");
+            return Err(file_error(
+                archive.path(),
+                cause,
+                "load it with the saved run's, and then change them with `set_problem`",
+            ));
         }
         for (name, word) in &self.words {
             let saved = archive.text(name)?;

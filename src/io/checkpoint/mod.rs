@@ -1,6 +1,7 @@
 //! Saving a run, and going on from where it was. `docs/output.md` gives the format.
 
 mod identity;
+mod inputs;
 mod lineage;
 mod read;
 mod settings;
@@ -18,8 +19,8 @@ const FORMAT: &str = "thermophase checkpoint";
 const VERSION: u64 = 3;
 /// What precedes the names of the previous state's arrays.
 const PREVIOUS: &str = "previous_";
-const SCALAR_SOURCES: [&str; 2] = ["heat_source", "phase_source"];
-const VECTOR_SOURCES: [&str; 2] = ["body_force", "prescribed_velocity"];
+/// The auxiliary numbers of a state, which only format 3 has.
+const NUMBERS: &str = "auxiliary_numbers";
 /// Arrays that the checkpoints of version 0.1.0 lack.
 const FINGERPRINT: &str = "fingerprint";
 const LINEAGE: &str = "lineage";
@@ -76,16 +77,17 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         write::save(self, path.as_ref())
     }
 
-    /// Takes the fields, the clock and the source fields that
+    /// Takes the fields, the clock, and the sources and wall values set between steps, that
     /// [`save_checkpoint`](Self::save_checkpoint) wrote.
     ///
     /// γ₁, viscosity, conductivity, mobility, gravity, the mean pressure gradient, the walls' values,
     /// the sources and the step control's settings may differ from the saved run's. If the problem
-    /// does, the run starts afresh from the saved φ, T and v, as after a large [edit](Self::edit).
+    /// does, the run starts afresh from the saved fields, as after a large [edit](Self::edit).
+    /// [`last_load`](Self::last_load) tells whether it has.
     ///
     /// # Errors
     /// If the file is damaged, is from a newer release, or is for another grid, precision, scheme
-    /// or model, other parameters of the entropy or other contact angles. Nothing is then changed.
+    /// or model, other tracers, other parameters of the entropy or other contact angles. Nothing is then changed.
     pub fn load_checkpoint(&mut self, path: impl AsRef<Path>) -> Result<()> {
         read::load(self, path.as_ref())
     }

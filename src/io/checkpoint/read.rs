@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::identity::{RunIdentity, integer, is_immiscible, mismatch, number};
 use super::settings::{agree, fingerprint, looks_stale};
-use super::{FINGERPRINT, PREVIOUS, SCALAR_SOURCES, UNREST, VECTOR_SOURCES, WATCH, lineage, watch};
+use super::{FINGERPRINT, NUMBERS, PREVIOUS, UNREST, WATCH, inputs, lineage, lists, watch};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::Cell;
 use crate::id::hash;
@@ -12,7 +12,7 @@ use crate::io::{NumpyFile, archive::Archive, claim::real_folder, file_error};
 use crate::model::equations::scales::Extents;
 use crate::model::{Flow, Problem, State, quadratisation, wetting};
 use crate::real::Real;
-use crate::simulation::lineage::{Life, Restored};
+use crate::simulation::lineage::{Life, Load, Restored};
 use crate::simulation::{Audit, Clock, Onset, Simulation, StepControl, started_afresh};
 
 #[inline(never)]
@@ -42,12 +42,9 @@ fn restore<T: Real, const D: usize>(
         Some(_) => state(file, PREVIOUS, (run, &problem), clock)?,
         None => current.clone(),
     };
-    let (grid, sources) = (run.problem.grid(), file.archive().text("sources")?);
+    inputs::read(file, &mut problem, current.time)?;
+    let sources = file.archive().text("sources")?;
     let is_set = |name| sources.split(' ').any(|listed| listed == name);
-    let [heat, phase] = SCALAR_SOURCES.map(|name| is_set(name).then(|| file.field(name, grid)));
-    let [force, flow] = VECTOR_SOURCES.map(|name| is_set(name).then(|| file.vector(name, grid)));
-    let (heat, phase) = (heat.transpose()?, phase.transpose()?);
-    let (force, flow) = (force.transpose()?, flow.transpose()?);
     let mut extents = Extents::new(&run.problem);
     extents.measure(&current);
     // Without a record, take the run to have been calm for as long as its steps suggest.
@@ -67,9 +64,7 @@ fn restore<T: Real, const D: usize>(
     }
     let saved = is_set(FINGERPRINT).then(|| file.archive().real_list(FINGERPRINT)).transpose()?;
 
-    (problem.heat_source.field, problem.phase_source.field) = (heat, phase);
-    (problem.body_force.field, problem.prescribed_velocity.field) = (force, flow);
-    let here = fingerprint(&problem, current.time);
+    let here = fingerprint(&problem, &current);
     let is_same = saved.map(|saved| {
         saved.len() == here.len() && saved.into_iter().zip(&here).all(|(a, b)| agree(a, *b))
     });
@@ -87,10 +82,15 @@ fn restore<T: Real, const D: usize>(
     }
     clock.planned = resume_control(file.archive(), &mut *run.control, clock.planned)?;
 
-    run.next.clone_from(&current);
-    (run.problem, run.current, run.previous, run.clock) = (problem, current, previous, clock);
-    (run.extents, run.onset, run.audit) = (extents, onset, audit);
-    let restored = Restored { step: clock.steps, folder: real_folder(file.archive().path()) };
+    (run.current, run.previous, run.clock) = (current, previous, clock);
+    (run.onset, run.audit) = (onset, audit);
+    run.take_problem(problem);
+    let load = match (&fresh, is_same) {
+        (Some(_), _) => Load::Restarted,
+        (None, Some(_)) => Load::Exact,
+        (None, None) => Load::Unverified,
+    };
+    let restored = Restored { step: clock.steps, folder: real_folder(file.archive().path()), load };
     (run.report, run.lineage, run.life) = (None, lineage, Life::restored(restored).into());
     fresh.map_or(Ok(()), |state| run.begin_with(state))
 }
@@ -143,9 +143,9 @@ fn state<T: Real, const D: usize>(
         match unknown.is_scalar() {
             true => {
                 *state.array_mut(unknown, 0) =
-                    file.field::<T, D, Cell>(&key(unknown.key()), grid)?.array
+                    file.field::<T, D, Cell>(&key(&unknown.key()), grid)?.array
             }
-            false => state.velocity = file.vector(&key(unknown.key()), grid)?,
+            false => state.velocity = file.vector(&key(&unknown.key()), grid)?,
         }
     }
     state.pressure = file.field(&key("reduced_pressure"), grid)?;
@@ -166,17 +166,32 @@ fn state<T: Real, const D: usize>(
         q.parameters = quadratisation::parameters(problem);
     }
 
-    let own = std::mem::take(&mut state.auxiliary);
+    state.auxiliary.fields.clear();
+    state.auxiliary.numbers.clear();
     for index in 0..integer(file.archive(), &key("auxiliary_count"))? {
         let name = file.archive().text(&key(&format!("auxiliary_{index}_name")))?;
-        state.auxiliary.insert(name, file.field(&key(&format!("auxiliary_{index}")), grid)?);
+        state.auxiliary.fields.insert(name, file.field(&key(&format!("auxiliary_{index}")), grid)?);
+    }
+    if lists(file.archive(), &key(NUMBERS))? {
+        for (index, number) in file.archive().real_list(&key(NUMBERS))?.into_iter().enumerate() {
+            state
+                .auxiliary
+                .numbers
+                .insert(file.archive().text(&key(&format!("{NUMBERS}_{index}_name")))?, number);
+        }
     }
     // A scheme may add fields as it steps, but it relies on those that it starts with.
     let may_be_older =
         run.clock.history.is_some() && (clock.history.is_none() || prefix == PREVIOUS);
-    if !may_be_older && !own.keys().all(|name| state.auxiliary.contains_key(name)) {
-        let [saved, here] = [&state.auxiliary, &own].map(|map| format!("{:?}", map.keys()));
-        return Err(mismatch(file.archive(), "the auxiliary fields", saved, here));
+    let [saved, here] = [&state, &run.current]
+        .map(|it| Vec::from_iter(it.auxiliary.fields.keys().chain(it.auxiliary.numbers.keys())));
+    if !may_be_older && !here.iter().all(|name| saved.contains(name)) {
+        return Err(mismatch(
+            file.archive(),
+            "the auxiliary fields",
+            format!("{saved:?}"),
+            format!("{here:?}"),
+        ));
     }
     state.check(problem)?;
     state.close(problem).map(|()| state)

@@ -4,9 +4,12 @@ use crate::grid::Array;
 use crate::model::{Problem, State};
 use crate::real::Real;
 
-pub(super) fn fingerprint<T: Real, const D: usize>(problem: &Problem<T, D>, time: f64) -> Vec<f64> {
+pub(super) fn fingerprint<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+) -> Vec<f64> {
     let mut numbers = Vec::new();
-    problem.fingerprint(time, &mut |part| numbers.extend(part));
+    problem.fingerprint(state.time, state.conditions(problem), &mut |part| numbers.extend(part));
     numbers
 }
 

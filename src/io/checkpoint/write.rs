@@ -4,9 +4,7 @@ use std::{io, path::Path};
 
 use super::identity::RunIdentity;
 use super::settings::fingerprint;
-use super::{
-    FINGERPRINT, LINEAGE, PREVIOUS, SCALAR_SOURCES, UNREST, VECTOR_SOURCES, WATCH, lineage, watch,
-};
+use super::{FINGERPRINT, LINEAGE, NUMBERS, PREVIOUS, UNREST, WATCH, inputs, lineage, watch};
 use crate::error::Result;
 use crate::io::archive::{ArchiveWriter, write_archive};
 use crate::model::{Problem, State, wetting};
@@ -23,12 +21,13 @@ pub(super) fn save<T: Real, const D: usize>(run: &Simulation<T, D>, path: &Path)
         out.reals("planned_step", &[], [clock.planned])?;
         out.reals("history_span", &[], [clock.history.unwrap_or(0.0)])?;
         out.reals("control_memory", &[memory.len()], memory.iter().copied())?;
-        state(out, "", problem, &run.current)?;
+        let mut listed = Vec::from([FINGERPRINT, WATCH, LINEAGE, UNREST].map(String::from));
+        listed.extend(state(out, "", problem, &run.current)?);
         if clock.history.is_some() {
-            state(out, PREVIOUS, problem, &run.previous)?;
+            listed.extend(state(out, PREVIOUS, problem, &run.previous)?);
         }
 
-        let fingerprint = fingerprint(problem, run.time());
+        let fingerprint = fingerprint(problem, &run.current);
         out.reals(FINGERPRINT, &[fingerprint.len()], fingerprint)?;
         let (mut onset, mut audit) = (run.onset.clone(), run.audit.clone());
         let watch: Vec<f64> = watch(&mut onset, &mut audit).map(|number| *number).collect();
@@ -36,34 +35,25 @@ pub(super) fn save<T: Real, const D: usize>(run: &Simulation<T, D>, path: &Path)
         out.reals(UNREST, &[], [onset.unrest])?;
         lineage::write(out, run)?;
 
-        let mut sources = vec![FINGERPRINT, WATCH, LINEAGE, UNREST];
-        let scalars = [&problem.heat_source.field, &problem.phase_source.field];
-        for (name, source) in SCALAR_SOURCES.into_iter().zip(scalars) {
-            source.iter().try_for_each(|field| out.field(name, field))?;
-            sources.extend(source.is_some().then_some(name));
-        }
-        let vectors = [&problem.body_force.field, &problem.prescribed_velocity.field];
-        for (name, source) in VECTOR_SOURCES.into_iter().zip(vectors) {
-            source.iter().try_for_each(|vector| out.vector(name, vector))?;
-            sources.extend(source.is_some().then_some(name));
-        }
+        listed.extend(inputs::write(out, problem)?);
         // No checksum covers the zip's count of entries, so what is optional is also listed.
-        out.text("sources", &sources.join(" "))
+        out.text("sources", &listed.join(" "))
     })
 }
 
+/// Returns the name of an optional array that it has written.
 fn state<T: Real, const D: usize>(
     out: &mut ArchiveWriter,
     prefix: &str,
     problem: &Problem<T, D>,
     state: &State<T, D>,
-) -> io::Result<()> {
+) -> io::Result<Option<String>> {
     let key = |name: &str| format!("{prefix}{name}");
     out.reals(&key("time"), &[], [state.time])?;
     for unknown in problem.fields() {
         match unknown.is_scalar() {
-            true => out.array(&key(unknown.key()), state.array(unknown, 0))?,
-            false => out.vector(&key(unknown.key()), &state.velocity)?,
+            true => out.array(&key(&unknown.key()), state.array(unknown, 0))?,
+            false => out.vector(&key(&unknown.key()), &state.velocity)?,
         }
     }
     out.field(&key("reduced_pressure"), &state.pressure)?;
@@ -78,10 +68,18 @@ fn state<T: Real, const D: usize>(
         out.reals(&key("q_offset"), &[], [q.offset])?;
         out.field(&key("q_excess"), &q.excess)?;
     }
-    out.integers(&key("auxiliary_count"), &[state.auxiliary.len() as u64])?;
-    for (index, (name, field)) in state.auxiliary.iter().enumerate() {
+    out.integers(&key("auxiliary_count"), &[state.auxiliary.fields.len() as u64])?;
+    for (index, (name, field)) in state.auxiliary.fields.iter().enumerate() {
         out.text(&key(&format!("auxiliary_{index}_name")), name)?;
         out.field(&key(&format!("auxiliary_{index}")), field)?;
     }
-    Ok(())
+    let numbers = &state.auxiliary.numbers;
+    if numbers.is_empty() {
+        return Ok(None);
+    }
+    out.reals(&key(NUMBERS), &[numbers.len()], numbers.values().copied())?;
+    for (index, name) in numbers.keys().enumerate() {
+        out.text(&key(&format!("{NUMBERS}_{index}_name")), name)?;
+    }
+    Ok(Some(key(NUMBERS)))
 }

@@ -1,6 +1,6 @@
 //! The columns that every history has.
 
-use crate::model::{Budgets, measurement::resolution::resolution};
+use crate::model::{Budgets, TracerBudget, measurement::resolution::resolution};
 use crate::real::Real;
 use crate::simulation::{Report, Simulation};
 
@@ -68,6 +68,38 @@ pub(super) const COLUMNS: [(&str, BuiltInColumn); 41] = [
     ("production_damping", Budget(|b| b.entropy.damping)),
     ("energy_damping", Budget(|b| b.energy.damping)),
 ];
+
+type TracerColumn = (&'static str, fn(&TracerBudget) -> f64);
+
+/// Each tracer has these, after its own name and an underscore.
+const OF_TRACER: [TracerColumn; 12] = [
+    ("amount", |it| it.amount.value),
+    ("wall_flux", |it| it.amount.wall_flux),
+    ("source", |it| it.amount.source),
+    ("mixing", |it| it.amount.mixing),
+    ("defect", |it| it.amount.defect()),
+    ("variance", |it| it.variance.value),
+    ("variance_dissipation", |it| it.variance.dissipation),
+    ("variance_damping", |it| it.variance.damping),
+    ("variance_wall_flux", |it| it.variance.wall_flux),
+    ("variance_source", |it| it.variance.source),
+    ("variance_mixing", |it| it.variance.mixing),
+    ("variance_defect", |it| it.variance.defect()),
+];
+
+pub(super) fn tracer_names<T: Real, const D: usize>(run: &Simulation<T, D>) -> Vec<String> {
+    run.problem()
+        .tracer_names()
+        .flat_map(|tracer| OF_TRACER.map(|(name, _)| format!("{tracer}_{name}")))
+        .collect()
+}
+
+pub(super) fn tracer_cells<T: Real, const D: usize>(
+    run: &Simulation<T, D>,
+) -> impl Iterator<Item = String> {
+    let budgets = (0..run.problem().tracers.len()).map(|index| run.tracer_budgets.get(index));
+    budgets.flat_map(|budget| OF_TRACER.map(|(_, value)| cell(budget.map_or(f64::NAN, value))))
+}
 
 impl BuiltInColumn {
     pub fn cell<T: Real, const D: usize>(&self, report: &Report, run: &Simulation<T, D>) -> String {

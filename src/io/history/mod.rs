@@ -54,6 +54,8 @@ pub struct History<'a, T: Real, const D: usize> {
     path: PathBuf,
     claim: FileOwnership,
     columns: Vec<(String, SimulationFn<'a, T, D, f64>)>,
+    /// The names of the tracers' columns, which follow the built-in ones.
+    of_tracers: Vec<String>,
     plots: Vec<(String, PathBuf)>,
     /// `None` if there is no file.
     tail: Option<HistoryEnd>,
@@ -65,8 +67,8 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
     /// A history in the file `path`.
     pub fn new(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref().into();
-        let (claim, columns, plots) = Default::default();
-        Self { path, claim, columns, plots, tail: None, reserved: None }
+        let (claim, columns, of_tracers, plots) = Default::default();
+        Self { path, claim, columns, of_tracers, plots, tail: None, reserved: None }
     }
 
     /// Adds a column of your own. Its name must be new, and free of control characters.
@@ -99,8 +101,17 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
     }
 
     fn names(&self) -> Vec<&str> {
-        let own = self.columns.iter().map(|(name, _)| name.as_str());
+        let own =
+            self.of_tracers.iter().chain(self.columns.iter().map(|it| &it.0)).map(String::as_str);
         self.built_in().map(|(name, _)| *name).chain(own).collect()
+    }
+
+    /// Takes the run's tracers. If they have changed, the file must be read again for its columns.
+    fn follow_tracers(&mut self, run: &Simulation<T, D>) {
+        let names = columns::tracer_names(run);
+        if names != std::mem::replace(&mut self.of_tracers, names.clone()) {
+            self.tail.iter_mut().for_each(|it| it.length = 0);
+        }
     }
 
     fn files(&self) -> Vec<PathBuf> {
@@ -144,7 +155,8 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
     fn inspect(&mut self, run: &ResumePoint<'_>) -> Result<(Right, Option<HistoryScan>)> {
         self.check_names()?;
         let (right, length) = (self.claim.reserve(run.life, &self.files())?, length_of(&self.path));
-        let is_as_left = right == Right::Keep && self.tail.is_some_and(|it| it.length == length);
+        let is_as_left = right == Right::Keep
+            && self.tail.is_some_and(|it| it.length == length && it.step <= run.step);
         let is_to_read = right != Right::Clear && length > 0 && !is_as_left;
         Ok((right, is_to_read.then(|| self.survey(run)).transpose()?))
     }
@@ -213,12 +225,14 @@ impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
     #[inline(never)]
     fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
         self.reserved = None;
+        self.follow_tracers(simulation);
         let standing = self.standing(simulation);
         simulation.ranks().on_first(|| self.inspect(&standing)).map(|found| self.reserved = found)
     }
 
     #[inline(never)]
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
+        self.follow_tracers(simulation);
         let standing = self.standing(simulation);
         simulation.ranks().on_first(|| self.take_up(&standing)).map(drop)
     }
@@ -226,13 +240,14 @@ impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
     #[inline(never)]
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
         let ranks = simulation.ranks();
+        self.follow_tracers(simulation);
         let is_resaved = ranks.any(self.tail.is_some_and(|it| it.length != length_of(&self.path)));
         let standing = is_resaved.then(|| self.standing(simulation));
         let tail = ranks.on_first(|| self.prepare(&simulation.life, standing))?;
         let is_new = |report: &&Report| ranks.any(tail.is_some_and(|it| report.step() > it.step));
         if let Some(report) = simulation.report().filter(is_new) {
             let built_in = self.built_in().map(|(_, column)| column.cell(report, simulation));
-            let mut cells: Vec<_> = built_in.collect();
+            let mut cells: Vec<_> = built_in.chain(columns::tracer_cells(simulation)).collect();
             for (_, value) in &mut self.columns {
                 cells.push(columns::cell(ranks.agree(value(simulation))?));
             }

@@ -14,6 +14,9 @@ use crate::real::Real;
 use coordinates::AxisOrder;
 use names::Catalogue;
 
+/// A checkpoint's list of its tracers, one to a line. It numbers their arrays in that order.
+pub(super) const TRACERS: &str = "tracer_names";
+
 /// An `.npz` or `.npy` file to load fields from: a [`Snapshot`](super::Snapshot), or arrays that
 /// NumPy saved.
 ///
@@ -137,8 +140,8 @@ impl NumpyFile {
     /// Starts a state from the arrays `phase`, `temperature`, `velocity_x` and so on, and `time`.
     ///
     /// Near names serve too, such as `phi`, `T`, `u` and `v`, `vx` or `t`, if they leave no doubt.
-    /// The velocity and the time may be missing. Fields that the model lacks are not read. The
-    /// problem may differ from the one that made the file, in all but its grid.
+    /// A tracer is read by its own name. It, the velocity and the time may be missing. Fields that the
+    /// model lacks are not read. The problem may differ from the one that made the file, in all but its grid.
     ///
     /// ```
     /// use thermophase::{io::NumpyFile, prelude::*};
@@ -164,7 +167,8 @@ impl NumpyFile {
         problem: &'a Problem<T, D>,
     ) -> Result<StateBuilder<'a, T, D>> {
         self.require_names("state")?;
-        let (grid, catalogue) = (problem.grid(), Catalogue::of(&mut self.archive));
+        let (grid, catalogue) =
+            (problem.grid(), Catalogue::of(&mut self.archive).without(problem.tracer_names()));
         problem.check_room_for(|it| Ok(State::blank(it)))?;
         let mut state = State::builder(problem);
         if problem.solves_for(Unknown::Phase) {
@@ -181,6 +185,18 @@ impl NumpyFile {
                 coordinates::check_staggered(&mut self.archive, grid.axes(), &names[0])?;
             }
             state = state.velocity_field(self.components(&names, grid)?);
+        }
+        let listed = self.archive.has(TRACERS).then(|| self.archive.text(TRACERS)).transpose()?;
+        for name in problem.tracer_names() {
+            let key = match &listed {
+                Some(names) => {
+                    names.lines().position(|it| it == name).map(|it| Unknown::Tracer(it).key())
+                }
+                None => self.archive.has(name).then(|| name.into()),
+            };
+            if let Some(key) = key {
+                state = state.tracer_field(name, self.field(&key, grid)?);
+            }
         }
         let time = catalogue.time()?;
         Ok(if let Some(name) = time { state.time(self.number(&name)?) } else { state })

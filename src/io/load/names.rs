@@ -43,6 +43,12 @@ impl Catalogue {
         Self { entries: entries.collect(), path: archive.path().into() }
     }
 
+    /// Leaves out arrays that are known to be something else.
+    pub fn without<'a>(mut self, names: impl Iterator<Item = &'a str>) -> Self {
+        names.for_each(|name| self.entries.retain(|it| it.name != name));
+        self
+    }
+
     fn all(&self, test: impl Fn(&ArrayName) -> bool) -> Vec<&str> {
         self.entries.iter().filter(|it| test(it)).map(|it| it.name.as_str()).collect()
     }

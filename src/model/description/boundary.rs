@@ -4,7 +4,8 @@ use std::{array::from_fn, sync::Arc};
 
 use super::wall::Wall;
 use crate::boundary::WallLaw;
-use crate::grid::{Array, Border, Grid, WallPoint};
+use crate::error::{Error, Result};
+use crate::grid::{Array, Border, Grid, Side, WallPoint};
 use crate::real::Real;
 
 /// Every face between the fluid and the outside, grouped by condition.
@@ -21,6 +22,9 @@ pub(crate) struct Patch<const D: usize> {
     pub wall: Wall<D>,
     /// Those that this rank holds, the lowest other axis fastest.
     pub faces: Vec<Face<D>>,
+    /// How many faces the ranks before this one hold, and how many there are in all.
+    pub first: usize,
+    pub count: usize,
     /// The width of the cells along it, which is also the distance from each to its ghost.
     pub depth: f64,
     /// The area of a face over the volume of its cell.
@@ -47,7 +51,13 @@ impl<const D: usize> Patches<D> {
                 faces.push(Face { rank, inner, ghost, cell: grid.cell_on(border, rank) });
             });
             let (depth, exposure) = (grid.metric().depth(border), grid.exposure(border));
-            Patch { number, border, wall: wall_on(border), faces, depth, exposure }
+            let count = grid.cell_count() / grid.cells()[border.axis];
+            let first = if border.axis == D - 1 {
+                0
+            } else {
+                count / grid.cells()[D - 1] * grid.slabs().start
+            };
+            Patch { number, border, wall: wall_on(border), faces, first, count, depth, exposure }
         };
         Self(grid.borders().enumerate().map(patch).collect())
     }
@@ -69,6 +79,19 @@ impl<const D: usize> Patches<D> {
     /// The patch on a side of the box, unless that side is periodic or the axis of a cylinder.
     pub fn on(&self, border: Border) -> Option<&Patch<D>> {
         self.iter().find(|patch| patch.border == border)
+    }
+
+    /// The same for a side that a user has named.
+    pub fn on_side(&self, side: Side, remedy: &'static str) -> Result<&Patch<D>> {
+        let no_wall = || {
+            Error::setting(
+                format!(
+                    "the {side:?} side is periodic or the axis of a cylinder, so it is no wall"
+                ),
+                remedy,
+            )
+        };
+        self.on(side.locate::<D>()?).ok_or_else(no_wall)
     }
 
     /// Fills an array's ghosts from the law on each patch, or with no slope where there is none.
@@ -102,6 +125,13 @@ impl<const D: usize> Patches<D> {
     ) {
         self.fill_ghosts(cells, law_on);
         cells.wrap();
+    }
+}
+
+impl<const D: usize> Face<D> {
+    /// The same face with its offsets so much further on, to read what lies on its upper edge.
+    pub fn moved(&self, stride: usize) -> Self {
+        Self { inner: self.inner + stride, ghost: self.ghost + stride, ..*self }
     }
 }
 

@@ -1,4 +1,4 @@
-//! What a step did to entropy, energy and volume.
+//! What a step did to entropy, energy, volume and tracers.
 //!
 //! Every term is computed from its own definition, as a rate over the step. Only a `defect` is a
 //! difference: what the other terms leave unexplained.
@@ -43,7 +43,8 @@ pub struct EntropyBudget {
     pub value: f64,
     /// The entropy of φ and T alone, after the step.
     pub true_value: f64,
-    /// The quadratised entropy less the true one: how far q has drifted. Zero without q.
+    /// The quadratised entropy less the true one: how far q has drifted. Zero without q. For a scheme
+    /// with a [modified entropy](crate::schemes::Promise::ModifiedEntropy), it is that less the true one.
     pub drift: f64,
     /// The change in `value` over Δt.
     pub rate: f64,
@@ -99,7 +100,7 @@ pub struct EnergyBudget {
     pub kinetic: f64,
     /// The change in `value` over Δt.
     pub rate: f64,
-    /// Done by buoyancy, the body force and the mean pressure gradient, or by whatever drives a
+    /// Done by the weight of the fluids and tracers, the body force and the mean pressure gradient, or by whatever drives a
     /// prescribed flow.
     pub work: f64,
     /// Done by moving walls.
@@ -145,5 +146,69 @@ impl VolumeBudget {
     /// How far the step is from conserving volume.
     pub fn defect(&self) -> f64 {
         self.rate - self.wall_flux - self.source
+    }
+}
+
+/// The budgets of a tracer over one step, from
+/// [`Simulation::tracer_budget`](crate::simulation::Simulation::tracer_budget).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TracerBudget {
+    /// Of ∫K·s, for the solubility K.
+    pub amount: AmountBudget,
+    /// Of ½∫K·s², which only diffusion destroys.
+    pub variance: VarianceBudget,
+}
+
+/// `rate` = `wall_flux` + `source` + `mixing` + [`defect`](Self::defect).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct AmountBudget {
+    /// ∫K·s after the step.
+    pub value: f64,
+    /// The change in `value` over Δt.
+    pub rate: f64,
+    /// Let in through the walls.
+    pub wall_flux: f64,
+    /// Brought by the tracer's source, and with the fluid from a phase source.
+    pub source: f64,
+    /// From a solubility that does not move as its flux says. With an exact scheme this is within
+    /// the sweeps' tolerance, unless the fluids dissolve and φ overshoots so far that K is clipped.
+    pub mixing: f64,
+}
+
+impl AmountBudget {
+    /// How far the step is from conserving the tracer.
+    pub fn defect(&self) -> f64 {
+        self.rate - self.wall_flux - self.source - self.mixing
+    }
+}
+
+/// `rate` = `wall_flux` + `source` + `mixing` − `dissipation` − `damping` + [`defect`](Self::defect).
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct VarianceBudget {
+    /// ½∫K·s² after the step.
+    pub value: f64,
+    /// The change in `value` over Δt.
+    pub rate: f64,
+    /// Destroyed by diffusion between cells: ∫K·D·|∇s|².
+    pub dissipation: f64,
+    /// Destroyed by the diffusion that is added where the cells are too coarse for the flow. Beside
+    /// `dissipation`, it tells how much of the tracer's mixing is unresolved.
+    pub damping: f64,
+    /// Carried in through the walls.
+    pub wall_flux: f64,
+    /// Brought by the sources.
+    pub source: f64,
+    /// As for the amount. It also holds a term of second order in Δt where K varies, and what the
+    /// divergence of Scheme III does.
+    pub mixing: f64,
+}
+
+impl VarianceBudget {
+    /// How far the step is from the law of the variance.
+    pub fn defect(&self) -> f64 {
+        self.rate - self.wall_flux - self.source - self.mixing + self.dissipation + self.damping
     }
 }

@@ -2,8 +2,18 @@
 
 use crate::model::Property;
 
+/// One of the two fluids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fluid {
+    /// Where φ = 1, or the upper well of another potential.
+    A,
+    /// Where φ = 0, or the lower well. A fluid that is alone is this one.
+    B,
+}
+
 /// The properties of one fluid. [`ProblemBuilder::build`](crate::model::ProblemBuilder::build)
-/// names any that it needs and lacks. See [`Mixture`] for an example.
+/// names any that it needs and lacks. See [`Mixture`] for an example, and for properties that
+/// [vary](Mixture::viscosity_law).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[must_use]
 pub struct Material {
@@ -75,6 +85,16 @@ pub struct Mixture {
     pub(super) width: Option<f64>,
     pub(super) mobility: Option<Property>,
     pub(super) dissolves: bool,
+    /// Of fluid A and of fluid B.
+    pub(super) laws: [Laws; 2],
+}
+
+/// What takes the place of a material's numbers.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Laws {
+    pub viscosity: Option<Property>,
+    pub conductivity: Option<Property>,
+    pub density: Option<Property>,
 }
 
 impl Mixture {
@@ -85,8 +105,18 @@ impl Mixture {
 
     /// One fluid alone, which has no interface.
     pub fn pure(b: Material) -> Self {
-        let (a, tension, temperature, width, mobility) = Default::default();
-        Self { a, b, tension, tension_slope: 0.0, temperature, width, mobility, dissolves: false }
+        let (a, tension, temperature, width, mobility, laws) = Default::default();
+        Self {
+            a,
+            b,
+            tension,
+            tension_slope: 0.0,
+            temperature,
+            width,
+            mobility,
+            dissolves: false,
+            laws,
+        }
     }
 
     /// The tension σ of the interface.
@@ -128,6 +158,52 @@ impl Mixture {
     /// also chooses.
     pub fn mobility(self, mobility: impl Into<Property>) -> Self {
         Self { mobility: Some(mobility.into()), ..self }
+    }
+
+    /// Lets a fluid's viscosity follow the [temperature](Property::of_temperature) or the
+    /// [shear rate](Property::of_shear_rate).
+    ///
+    /// The law is asked in every cell, so it must hold at the temperatures of the other fluid too. The
+    /// [`Material`]'s number then only stands for a typical value, in the interface's mobility and in
+    /// [`Problem::numbers`](crate::model::Problem::numbers). If there is none, that is the law's value at
+    /// rest, at the mixture's temperature.
+    ///
+    /// ```
+    /// use thermophase::prelude::*;
+    ///
+    /// let water = Material::new().density(999.8).specific_heat(4212.0).conductivity(0.566);
+    /// let vogel = Property::of_temperature(|_, t| 2.414e-5 * 10f64.powf(247.8 / (t - 140.0)));
+    /// let cold_water = Mixture::pure(water)
+    ///     .at_temperature(277.15)
+    ///     .viscosity_law(Fluid::B, vogel)
+    ///     .density_law(Fluid::B, |t| 999.97 * (1.0 - 8e-6 * (t - 277.13).powi(2)));
+    /// # let grid = Grid::<f64, 2>::new([Axis::walled(8, 0.04), Axis::walled(8, 0.04)])?;
+    /// let problem = Problem::builder(grid).mixture(cold_water).gravity([0.0, -9.81]).build()?;
+    /// assert!((problem.viscosity().at(0.0) - 1.55e-3).abs() < 1e-5);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    pub fn viscosity_law(mut self, fluid: Fluid, law: Property) -> Self {
+        self.laws[fluid as usize].viscosity = Some(law);
+        self
+    }
+
+    /// The same for its conductivity.
+    pub fn conductivity_law(mut self, fluid: Fluid, law: Property) -> Self {
+        self.laws[fluid as usize].conductivity = Some(law);
+        self
+    }
+
+    /// Gives a fluid's density as a function of T, in place of its [expansion](Material::expansion).
+    /// This changes its weight. Its inertia and its heat capacity keep the [`Material`]'s density.
+    #[doc(alias = "equation of state")]
+    pub fn density_law(
+        mut self,
+        fluid: Fluid,
+        law: impl Fn(f64) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        self.laws[fluid as usize].density =
+            Some(Property::of_temperature(move |_, temperature| law(temperature)));
+        self
     }
 }
 

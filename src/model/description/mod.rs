@@ -1,5 +1,6 @@
 //! What users describe and read: problems, states and budgets. Nothing here evaluates a term.
 
+pub mod auxiliary;
 pub mod boundary;
 pub mod budget;
 mod mask;
@@ -9,10 +10,14 @@ pub mod parts;
 pub mod potential;
 pub mod problem;
 pub mod profile;
+pub mod property;
 pub mod shapes;
 pub mod state;
+pub mod state_builder;
+pub mod tracer;
 mod transfer;
 pub mod units;
 pub mod unknown;
 pub mod wall;
+pub mod wall_arrays;
 pub mod wetting;

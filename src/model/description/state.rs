@@ -1,19 +1,21 @@
 //! The fields at one time.
 
-use std::{borrow::Cow, collections::BTreeMap};
+use std::{borrow::Cow, sync::Arc};
 
+use super::auxiliary::Auxiliary;
 use super::order;
-use super::parts::{Flow, PerVolume};
-use super::problem::{Fluids, Problem};
+use super::parts::PerVolume;
+use super::problem::Problem;
+use super::property::Conditions;
+use super::tracer::no_such_tracer;
 use super::unknown::Unknown;
 use super::wetting::{self, WallPhase};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::pointwise;
 use crate::grid::{Array, Field, Grid, VectorField};
 use crate::real::Real;
-use crate::solvers::{Projection, WeightedProjection};
 
-/// Phase, temperature, velocity and pressure at one time. Make one with [`State::builder`].
+/// Phase, temperature, velocity, pressure and tracers at one time. Make one with [`State::builder`].
 ///
 /// ```
 /// use thermophase::prelude::*;
@@ -31,11 +33,13 @@ pub struct State<T: Real, const D: usize> {
     pub(crate) temperature: Field<T, D>,
     pub(crate) velocity: VectorField<T, D>,
     pub(crate) pressure: Field<T, D>,
+    /// With their names, in the problem's order.
+    pub(crate) tracers: Vec<(Arc<str>, Field<T, D>)>,
     /// ϑ, where that is not φ itself. It follows from φ, and is fresh in a closed state.
     order: Option<Array<T, D>>,
     pub(crate) wall_phase: WallPhase<T>,
     pub(crate) quadratised: Option<Quadratised<T, D>>,
-    pub(crate) auxiliary: BTreeMap<String, Field<T, D>>,
+    pub(crate) auxiliary: Auxiliary<T, D>,
     /// That of the problem which last closed it.
     density: PerVolume,
 }
@@ -53,27 +57,25 @@ pub(crate) struct Quadratised<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> State<T, D> {
-    /// Starts from fluid B (φ = 0) at rest at t = 0, with T = 1 or the isothermal temperature.
-    pub fn builder(problem: &Problem<T, D>) -> StateBuilder<'_, T, D> {
-        StateBuilder { problem, state: Self::blank(problem) }
-    }
-
     pub(crate) fn blank(problem: &Problem<T, D>) -> Self {
         let grid = problem.grid();
-        let temperature = problem.heat.fixed_temperature().unwrap_or(match problem.fluids {
-            Fluids::Dimensionless => 1.0,
-            Fluids::Mixture { temperature, .. } => temperature,
-        });
+        let temperature =
+            problem.heat.fixed_temperature().or(problem.fluids.temperature()).unwrap_or(1.0);
         Self {
             time: 0.0,
             phase: Field::zeros(grid),
             temperature: Field::constant(grid, T::of(temperature)),
             velocity: VectorField::zeros(grid),
             pressure: Field::zeros(grid),
+            tracers: problem
+                .tracers
+                .iter()
+                .map(|it| (it.name.clone(), Field::zeros(grid)))
+                .collect(),
             order: problem.interface.is_immiscible().then(|| Array::at_cells(grid)),
             wall_phase: WallPhase::default(),
             quadratised: None,
-            auxiliary: BTreeMap::new(),
+            auxiliary: Auxiliary::NONE,
             density: problem.flow.density,
         }
     }
@@ -132,23 +134,68 @@ impl<T: Real, const D: usize> State<T, D> {
         &mut self.pressure
     }
 
-    /// A field that the scheme keeps for itself, if it has made one of this name.
-    pub fn auxiliary(&self, name: &str) -> Option<&Field<T, D>> {
-        self.auxiliary.get(name)
-    }
-
-    /// A field for a scheme to keep, zero at first. It is rolled back and checkpointed with the rest.
-    pub fn auxiliary_mut(&mut self, name: &str) -> &mut Field<T, D> {
-        if !self.auxiliary.contains_key(name) {
-            self.auxiliary.insert(name.to_owned(), Field::zeros(self.phase.grid()));
-        }
-        self.auxiliary.get_mut(name).expect("it was just made")
-    }
-
-    /// Sets φ, T, v and p to `a`·`first` + `b`·`second`, as guesses and multistep formulas need.
+    /// A [tracer](crate::model::Tracer)'s field s. That is its concentration, unless it has a
+    /// [solubility](crate::model::Tracer::solubility).
     ///
     /// # Errors
-    /// If the grids differ.
+    /// If there is none of this name.
+    pub fn tracer(&self, name: &str) -> Result<&Field<T, D>> {
+        self.find_tracer(name).map(|index| &self.tracers[index].1)
+    }
+
+    /// The same, to change.
+    ///
+    /// # Errors
+    /// If there is none of this name.
+    pub fn tracer_mut(&mut self, name: &str) -> Result<&mut Field<T, D>> {
+        self.find_tracer(name).map(|index| &mut self.tracers[index].1)
+    }
+
+    fn tracer_names(&self) -> impl Iterator<Item = &str> {
+        self.tracers.iter().map(|(name, _)| &**name)
+    }
+
+    fn find_tracer(&self, name: &str) -> Result<usize> {
+        self.tracer_names()
+            .position(|it| it == name)
+            .ok_or_else(|| no_such_tracer(name, self.tracer_names()))
+    }
+
+    /// A field that the scheme or its user keeps, if there is one of this name.
+    pub fn auxiliary(&self, name: &str) -> Option<&Field<T, D>> {
+        self.auxiliary.fields.get(name)
+    }
+
+    /// A field for a scheme or its user to keep, zero at first.
+    ///
+    /// It is state like the rest. It stays as it is unless a step or an edit writes it, is rolled back
+    /// and checkpointed, and must be finite.
+    pub fn auxiliary_mut(&mut self, name: &str) -> &mut Field<T, D> {
+        let fields = &mut self.auxiliary.fields;
+        if !fields.contains_key(name) {
+            fields.insert(name.to_owned(), Field::zeros(self.phase.grid()));
+        }
+        fields.get_mut(name).expect("it was just made")
+    }
+
+    /// A single number that is kept in the same way, if there is one of this name.
+    pub fn auxiliary_number(&self, name: &str) -> Option<f64> {
+        self.auxiliary.numbers.get(name).copied()
+    }
+
+    /// A single number to keep, zero at first. On several ranks, each must give it the same value.
+    pub fn auxiliary_number_mut(&mut self, name: &str) -> &mut f64 {
+        let numbers = &mut self.auxiliary.numbers;
+        if !numbers.contains_key(name) {
+            numbers.insert(name.to_owned(), 0.0);
+        }
+        numbers.get_mut(name).expect("it was just made")
+    }
+
+    /// Sets φ, T, v, p and the tracers to `a`·`first` + `b`·`second`, as guesses and multistep formulas need.
+    ///
+    /// # Errors
+    /// If the grids or the tracers differ.
     #[inline(never)]
     pub fn assign_combination(
         &mut self,
@@ -156,6 +203,9 @@ impl<T: Real, const D: usize> State<T, D> {
         (b, second): (f64, &Self),
     ) -> Result<()> {
         [&*self, first, second].into_iter().try_for_each(|state| state.check_grid(first.grid()))?;
+        [first, second]
+            .into_iter()
+            .try_for_each(|state| state.check_tracers(|| self.tracer_names()))?;
         let [a, b] = [a, b].map(T::of);
         for (out, (first, second)) in self.arrays_mut().zip(first.arrays().zip(second.arrays())) {
             out.assign(pointwise([first, second], move |[first, second]| a * first + b * second));
@@ -172,7 +222,7 @@ impl<T: Real, const D: usize> State<T, D> {
     /// Becomes a copy of a state of the same run, in the room that it has.
     #[inline(never)]
     pub(crate) fn copy_from(&mut self, other: &Self) {
-        let is_alike = self.auxiliary.keys().eq(other.auxiliary.keys())
+        let is_alike = self.tracer_names().eq(other.tracer_names())
             && self.quadratised.is_some() == other.quadratised.is_some()
             && self.order.is_some() == other.order.is_some();
         if !is_alike || self.check_grid(other.grid()).is_err() {
@@ -187,32 +237,22 @@ impl<T: Real, const D: usize> State<T, D> {
             (to.offset, to.parameters) = (from.offset, from.parameters);
             to.excess.array.copy_from(&from.excess.array);
         }
-        let auxiliary = self.auxiliary.values_mut().zip(other.auxiliary.values());
-        auxiliary.for_each(|(to, from)| to.array.copy_from(&from.array));
+        self.auxiliary.copy_from(&other.auxiliary);
     }
 
     /// Adds the difference between two started states to all of this one's fields.
     #[inline(never)]
     pub(crate) fn shift(&mut self, [from, to]: [&Self; 2]) {
-        let add = |out: &mut Array<T, D>, from: &Array<T, D>, to: &Array<T, D>| {
-            // In this order, a value that was `from` becomes exactly `to`.
-            out.combine(1.0, -1.0, from);
-            out.combine(1.0, 1.0, to);
-        };
         for (out, (from, to)) in self.arrays_mut().zip(from.arrays().zip(to.arrays())) {
-            add(out, from, to);
+            out.shift([from, to]);
         }
         if let (Some(q), Some(from), Some(to)) =
             (&mut self.quadratised, &from.quadratised, &to.quadratised)
         {
-            add(&mut q.excess.array, &from.excess.array, &to.excess.array);
-            q.offset = q.offset.max(to.offset);
+            q.excess.array.shift([&from.excess.array, &to.excess.array]);
+            (q.offset, q.parameters) = (q.offset.max(to.offset), to.parameters);
         }
-        for (name, out) in &mut self.auxiliary {
-            if let (Some(from), Some(to)) = (from.auxiliary(name), to.auxiliary(name)) {
-                add(&mut out.array, &from.array, &to.array);
-            }
-        }
+        self.auxiliary.shift([&from.auxiliary, &to.auxiliary]);
     }
 
     /// ½∫ρ|v|². Only a mixture has a ρ other than 1.
@@ -277,6 +317,7 @@ impl<T: Real, const D: usize> State<T, D> {
             Unknown::Phase => &self.phase.array,
             Unknown::Temperature => &self.temperature.array,
             Unknown::Velocity => self.velocity.at(component),
+            Unknown::Tracer(index) => &self.tracers[index].1.array,
         }
     }
 
@@ -285,6 +326,7 @@ impl<T: Real, const D: usize> State<T, D> {
             Unknown::Phase => &mut self.phase.array,
             Unknown::Temperature => &mut self.temperature.array,
             Unknown::Velocity => self.velocity.at_mut(component),
+            Unknown::Tracer(index) => &mut self.tracers[index].1.array,
         }
     }
 
@@ -294,7 +336,7 @@ impl<T: Real, const D: usize> State<T, D> {
 
     /// Checks that so many more states like this one would fit in memory, with an array of scratch each.
     pub(crate) fn check_room_for_copies(&self, copies: usize) -> Result<()> {
-        let derived = self.auxiliary.len()
+        let derived = self.auxiliary.fields.len()
             + usize::from(self.quadratised.is_some())
             + usize::from(self.order.is_some());
         self.grid().check_memory(copies * (self.arrays().count() + derived + 1))
@@ -302,27 +344,66 @@ impl<T: Real, const D: usize> State<T, D> {
 
     fn arrays(&self) -> impl Iterator<Item = &Array<T, D>> {
         let scalars = [&self.phase, &self.temperature, &self.pressure];
-        scalars.into_iter().map(|field| &field.array).chain(self.velocity.arrays())
+        scalars
+            .into_iter()
+            .chain(self.tracers.iter().map(|it| &it.1))
+            .map(|field| &field.array)
+            .chain(self.velocity.arrays())
     }
 
     fn arrays_mut(&mut self) -> impl Iterator<Item = &mut Array<T, D>> {
         let scalars = [&mut self.phase, &mut self.temperature, &mut self.pressure];
-        scalars.into_iter().map(|field| &mut field.array).chain(self.velocity.arrays_mut())
+        scalars
+            .into_iter()
+            .chain(self.tracers.iter_mut().map(|it| &mut it.1))
+            .map(|field| &mut field.array)
+            .chain(self.velocity.arrays_mut())
     }
 
     pub(crate) fn check_grid(&self, grid: &Grid<T, D>) -> Result<()> {
-        let mut arrays = self.arrays().chain(self.auxiliary.values().map(|field| &field.array));
+        let mut arrays =
+            self.arrays().chain(self.auxiliary.fields.values().map(|field| &field.array));
         arrays.try_for_each(|array| grid.check_same(array.grid()))
+    }
+
+    fn check_tracers<'a, I: Iterator<Item = &'a str>>(
+        &self,
+        expected: impl Fn() -> I,
+    ) -> Result<()> {
+        if self.tracer_names().eq(expected()) {
+            return Ok(());
+        }
+        let [own, expected] = [Vec::from_iter(self.tracer_names()), Vec::from_iter(expected())];
+        Err(Error::setting(
+            format!("the state has the tracers {own:?}, where {expected:?} are needed"),
+            "build it from this problem, or convert it with `State::moved_to`",
+        ))
+    }
+
+    /// Checks that the state has the problem's grid and fields.
+    pub(crate) fn check_shape(&self, problem: &Problem<T, D>) -> Result<()> {
+        self.check_grid(problem.grid())?;
+        self.check_tracers(|| problem.tracer_names())
+    }
+
+    /// The range of T and of the shear rate, if the problem has laws that need them.
+    pub(crate) fn conditions(&self, problem: &Problem<T, D>) -> Conditions {
+        match problem.has_laws() {
+            true => problem.conditions(self.temperature.array.range(), self.velocity.max_abs()),
+            false => Conditions::at_rest([1.0; 2]),
+        }
     }
 
     /// Checks that the state belongs to the problem, and that its values are in range.
     #[inline(never)]
     pub(crate) fn check(&self, problem: &Problem<T, D>) -> Result<()> {
-        self.check_grid(problem.grid())?;
+        self.check_shape(problem)?;
         let (temperature, name) = (&self.temperature.array, Unknown::Temperature.name());
         problem.check_tension(temperature.checked_range(name, problem.heat.allowed())?)?;
         for unknown in problem.fields().filter(|it| *it != Unknown::Temperature) {
-            let check = |array: &Array<T, D>| array.check_quickly(unknown.name(), Allowed::Finite);
+            let check = |array: &Array<T, D>| {
+                array.check_quickly(problem.name_of(unknown), Allowed::Finite)
+            };
             self.components(unknown).try_for_each(check)?;
         }
         Ok(())
@@ -342,7 +423,8 @@ impl<T: Real, const D: usize> State<T, D> {
         self.velocity.impose_wall_velocity();
         self.temperature.array.wrap();
         self.pressure.array.wrap();
-        self.auxiliary.values_mut().for_each(|field| field.array.mirror());
+        self.tracers.iter_mut().for_each(|(_, field)| field.array.wrap());
+        self.auxiliary.mirror();
         Ok(())
     }
 
@@ -351,59 +433,6 @@ impl<T: Real, const D: usize> State<T, D> {
         self.check(problem)?;
         let mut copy = self.clone();
         copy.close(problem).map(|()| copy)
-    }
-
-    /// Makes a state from a user's fields ready to step: checked, projected, and with no memory of
-    /// any scheme.
-    #[inline(never)]
-    pub(crate) fn prepare(&mut self, problem: &Problem<T, D>) -> Result<()> {
-        self.check(problem)?;
-        Allowed::Finite.check("the starting time", self.time)?;
-        let ignored = |what: &str, model: &str| {
-            let cause = format!("the state has its own {what}, but the problem is `{model}`");
-            Err(Error::setting(cause, "leave that field as the builder makes it"))
-        };
-        if let Some(fixed) = problem.heat.fixed_temperature()
-            && self.temperature.array.range() != [T::of(fixed).as_f64(); 2]
-        {
-            return ignored("temperature", "isothermal");
-        }
-        if !problem.solves_for(Unknown::Phase) && self.phase.max_abs() != 0.0 {
-            return ignored("phase", "one_fluid");
-        }
-        if self.velocity.max_abs() != 0.0 {
-            if problem.flow.kind == Flow::None {
-                return ignored("velocity", "no_flow");
-            }
-            self.project(problem)?;
-        }
-        self.forget_steps(problem)
-    }
-
-    /// As an impulsive pressure would, which moves the lighter fluid more.
-    fn project(&mut self, problem: &Problem<T, D>) -> Result<()> {
-        let (grid, density) = (problem.grid(), problem.flow.density);
-        if density.is_uniform() || problem.flow.kind != Flow::Solved {
-            return Projection::new(grid).project(&mut self.velocity).map(drop);
-        }
-        problem.check_room_for(|it| {
-            Ok((WeightedProjection::new(&it.grid)?, Array::at_cells(&it.grid)))
-        })?;
-        let (mut projection, mut cells) =
-            (WeightedProjection::new(grid)?, self.phase.map(density.formula()).array);
-        cells.mirror();
-        projection.weigh(&cells, density.0);
-        self.velocity.impose_wall_velocity();
-        projection.settle(&self.velocity, &mut cells)?;
-        self.velocity -= projection.change();
-        Ok(())
-    }
-
-    /// Keeps only what does not follow from φ, T and v.
-    pub(crate) fn forget_steps(&mut self, problem: &Problem<T, D>) -> Result<()> {
-        self.quadratised = None;
-        self.auxiliary.clear();
-        self.close(problem)
     }
 }
 
@@ -414,90 +443,4 @@ pub(crate) fn write_order<T: Real, const D: usize>(phase: &Array<T, D>, out: &mu
         #[inline(always)]
         |phase| order::of_fraction(phase),
     ));
-}
-
-/// Sets up a [`State`]. Setters never fail: [`build`](Self::build) checks.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct StateBuilder<'a, T: Real, const D: usize> {
-    problem: &'a Problem<T, D>,
-    state: State<T, D>,
-}
-
-impl<T: Real, const D: usize> StateBuilder<'_, T, D> {
-    /// Samples φ at the cell centres.
-    pub fn phase(self, phase: impl FnMut([T; D]) -> T) -> Self {
-        let field = Field::from_fn(self.problem.grid(), phase);
-        self.phase_field(field)
-    }
-
-    /// Fills a shape with fluid A and the rest with fluid B, with the problem's own equilibrium profile
-    /// between them. The shape is a signed distance, which is negative inside.
-    ///
-    /// ```
-    /// use thermophase::prelude::*;
-    ///
-    /// let air = Material::new().density(1.2).viscosity(1.8e-5);
-    /// let water = Material::new().density(998.0).viscosity(1e-3);
-    /// let grid = Grid::<f64, 2>::new([Axis::walled(32, 0.004), Axis::walled(32, 0.004)])?;
-    /// let fluids = Mixture::new(water, air).tension(0.072).width(2.5e-4);
-    /// let problem = Problem::builder(grid).mixture(fluids).isothermal(293.0).gravity([0.0, -9.81]).build()?;
-    /// let pool = State::builder(&problem).interface(|[_, y]| y - 0.002).build()?;
-    /// assert!((pool.phase().mean() - 0.5).abs() < 1e-12);
-    /// # Ok::<(), thermophase::Error>(())
-    /// ```
-    pub fn interface(self, shape: impl Fn([f64; D]) -> f64) -> Self {
-        let interface = &self.problem.interface;
-        let profile = interface.potential.profile(interface.gradient_coefficient);
-        let fraction = if interface.is_immiscible() { order::fraction } else { |order: f64| order };
-        let mut phase = Field::zeros(self.problem.grid());
-        phase.array.fill_with(|position| T::of(fraction(profile(-shape(position)))));
-        self.phase_field(phase)
-    }
-
-    /// Samples T at the cell centres.
-    pub fn temperature(self, temperature: impl FnMut([T; D]) -> T) -> Self {
-        let field = Field::from_fn(self.problem.grid(), temperature);
-        self.temperature_field(field)
-    }
-
-    /// Samples v on the faces. It will be projected: divergence-free, and zero through the walls.
-    pub fn velocity(self, velocity: impl FnMut([T; D]) -> [T; D]) -> Self {
-        let field = VectorField::from_fn(self.problem.grid(), velocity);
-        self.velocity_field(field)
-    }
-
-    /// Takes φ from a field.
-    pub fn phase_field(mut self, phase: Field<T, D>) -> Self {
-        self.state.phase = phase;
-        self
-    }
-
-    /// Takes T from a field.
-    pub fn temperature_field(mut self, temperature: Field<T, D>) -> Self {
-        self.state.temperature = temperature;
-        self
-    }
-
-    /// Takes v from a field. It will be projected.
-    pub fn velocity_field(mut self, velocity: VectorField<T, D>) -> Self {
-        self.state.velocity = velocity;
-        self
-    }
-
-    /// Starts the clock at `time`.
-    pub fn time(mut self, time: f64) -> Self {
-        self.state.time = time;
-        self
-    }
-
-    /// Checks the fields and projects the velocity.
-    ///
-    /// # Errors
-    /// If a field is on another grid, is not finite, or is one that the model does not solve for,
-    /// or if an absolute temperature is not positive. The error names the cell.
-    pub fn build(mut self) -> Result<State<T, D>> {
-        self.state.prepare(self.problem)?;
-        Ok(self.state)
-    }
 }

@@ -1,15 +1,16 @@
-//! Moving a state to another grid.
+//! Moving a state to another grid or another problem.
 
 use crate::error::{Error, Result};
 use crate::grid::{Axis, Field, VectorField};
-use crate::model::{Problem, State, Unknown};
+use crate::model::{PerVolume, Problem, State, Unknown};
 use crate::real::Real;
 
 impl<T: Real, const D: usize> State<T, D> {
     /// This state on the grid of `problem`, which must span the same box or body.
     ///
-    /// The volume of each fluid and the heat are kept to round-off, and the velocity is free of
-    /// divergence. The time stays. Fields that the problem's model lacks are left behind.
+    /// The volume of each fluid, the heat and the amount of each tracer are kept to round-off, and the
+    /// velocity is free of divergence. The time stays, and the auxiliary fields and numbers come along.
+    /// Fields that the problem lacks are left behind, and a tracer that is new starts at zero.
     ///
     /// ```
     /// use thermophase::prelude::*;
@@ -40,18 +41,25 @@ impl<T: Real, const D: usize> State<T, D> {
             Self::builder(problem).time(self.time),
             Field::from_array(self.phase.array.remapped(to)?),
         );
-        if problem.solves_for(Unknown::Temperature) {
-            let mut temperature = Field::from_array(self.temperature.array.remapped(to)?);
-            if !problem.heat.capacity.is_uniform() {
-                // Moving C·T itself would be noisy in the fluid that holds little heat.
-                let [old, new] =
-                    [&self.phase, &phase].map(|it| it.map(problem.heat.capacity.formula()));
-                let mean = |capacity: &Field<T, D>, t: &Field<T, D>| {
-                    (capacity * t).integral() / capacity.integral()
+        // Moving C·T itself would be noisy in the fluid that holds little heat.
+        let moved = |field: &Field<T, D>, law: PerVolume| -> Result<_> {
+            let mut moved = Field::from_array(field.array.remapped(to)?);
+            if !law.is_uniform() {
+                let [old, new] = [&self.phase, &phase].map(|it| it.map(law.formula()));
+                let mean = |capacity: &Field<T, D>, it: &Field<T, D>| {
+                    (capacity * it).integral() / capacity.integral()
                 };
-                temperature += T::of(mean(&old, &self.temperature) - mean(&new, &temperature));
+                moved += T::of(mean(&old, field) - mean(&new, &moved));
             }
-            state = state.temperature_field(temperature);
+            Ok(moved)
+        };
+        if problem.solves_for(Unknown::Temperature) {
+            state = state.temperature_field(moved(&self.temperature, problem.heat.capacity)?);
+        }
+        for tracer in &problem.tracers {
+            if let Ok(field) = self.tracer(&tracer.name) {
+                state = state.tracer_field(&tracer.name, moved(field, tracer.solubility)?);
+            }
         }
         if problem.solves_for(Unknown::Phase) {
             state = state.phase_field(phase);
@@ -62,7 +70,30 @@ impl<T: Real, const D: usize> State<T, D> {
             pairs.for_each(|(new, old)| *new = old.resampled(to));
             state = state.velocity_field(velocity);
         }
-        state.build()
+        let mut state = state.build()?;
+        state.auxiliary.numbers.clone_from(&self.auxiliary.numbers);
+        for (name, field) in &self.auxiliary.fields {
+            state
+                .auxiliary
+                .fields
+                .insert(name.clone(), Field::from_array(field.array.remapped(to)?));
+        }
+        Ok(state)
+    }
+
+    /// A copy with the tracers and the fixed temperature of another problem on the same grid.
+    pub(crate) fn fitted_to(&self, problem: &Problem<T, D>) -> Self {
+        let mut state = self.clone();
+        let field =
+            |name| self.tracer(name).cloned().unwrap_or_else(|_| Field::zeros(problem.grid()));
+        state.tracers =
+            problem.tracers.iter().map(|it| (it.name.clone(), field(&it.name))).collect();
+        problem
+            .heat
+            .fixed_temperature()
+            .into_iter()
+            .for_each(|it| state.temperature.fill(T::of(it)));
+        state
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::profile::Profile;
+use super::{profile::Profile, unknown::Unknown};
 use crate::boundary::RobinCoefficient;
 use crate::error::{Allowed, Error, Result};
 use crate::grid::Side;
@@ -22,6 +22,8 @@ pub struct Wall<const D: usize> {
     pub(crate) velocity: Option<Profile<D, [f64; D]>>,
     pub(crate) heat: Option<Transfer<D>>,
     pub(crate) reservoir: Option<Transfer<D>>,
+    /// One for each of the problem's tracers, once it is built.
+    pub(crate) tracers: Vec<Option<Transfer<D>>>,
     pub(crate) contact_angle: f64,
     /// Infinite for a static angle.
     pub(crate) relaxation_rate: f64,
@@ -71,6 +73,7 @@ impl<const D: usize> Wall<D> {
             velocity: None,
             heat: None,
             reservoir: None,
+            tracers: Vec::new(),
             contact_angle: FRAC_PI_2,
             relaxation_rate: f64::INFINITY,
             contradictory: false,
@@ -133,9 +136,19 @@ impl<const D: usize> Wall<D> {
         RobinCoefficient(self.slip_length.abs().recip())
     }
 
-    /// How heat crosses it. An insulated wall has a flux of zero.
-    pub(crate) fn heat_transfer(&self) -> TransferKind {
-        self.heat.as_ref().map_or(TransferKind::Flux, |heat| heat.kind)
+    /// How a scalar crosses it, unless it does not.
+    pub(crate) fn transfer(&self, unknown: Unknown) -> Option<&Transfer<D>> {
+        match unknown {
+            Unknown::Phase => self.reservoir.as_ref(),
+            Unknown::Temperature => self.heat.as_ref(),
+            Unknown::Velocity => None,
+            Unknown::Tracer(index) => self.tracers[index].as_ref(),
+        }
+    }
+
+    /// The kind of that. An insulated wall has a flux of zero.
+    pub(crate) fn transfer_kind(&self, unknown: Unknown) -> TransferKind {
+        self.transfer(unknown).map_or(TransferKind::Flux, |it| it.kind)
     }
 
     /// Whether the fluid slides along this wall against a force.
@@ -151,7 +164,12 @@ impl<const D: usize> Wall<D> {
     /// Whether every value is a plain number, and so can be checked without knowing the time.
     pub(crate) fn is_steady(&self) -> bool {
         self.velocity.iter().all(|profile| profile.constant().is_some())
-            && self.heat.iter().chain(&self.reservoir).all(|it| it.value.constant().is_some())
+            && self
+                .heat
+                .iter()
+                .chain(&self.reservoir)
+                .chain(self.tracers.iter().flatten())
+                .all(|it| it.value.constant().is_some())
     }
 
     /// Checks what does not need the wall's values to be sampled.

@@ -127,15 +127,8 @@ pub(crate) fn on_walls<'a, T: Real, const D: usize>(
 pub(crate) fn shares<T: Real, const D: usize>(
     problem: &Problem<T, D>,
 ) -> impl Iterator<Item = (Option<std::ops::Range<usize>>, [usize; 2])> {
-    let grid = problem.grid();
-    Wetting::all(problem).map(|(Wetting { border, first, rate, .. }, patch)| {
-        let count = patch.faces.len();
-        let start =
-            if border.axis == D - 1 { 0 } else { count / grid.slabs().len() * grid.slabs().start };
-        (
-            rate.is_finite().then_some(first..first + count),
-            [start, grid.cell_count() / grid.cells()[border.axis]],
-        )
+    Wetting::all(problem).map(|(Wetting { first, rate, .. }, patch)| {
+        (rate.is_finite().then_some(first..first + patch.faces.len()), [patch.first, patch.count])
     })
 }
 

@@ -1,7 +1,8 @@
 //! Viscosity, conductivity or mobility, where the fluxes need it.
 
+use super::laws::{Arguments, Checked};
 use crate::error::{Allowed, Result};
-use crate::grid::{Array, Block, lazy::lazy};
+use crate::grid::{Array, Block, Grid, lazy::lazy};
 use crate::model::{Problem, Property, Unknown};
 use crate::operators::stencil::{PAIRS, axis_pairs};
 use crate::real::Real;
@@ -9,7 +10,14 @@ use crate::real::Real;
 #[derive(Clone, Debug)]
 pub(crate) enum Coefficient<T: Real, const D: usize> {
     Uniform(f64),
-    Varying { cells: Array<T, D>, between: Vec<Array<T, D>>, kind: CoefficientKind, typical: f64 },
+    Varying {
+        cells: Array<T, D>,
+        between: Vec<Array<T, D>>,
+        /// For immiscible fluids with a law: the values that pure A and pure B would have in each cell.
+        of_fluids: Vec<Array<T, D>>,
+        kind: CoefficientKind,
+        typical: f64,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,9 +29,22 @@ pub(crate) enum CoefficientKind {
     Mobility,
 }
 
+impl CoefficientKind {
+    pub(super) fn checked(self, property: &Property) -> Checked<'_> {
+        let (name, allowed) = match self {
+            // A fluid that thickens under shear may have no viscosity at rest.
+            Self::Viscosity if property.follows_state() => ("the viscosity", Allowed::NonNegative),
+            Self::Viscosity => ("the viscosity", Allowed::Positive),
+            Self::Conductivity => ("the conductivity", Allowed::Positive),
+            Self::Mobility => ("the mobility", Allowed::NonNegative),
+        };
+        Checked { property, name, allowed }
+    }
+}
+
 impl<T: Real, const D: usize> Coefficient<T, D> {
     pub(super) fn new(problem: &Problem<T, D>, kind: CoefficientKind) -> Self {
-        // The cross-coupling reads its two coefficients on the faces, and a mixture's fluxes read M there.
+        // The cross-coupling reads its two coefficients on the faces, and the fluxes of ρ, C and K read M there.
         let (grid, is_coupled) = (problem.grid(), problem.coupling != 0.0);
         let (property, is_used, is_read_on_faces) = match kind {
             CoefficientKind::Viscosity => (&problem.flow.viscosity, problem.has_flow(), false),
@@ -31,7 +52,12 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
                 (&problem.heat.conductivity, problem.solves_for(Unknown::Temperature), is_coupled)
             }
             CoefficientKind::Mobility => {
-                (&problem.interface.mobility, true, is_coupled || problem.is_mixture())
+                let is_partitioned = problem.tracers.iter().any(|it| !it.solubility.is_uniform());
+                (
+                    &problem.interface.mobility,
+                    true,
+                    is_coupled || problem.is_mixture() || is_partitioned,
+                )
             }
         };
         let uniform = match is_used && problem.solves_for(Unknown::Phase) {
@@ -40,17 +66,23 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
                 (kind == CoefficientKind::Mobility).then_some(0.0)
             }
             true => property.uniform().filter(|_| !is_read_on_faces),
+            false if property.follows_state() => (!is_used).then(|| property.at_share(0.0)),
             false => Some(property.at(0.0)),
         };
-        uniform.map(Self::Uniform).unwrap_or_else(|| {
-            let between = match kind {
-                CoefficientKind::Viscosity => {
-                    axis_pairs::<D>().map(|ab| Array::at_edges(grid, ab)).collect()
-                }
-                _ => (0..D).map(|a| Array::at_faces(grid, a)).collect(),
-            };
-            Self::Varying { cells: Array::at_cells(grid), between, kind, typical: 0.0 }
-        })
+        let fluids =
+            if problem.interface.is_immiscible() && property.follows_state() { 2 } else { 0 };
+        uniform.map_or_else(|| Self::varying(grid, kind, fluids), Self::Uniform)
+    }
+
+    pub(super) fn varying(grid: &Grid<T, D>, kind: CoefficientKind, fluids: usize) -> Self {
+        let between = match kind {
+            CoefficientKind::Viscosity => {
+                axis_pairs::<D>().map(|ab| Array::at_edges(grid, ab)).collect()
+            }
+            _ => (0..D).map(|a| Array::at_faces(grid, a)).collect(),
+        };
+        let of_fluids = (0..fluids).map(|_| Array::at_cells(grid)).collect();
+        Self::Varying { cells: Array::at_cells(grid), between, of_fluids, kind, typical: 0.0 }
     }
 
     pub fn is_uniform(&self) -> bool {
@@ -89,24 +121,37 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
         };
     }
 
+    /// The values in the cells, which a uniform coefficient does not store.
+    pub(super) fn cells_mut(&mut self) -> Option<&mut Array<T, D>> {
+        if let Self::Varying { cells, .. } = self { Some(cells) } else { None }
+    }
+
+    /// Takes a property's values at these fields.
+    pub(super) fn follow(
+        &mut self,
+        property: &Property,
+        arguments: Arguments<'_, T, D>,
+    ) -> Result<()> {
+        let Self::Varying { cells, kind, .. } = self else { return Ok(()) };
+        let range = write_property(kind.checked(property), arguments, cells)?;
+        self.spread(range);
+        Ok(())
+    }
+
+    /// The same for a property that depends on φ alone.
+    pub(super) fn follow_phase(&mut self, property: &Property, phase: &Array<T, D>) -> Result<()> {
+        let Self::Varying { cells, kind, .. } = self else { return Ok(()) };
+        let range = write_of_phase(kind.checked(property), phase, cells)?;
+        self.spread(range);
+        Ok(())
+    }
+
+    /// Takes the values on the faces or the edges from those in the cells, which have this range.
     #[inline(never)]
-    pub(super) fn follow(&mut self, property: &Property, phase: &Array<T, D>) -> Result<()> {
-        let Self::Varying { cells, between, kind, .. } = self else { return Ok(()) };
-        let (name, allowed) = match kind {
-            CoefficientKind::Viscosity => ("the viscosity", Allowed::Positive),
-            CoefficientKind::Conductivity => ("the conductivity", Allowed::Positive),
-            CoefficientKind::Mobility => ("the mobility", Allowed::NonNegative),
-        };
-        match (property.uniform(), property.line()) {
-            (Some(value), _) => cells.data_mut().fill(T::of(value)),
-            (_, Some(line)) => cells.assign(phase.lazy().map(move |it| T::of(line(it.as_f64())))),
-            _ => cells.assign(phase.lazy().map(|it| T::of(property.at(it.as_f64())))),
-        }
+    pub(super) fn spread(&mut self, range: [f64; 2]) {
+        let Self::Varying { cells, between, kind, .. } = self else { return };
         cells.mirror();
-        // A φ that is not finite is the step's fault, not the property's.
-        let blame = |fault| phase.check(Unknown::Phase.name(), Allowed::Finite).and(Err(fault));
-        let [least, largest] = cells.checked_range(name, allowed).or_else(blame)?;
-        let (s, cells) = (phase.grid().stencils(), cells.lazy());
+        let (s, cells) = (cells.grid().stencils(), cells.lazy());
         for (rank, out) in between.iter_mut().enumerate() {
             match kind {
                 CoefficientKind::Viscosity => {
@@ -119,8 +164,7 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
             }
             out.wrap();
         }
-        self.set_typical([least, largest]);
-        Ok(())
+        self.set_typical(range);
     }
 
     /// Adds a formula in the cells, times this coefficient.
@@ -142,4 +186,32 @@ impl<T: Real, const D: usize> Coefficient<T, D> {
             }
         }
     }
+}
+
+/// Writes a property in the cells, checks it, and returns its range.
+pub(super) fn write_property<T: Real, const D: usize>(
+    checked: Checked<'_>,
+    arguments: Arguments<'_, T, D>,
+    out: &mut Array<T, D>,
+) -> Result<[f64; 2]> {
+    match checked.property.follows_state() {
+        true => arguments.write(checked, None, out),
+        false => write_of_phase(checked, arguments.phase, out),
+    }
+}
+
+#[inline(never)]
+fn write_of_phase<T: Real, const D: usize>(
+    Checked { property, name, allowed }: Checked<'_>,
+    phase: &Array<T, D>,
+    out: &mut Array<T, D>,
+) -> Result<[f64; 2]> {
+    match (property.uniform(), property.line()) {
+        (Some(value), _) => out.data_mut().fill(T::of(value)),
+        (_, Some(line)) => out.assign(phase.lazy().map(move |it| T::of(line(it.as_f64())))),
+        _ => out.update_cells(&|at, _| T::of(property.at(phase.data()[at].as_f64()))),
+    }
+    // A φ that is not finite is the step's fault, not the property's.
+    let blame = |fault| phase.check(Unknown::Phase.name(), Allowed::Finite).and(Err(fault));
+    out.checked_range(name, allowed).or_else(blame)
 }

@@ -55,14 +55,14 @@ impl<T: Real, const D: usize> Corrector<T, D> {
         (equation, unknown): (Implicit<'_, T, D>, Unknown),
         iterate: &State<T, D>,
         pressure: &Array<T, D>,
-    ) {
+    ) -> Result<()> {
         let Implicit { problem, base, span, .. } = equation;
         let step = Some(([&base.temperature.array, &iterate.temperature.array], span));
         let weight = span / problem.inertia(unknown).typical();
         let input = RateInput { pressure: Some(pressure), step };
         self.stage.rate((problem, unknown), input, &mut self.scratch, &|a, rate| {
             to_residual(rate, weight, [base, iterate].map(|it| it.array(unknown, a)));
-        });
+        })
     }
 
     /// The same with rates that are known, and are laid out as a state.
@@ -99,11 +99,16 @@ impl<T: Real, const D: usize> Corrector<T, D> {
             }
             Unknown::Temperature => {
                 let [change, _] = scratch.in_cells();
-                stiff.solve_heat(at, tau, change)?;
+                stiff.solve_scalar(at, (unknown, tau), change)?;
                 iterate
                     .temperature
                     .array
                     .update(change.lazy(), move |t, by| positivity.keep(t + by, t));
+            }
+            Unknown::Tracer(_) => {
+                let [change, _] = scratch.in_cells();
+                stiff.solve_scalar(at, (unknown, tau), change)?;
+                iterate.array_mut(unknown, 0).add(change.lazy());
             }
         }
         Ok(())
@@ -131,7 +136,7 @@ impl<T: Real, const D: usize> Corrector<T, D> {
     /// Solves div(Dp/ρ) = div(all other forces/ρ), once the stage has loaded a state.
     pub fn pressure(&mut self, problem: &Problem<T, D>, out: &mut Array<T, D>) -> Result<()> {
         let Self { stage, stiff, scratch } = self;
-        stage.rate((problem, Unknown::Velocity), RateInput::default(), scratch, &|_, _| ());
+        stage.rate((problem, Unknown::Velocity), RateInput::default(), scratch, &|_, _| ())?;
         let forces = scratch.on_faces();
         forces.seal();
         stiff.balance(stage.fields(), forces, out)

@@ -1,13 +1,13 @@
 //! Conduction and friction that are added where the cells are too coarse for the flow.
 //!
-//! Each link between two neighbouring values of T, or of a component of v, carries a flux F of heat
-//! capacity or of mass. Its conductance is raised to roughness·|F|/2 where it is less. So nothing
+//! Each link between two neighbouring values of T, of a tracer or of a component of v carries a flux F
+//! of heat capacity, of solubility or of mass. Its conductance is raised to roughness·|F|/2 where it is less. So nothing
 //! changes where the cell Péclet or Reynolds number is under 2, and little where the field is smooth.
 
 use std::array::from_fn;
 
 use super::coefficient::Coefficient;
-use crate::grid::lazy::lazy;
+use crate::grid::lazy::{constant, lazy};
 use crate::grid::{Array, Block, Grid, VectorField};
 use crate::operators::stencil::{axis_pairs, pair_rank};
 use crate::real::Real;
@@ -46,12 +46,12 @@ fn added<T: Real>(
 
 /// The added conductivity, on the faces.
 #[derive(Clone, Debug)]
-pub(crate) struct HeatDamping<T: Real, const D: usize> {
+pub(crate) struct ScalarDamping<T: Real, const D: usize> {
     pub conductivity: VectorField<T, D>,
     roughness: Array<T, D>,
 }
 
-impl<T: Real, const D: usize> HeatDamping<T, D> {
+impl<T: Real, const D: usize> ScalarDamping<T, D> {
     pub(super) fn new(grid: &Grid<T, D>) -> Self {
         Self { conductivity: VectorField::zeros(grid), roughness: Array::at_cells(grid) }
     }
@@ -59,24 +59,29 @@ impl<T: Real, const D: usize> HeatDamping<T, D> {
     #[inline(never)]
     pub(super) fn follow(
         &mut self,
-        temperature: &Array<T, D>,
+        values: &Array<T, D>,
         (scale, flux): Flux<'_, T, D>,
         physical: &Coefficient<T, D>,
     ) {
-        let s = temperature.grid().stencils();
+        let s = values.grid().stencils();
         for (a, out) in self.conductivity.arrays_mut().enumerate() {
-            write_roughness(temperature, a, &mut self.roughness);
+            write_roughness(values, a, &mut self.roughness);
             let (ends, carried) =
                 (s.across_faces(a, self.roughness.lazy()), s.times_gap(a, flux.at(a).lazy()));
-            out.assign(added(ends, (scale, carried), physical.between()[a].lazy()));
+            match physical.between().get(a) {
+                Some(faces) => out.assign(added(ends, (scale, carried), faces.lazy())),
+                None => {
+                    out.assign(added(ends, (scale, carried), constant(T::of(physical.typical()))))
+                }
+            }
             out.seal();
         }
     }
 
     #[inline(never)]
-    pub fn add_heating(&self, temperature: &Array<T, D>, out: &mut Block<'_, T>) {
-        let s = temperature.grid().stencils();
-        out.add(s.div(|a| self.conductivity.at(a).lazy() * s.D(a, temperature.lazy())));
+    pub fn add_diffusion(&self, values: &Array<T, D>, out: &mut Block<'_, T>) {
+        let s = values.grid().stencils();
+        out.add(s.div(|a| self.conductivity.at(a).lazy() * s.D(a, values.lazy())));
     }
 }
 

@@ -1,4 +1,4 @@
-//! A density or a heat capacity that varies with φ, and the flux that carries it.
+//! A density, a heat capacity or a solubility that varies with φ, and the flux that carries it.
 
 use super::interface::Phase;
 use crate::grid::lazy::{lazy, pointwise};
@@ -80,8 +80,8 @@ impl<T: Real, const D: usize> VariableDensity<T, D> {
                 .map(move |(l, u)| if (l > minimum) & (u > minimum) { slope } else { T::zero() });
             match phase.stored_flux() {
                 Some(diffusion) => {
-                    let [of_b, gap] = [self.law.0[1], self.law.slope()].map(T::of);
-                    let carried = (phase.carried(a) * gap + of_b) * velocity.at(a).lazy();
+                    let [intercept, gap] = [self.law.intercept(), self.law.slope()].map(T::of);
+                    let carried = (phase.carried(a) * gap + intercept) * velocity.at(a).lazy();
                     flux.assign(carried + slope * diffusion.at(a).lazy());
                 }
                 None => flux.assign(

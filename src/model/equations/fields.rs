@@ -1,14 +1,14 @@
-//! The fields of a stage, in three parts, and the view of them that a term is given.
+//! The fields of a stage, part by part, and the view of them that a term is given.
 
 use std::ops::Deref;
 
 use super::coefficient::{Coefficient, CoefficientKind};
-use super::damping::{FlowDamping, HeatDamping};
+use super::damping::{FlowDamping, ScalarDamping};
 use super::density::VariableDensity;
 use super::forms::{Forms, Level, Mean};
-use super::interface::{Phase, properties};
+use super::interface::Phase;
+use super::tracer::TracerFields;
 use super::walls::{Walls, half_cell, inflow};
-use crate::error::Result;
 use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, VectorField};
 use crate::model::{Face, Patch, Problem, Unknown};
@@ -20,7 +20,10 @@ pub(crate) struct Fields<T: Real, const D: usize> {
     pub phase: Phase<T, D>,
     pub heat: Heat<T, D>,
     pub motion: Motion<T, D>,
+    pub tracers: Vec<TracerFields<T, D>>,
     pub walls: Walls,
+    /// Whether no field has changed since all that [`refresh`](Self::refresh) does was last done.
+    pub(super) is_refreshed: bool,
     /// Whether the fluxes of mass and heat capacity stay as they are until the next guess.
     pub(super) are_fluxes_fixed: bool,
 }
@@ -36,7 +39,7 @@ pub(crate) struct Heat<T: Real, const D: usize> {
     pub capacity: Option<VariableDensity<T, D>>,
     /// For immiscible fluids: how much better they conduct along an interface than across it.
     pub along: Option<Array<T, D>>,
-    pub damping: Option<HeatDamping<T, D>>,
+    pub damping: Option<ScalarDamping<T, D>>,
     /// Which mean of Tⁿ and Tⁿ⁺¹ T* is.
     pub mean: Mean,
 }
@@ -51,6 +54,19 @@ pub(crate) struct Motion<T: Real, const D: usize> {
     /// ρ, where it varies.
     pub density: Option<VariableDensity<T, D>>,
     pub damping: Option<FlowDamping<T, D>>,
+    /// The weight of a unit of volume, where a law gives it.
+    pub weight: Option<Array<T, D>>,
+    /// How many times faster than the viscosity says a stress may grow with the shear rate.
+    pub thickening: f64,
+}
+
+/// What makes T or a tracer diffuse.
+#[derive(Clone, Copy)]
+pub(crate) struct Diffusing<'a, T: Real, const D: usize> {
+    pub values: &'a Array<T, D>,
+    pub conductivity: &'a Coefficient<T, D>,
+    pub capacity: &'a Option<VariableDensity<T, D>>,
+    pub damping: Option<&'a ScalarDamping<T, D>>,
 }
 
 impl<T: Real, const D: usize> Fields<T, D> {
@@ -61,7 +77,7 @@ impl<T: Real, const D: usize> Fields<T, D> {
             |unknown| problem.interface.is_immiscible() && problem.solves_for(unknown);
         let heat = Heat {
             along: is_immiscible_in(Unknown::Temperature).then(cells),
-            damping: is_immiscible_in(Unknown::Temperature).then(|| HeatDamping::new(grid)),
+            damping: is_immiscible_in(Unknown::Temperature).then(|| ScalarDamping::new(grid)),
             temperature: cells(),
             conductivity: Coefficient::new(problem, CoefficientKind::Conductivity),
             extrapolated: (forms.carried_temperature == Level::Extrapolated).then(cells),
@@ -74,86 +90,56 @@ impl<T: Real, const D: usize> Fields<T, D> {
             viscosity: Coefficient::new(problem, CoefficientKind::Viscosity),
             extrapolated: (forms.advecting == Level::Extrapolated).then(faces),
             density: VariableDensity::new(problem, Unknown::Velocity),
+            weight: (problem.flow.density_law.is_some() && problem.solves_for(Unknown::Velocity))
+                .then(cells),
+            thickening: 1.0,
         };
         Self {
             phase: Phase::new(problem, forms),
             heat,
             motion,
+            tracers: (0..problem.tracers.len())
+                .map(|index| TracerFields::new(problem, index))
+                .collect(),
             walls: Walls::default(),
+            is_refreshed: false,
             are_fluxes_fixed: false,
         }
     }
 
-    /// Gives the viscosity and the conductivity the present φ.
-    pub(super) fn follow_phase(&mut self, problem: &Problem<T, D>) -> Result<()> {
-        let Self { phase, heat, motion, walls, .. } = self;
-        let (viscosity, conductivity) = (&problem.flow.viscosity, &problem.heat.conductivity);
-        if let Some(normal) = phase.normal() {
-            properties::write_viscosity(
-                (viscosity, phase.fraction()),
-                normal,
-                &mut motion.viscosity,
-            );
-            if let Some(along) = &mut heat.along {
-                properties::write_conductivity(
-                    (conductivity, phase.fraction()),
-                    &mut heat.conductivity,
-                    along,
-                );
+    /// That of a tracer, and otherwise that of T.
+    pub fn diffusing(&self, unknown: Unknown) -> Diffusing<'_, T, D> {
+        let (values, conductivity, capacity, damping) = match (unknown, &self.heat) {
+            (Unknown::Tracer(index), _) => {
+                let it = &self.tracers[index];
+                (&it.values, &it.conductivity, &it.capacity, &it.damping)
             }
-        } else {
-            motion.viscosity.follow(viscosity, phase.fraction())?;
-            heat.conductivity.follow(conductivity, phase.fraction())?;
-        }
-        if !heat.conductivity.is_uniform() {
-            walls.close_temperature((problem, &heat.conductivity), &mut heat.temperature);
-        }
-        Ok(())
-    }
-
-    /// Fixes the damping for a step, from the present fields.
-    pub(super) fn fix_damping(&mut self, problem: &Problem<T, D>) {
-        if self.phase.normal().is_some() {
-            problem.unknowns().for_each(|unknown| _ = self.refresh_flux(unknown));
-        }
-        let Self { heat, motion, .. } = self;
-        let scale = |inertia: &'_ Option<VariableDensity<T, D>>, unknown| {
-            inertia.as_ref().map_or(problem.inertia(unknown).typical(), |_| 1.0)
+            (_, it) => (&it.temperature, &it.conductivity, &it.capacity, &it.damping),
         };
-        if let Some(damping) = &mut heat.damping {
-            let carrier = heat.capacity.as_ref().map_or(&motion.velocity, |it| &it.flux);
-            damping.follow(
-                &heat.temperature,
-                (scale(&heat.capacity, Unknown::Temperature), carrier),
-                &heat.conductivity,
-            );
-        }
-        if let Some(damping) = &mut motion.damping {
-            let carrier = motion.density.as_ref().map_or(&motion.velocity, |it| &it.flux);
-            damping.follow(
-                &motion.velocity,
-                (scale(&motion.density, Unknown::Velocity), carrier),
-                &motion.viscosity,
-            );
-        }
+        Diffusing { values, conductivity, capacity, damping: damping.as_ref() }
     }
 
-    /// The ρ or C that multiplies an unknown's rate, where that varies.
+    /// The ρ, C or K that multiplies an unknown's rate, where that varies.
     pub fn inertia(&self, unknown: Unknown) -> Option<&VariableDensity<T, D>> {
         match unknown {
             Unknown::Phase => None,
-            Unknown::Temperature => self.heat.capacity.as_ref(),
             Unknown::Velocity => self.motion.density.as_ref(),
+            scalar => self.diffusing(scalar).capacity.as_ref(),
         }
     }
 
-    /// The fluxes of mass and of heat capacity follow φ, ψ and v. They are dear, so they are only
-    /// marked here, and [refreshed](Self::refresh_flux) when they are next read.
+    /// All of those.
+    pub(super) fn inertias_mut(&mut self) -> impl Iterator<Item = &mut VariableDensity<T, D>> {
+        let solubilities = self.tracers.iter_mut().flat_map(|it| &mut it.capacity);
+        self.motion.density.iter_mut().chain(&mut self.heat.capacity).chain(solubilities)
+    }
+
+    /// Their fluxes follow φ, ψ and v. They are dear, so they are only marked here, and
+    /// [refreshed](Self::refresh_flux) when they are next read.
     pub(super) fn outdate_fluxes(&mut self, changed: Unknown) {
-        let fluxes = self.motion.density.iter_mut().chain(&mut self.heat.capacity);
-        fluxes.for_each(|it| {
-            it.is_flux_stale |= changed != Unknown::Temperature && !self.are_fluxes_fixed
-        });
+        if matches!(changed, Unknown::Phase | Unknown::Velocity) && !self.are_fluxes_fixed {
+            self.inertias_mut().for_each(|it| it.is_flux_stale = true);
+        }
     }
 
     pub(super) fn refresh_flux(&mut self, unknown: Unknown) -> Option<&mut VariableDensity<T, D>> {
@@ -162,6 +148,7 @@ impl<T: Real, const D: usize> Fields<T, D> {
             Unknown::Phase => return None,
             Unknown::Temperature => (self.heat.capacity.as_mut()?, &*velocity),
             Unknown::Velocity => (density.as_mut()?, extrapolated.as_ref().unwrap_or(velocity)),
+            Unknown::Tracer(index) => (self.tracers[index].capacity.as_mut()?, &*velocity),
         };
         inertia.refresh_flux(&self.phase, velocity);
         Some(inertia)
@@ -195,13 +182,14 @@ impl<T: Real, const D: usize> Heat<T, D> {
         inflow(&self.temperature, &self.conductivity, patch, weight)
     }
 
-    /// The integral of T over a patch.
-    pub fn on_wall(&self, problem: &Problem<T, D>, patch: &Patch<D>) -> f64 {
-        let (reach, slope) = (half_cell(problem, patch), patch.slope(&self.temperature));
-        patch.integrate(problem.grid(), |face: &Face<D>| {
+    /// T on each face of a patch.
+    pub fn on_wall(&self, problem: &Problem<T, D>, patch: &Patch<D>) -> impl Fn(&Face<D>) -> f64 {
+        let (reach, slope) =
+            (half_cell((problem, Unknown::Temperature), patch), patch.slope(&self.temperature));
+        move |face| {
             let inner = self.temperature.data()[face.inner].as_f64();
             if slope(face) == 0.0 { inner } else { inner + slope(face) * reach }
-        })
+        }
     }
 }
 

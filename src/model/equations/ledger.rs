@@ -5,7 +5,9 @@ use super::entropy::EntropyChange;
 use super::{coefficient::Coefficient, fields::At, interface};
 use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, Block};
-use crate::model::{Budgets, EnergyBudget, EntropyBudget, Flow, State, Unknown, VolumeBudget};
+use crate::model::{
+    Budgets, EnergyBudget, EntropyBudget, Flow, State, TracerBudget, Unknown, VolumeBudget,
+};
 use crate::real::Real;
 
 /// Adds the heat that a term releases to a block.
@@ -19,6 +21,7 @@ pub(crate) struct Ledger<'a, T: Real, const D: usize> {
     pub entropy: EntropyBudget,
     pub energy: EnergyBudget,
     pub volume: VolumeBudget,
+    pub tracers: &'a mut [TracerBudget],
     pub scratch: &'a mut Array<T, D>,
     /// The production in each cell, if that is asked for.
     local: Option<&'a mut Array<T, D>>,
@@ -28,11 +31,13 @@ impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
     pub fn new(
         at: At<'a, T, D>,
         (states, dt): ([&'a State<T, D>; 2], f64),
+        tracers: &'a mut [TracerBudget],
         scratch: &'a mut Array<T, D>,
         local: Option<&'a mut Array<T, D>>,
     ) -> Self {
         let (entropy, energy, volume) = Default::default();
-        Self { at, states, dt, entropy, energy, volume, scratch, local }
+        tracers.fill(TracerBudget::default());
+        Self { at, states, dt, entropy, energy, volume, tracers, scratch, local }
     }
 
     /// The entropy produced on the faces normal to `a`. Wall faces belong to the wall flux.

@@ -1,9 +1,8 @@
 //! Keeping an absolute T positive from one iterate to the next. None of this binds in a solved step.
 
-use crate::error::{Allowed, Result};
-use crate::grid::Array;
+use crate::error::Result;
 use crate::grid::lazy::constant;
-use crate::model::{Problem, State, Unknown};
+use crate::model::{Problem, State};
 use crate::real::Real;
 
 /// The share of an earlier T that a new one must keep, if any.
@@ -46,17 +45,12 @@ pub(crate) fn around_mix<T: Real, const D: usize>(
     Ok(())
 }
 
-/// Fails if sweep after sweep has pressed T toward zero, and says where it wants to go.
-pub(crate) fn check_not_pressed<T: Real, const D: usize>(
+/// Whether sweep after sweep has pressed T toward zero.
+pub(crate) fn is_pressed<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     [start, iterate]: [&State<T, D>; 2],
-    last_correction: &mut Array<T, D>,
-) -> Result<()> {
+) -> bool {
     /// What is left of T after seven sweeps in a row have been held back.
     const PRESSED: f64 = 1e-4;
-    if problem.heat.is_absolute() && iterate.temperature.min() < PRESSED * start.temperature.min() {
-        last_correction.combine(1.0, 1.0, &iterate.temperature.array);
-        last_correction.check(Unknown::Temperature.name(), Allowed::Positive)?;
-    }
-    Ok(())
+    problem.heat.is_absolute() && iterate.temperature.min() < PRESSED * start.temperature.min()
 }

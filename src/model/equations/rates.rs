@@ -6,13 +6,13 @@ use super::{forms::Forms, interface::quadratisation, positivity::Positivity, sta
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Field, VectorField};
 use crate::id::Id;
-use crate::model::{Budgets, Flow, InterfaceKind, Problem, State, Unknown, wetting};
+use crate::model::{Budgets, Flow, InterfaceKind, Problem, State, TracerBudget, Unknown, wetting};
 use crate::operators::stencil::average;
 use crate::real::Real;
 
 /// The rates of change of a state, with solvers for their stiff parts.
 ///
-/// Every wall, material, source and smaller model is accounted for, so a scheme written with these
+/// Every wall, material, source, tracer and smaller model is accounted for, so a scheme written with these
 /// serves them all. What a model does not solve for has the rate zero. No method allocates.
 /// `examples/bdf2.rs` builds a whole scheme from this type.
 ///
@@ -83,7 +83,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
         pressure.wrap();
         for unknown in problem.unknowns() {
             let input = RateInput { pressure: Some(&*pressure), step: None };
-            stage.rate((problem, unknown), input, scratch, &|_, _| ());
+            stage.rate((problem, unknown), input, scratch, &|_, _| ())?;
             let scale = problem.inertia(unknown).typical().recip();
             for (a, rate) in scratch.of(unknown).enumerate() {
                 self.rates.array_mut(unknown, a).combine(0.0, scale, rate);
@@ -108,9 +108,17 @@ impl<T: Real, const D: usize> Rates<T, D> {
         &self.rates.velocity
     }
 
+    /// ∂s/∂t of a tracer.
+    ///
+    /// # Errors
+    /// If there is none of this name.
+    pub fn tracer(&self, name: &str) -> Result<&Field<T, D>> {
+        self.rates.tracer(name)
+    }
+
     /// Moves `guess` toward the solution x of x = `base` + `tau`·rate(x), at the time of `guess`.
     ///
-    /// This evaluates the rates at the guess, and corrects φ, T and v with their stiff parts taken
+    /// This evaluates the rates at the guess, and corrects φ, T, v and the tracers with their stiff parts taken
     /// implicitly. Then it projects v and updates p. Nearly every implicit scheme is a few of these.
     ///
     /// # Errors
@@ -124,7 +132,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
         guess: &mut State<T, D>,
     ) -> Result<()> {
         Allowed::Positive.check("the implicit step τ", tau)?;
-        base.check_grid(problem.grid())?;
+        base.check_shape(problem)?;
         self.evaluate(problem, guess)?;
         let curvature = problem.interface.potential.curvature;
         let equation = Implicit { problem, base, span: tau, tau, curvature };
@@ -209,5 +217,11 @@ impl<T: Real, const D: usize> Rates<T, D> {
             change,
             &mut middle.pressure.array,
         ))
+    }
+
+    /// The tracers' part of the last [`budgets`](Self::budgets), for
+    /// [`Stepper::tracer_budgets`](crate::schemes::Stepper::tracer_budgets) to pass on.
+    pub fn tracer_budgets(&self) -> &[TracerBudget] {
+        self.corrector.stage.tracer_budgets()
     }
 }

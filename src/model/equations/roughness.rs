@@ -13,7 +13,7 @@ pub(crate) fn is_rough<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     state: &State<T, D>,
 ) -> Result<bool> {
-    let is_fed = problem.heat_source.is_set() || problem.phase_source.is_set();
+    let is_fed = problem.fields().any(|it| problem.sources[it].is_set());
     let is_unsettled = problem.boundary.any(|it| it.reservoir.is_some() || it.is_wetting());
     // A φ that users have drawn is seldom the profile of immiscible fluids, whose tails then settle fast.
     let is_unsettled = is_unsettled || problem.interface.is_immiscible();
@@ -23,12 +23,21 @@ pub(crate) fn is_rough<T: Real, const D: usize>(
     }
     let mut walls = Walls::default();
     walls.update(problem, state.time)?;
-    let (mut temperature, mut velocity) = (state.temperature.array.clone(), state.velocity.clone());
-    let conductivity = Coefficient::Uniform(problem.heat.conductivity.largest());
-    walls.close_temperature((problem, &conductivity), &mut temperature);
+    let is_bent = |unknown| {
+        let mut values = state.array(unknown, 0).clone();
+        walls.close_scalar(
+            (problem, unknown),
+            &Coefficient::Uniform(problem.conductance(unknown)),
+            &mut values,
+        );
+        has_kink(&values)
+    };
+    if problem.fields().filter(|it| it.is_scalar() && *it != Unknown::Phase).any(is_bent) {
+        return Ok(true);
+    }
+    let mut velocity = state.velocity.clone();
     walls.close_velocity(problem, &mut velocity);
-    Ok(has_kink(&temperature)
-        || (problem.solves_for(Unknown::Velocity) && velocity.arrays().any(has_kink)))
+    Ok(problem.solves_for(Unknown::Velocity) && velocity.arrays().any(has_kink))
 }
 
 /// δ⁴ is (kh)² times δ² in a smooth wave, and at least as large as δ² at a kink or a jump.

@@ -3,11 +3,11 @@
 use std::cell::OnceCell;
 
 use crate::grid::larger;
-use crate::model::{PerUnknown, Problem, State, Unknown, Weight};
+use crate::model::{Conditions, FlowModel, PerUnknown, Problem, State, Unknown};
 use crate::real::Real;
 
 /// The units of round-off that a step may leave in a field, with room to spare.
-const ROUND_OFF: f64 = 16.0;
+pub(crate) const ROUND_OFF: f64 = 16.0;
 
 /// The least value of each field of a state, and the largest. Those of the velocity are zero and
 /// its largest component.
@@ -65,6 +65,31 @@ impl<'a, T: Real, const D: usize> Scales<'a, T, D> {
         magnitude(self.extents.range(unknown)).max(least)
     }
 
+    pub fn conditions(&self) -> Conditions {
+        self.problem
+            .conditions(self.extents.range(Unknown::Temperature), self.magnitude(Unknown::Velocity))
+    }
+
+    /// The flow model, with its laws as they are in this state.
+    pub fn flow(&self) -> FlowModel<D> {
+        self.problem.flow.under(self.conditions())
+    }
+
+    /// The weight that the tracers add to a unit of volume: how much it may vary, and its largest size.
+    fn tracer_weights(&self) -> [f64; 2] {
+        self.problem.tracers.iter().enumerate().fold([0.0; 2], |[spread, size], (index, it)| {
+            let [amplitude, magnitude] = [
+                self.extents.amplitude(Unknown::Tracer(index)),
+                self.magnitude(Unknown::Tracer(index)),
+            ];
+            let (most, least) = (
+                it.weight.abs() * it.solubility.largest(),
+                it.weight.abs() * it.solubility.least(),
+            );
+            [spread + most * amplitude + (most - least) * magnitude, size + most * magnitude]
+        })
+    }
+
     /// The largest |Λ|.
     pub fn pull(&self) -> f64 {
         self.problem.interface.tension.strongest(self.extents.range(Unknown::Temperature))
@@ -77,13 +102,9 @@ impl<'a, T: Real, const D: usize> Scales<'a, T, D> {
         if !problem.solves_for(Unknown::Velocity) {
             return 0.0;
         }
-        let load = match problem.flow.weight {
-            Weight::Density { .. } => problem.flow.density.largest(),
-            Weight::Buoyancy { contrast } => {
-                let is_heated = problem.solves_for(Unknown::Temperature);
-                contrast.abs() + if is_heated { self.magnitude(Unknown::Temperature) } else { 0.0 }
-            }
-        };
+        let is_heated = problem.solves_for(Unknown::Temperature);
+        let temperature = if is_heated { self.magnitude(Unknown::Temperature) } else { 0.0 };
+        let load = self.flow().heaviest(temperature) + self.tracer_weights()[1];
         let weight = problem.flow.gravity_strength() * load * problem.grid().lengths()[0];
         pressure.get_or_init(|| state.pressure.max_abs())
             + weight
@@ -98,7 +119,7 @@ impl<'a, T: Real, const D: usize> Scales<'a, T, D> {
 
     /// The speed that those stresses could drive, against inertia and viscosity.
     pub fn driven_speed(&self) -> f64 {
-        let (flow, stress) = (&self.problem.flow, self.stress());
+        let (flow, stress) = (self.flow(), self.stress());
         let friction = flow.viscosity.at_share(0.5) / self.problem.grid().lengths()[0];
         stress / ((stress * flow.density.at(0.5)).sqrt() + friction)
     }
@@ -129,7 +150,7 @@ impl<'a, T: Real, const D: usize> Scales<'a, T, D> {
             let finest = grid.metric().finest();
             let bending = self.capillary_stress(finest.powi(-2)) - self.capillary_stress(0.0);
             // Walls stop a flow from building up for longer than viscosity takes to cross the box.
-            let duration = dt.min(grid.lengths()[1].powi(2) / flow.kinematic_viscosity());
+            let duration = dt.min(grid.lengths()[1].powi(2) / self.flow().kinematic_viscosity());
             size += duration * (self.stress() + bending) / (4.0 * finest * flow.density.least());
         }
         ROUND_OFF * T::epsilon().as_f64() * size
@@ -142,9 +163,10 @@ impl<'a, T: Real, const D: usize> Scales<'a, T, D> {
 
     /// The kinetic energy that buoyancy could give to a unit of mass over a height.
     pub fn buoyant_energy(&self, height: f64) -> f64 {
-        let flow = &self.problem.flow;
-        let lift =
-            flow.lift() * self.extents.amplitude(Unknown::Temperature) + flow.contrast().abs();
+        let flow = self.flow();
+        let lift = flow.lift() * self.extents.amplitude(Unknown::Temperature)
+            + flow.contrast()
+            + self.tracer_weights()[0];
         flow.gravity_strength() * height * lift / flow.density.at(0.5)
     }
 
@@ -160,12 +182,15 @@ impl<'a, T: Real, const D: usize> Scales<'a, T, D> {
         let (problem @ Problem { interface, .. }, metric) =
             (self.problem, self.problem.grid().metric());
         let wave = metric.shortest_wave();
-        let rates = problem.unknowns().map(|unknown| match unknown {
-            Unknown::Phase => interface.mobility.largest() * interface.stiffness(wave) * wave,
-            Unknown::Temperature => problem.heat.diffusivity() * wave,
-            Unknown::Velocity => {
-                let energy = self.capillary_energy() + self.buoyant_energy(metric.finest());
-                (problem.flow.kinematic_viscosity() * wave).max((energy * wave).sqrt())
+        let rates = problem.unknowns().map(|unknown| {
+            let diffusion = problem.diffusivity(unknown, self.conditions()) * wave;
+            match unknown {
+                Unknown::Phase => diffusion * interface.stiffness(wave),
+                Unknown::Temperature | Unknown::Tracer(_) => diffusion,
+                Unknown::Velocity => {
+                    let energy = self.capillary_energy() + self.buoyant_energy(metric.finest());
+                    diffusion.max((energy * wave).sqrt())
+                }
             }
         });
         let relaxing = problem.boundary.iter().filter(|it| it.wall.relaxation_rate.is_finite());
@@ -208,6 +233,13 @@ impl<'a, T: Real, const D: usize> Scales<'a, T, D> {
         let motion =
             self.problem.flow.density.largest() * self.magnitude(Unknown::Velocity).powi(2);
         self.interface_content() * self.pull() + self.heat_contents()[0] + motion + self.stress()
+    }
+
+    /// The same for a tracer's amount, and for its variance.
+    pub fn tracer_contents(&self, index: usize) -> [f64; 2] {
+        let (solubility, size) =
+            (self.problem.tracers[index].solubility, self.magnitude(Unknown::Tracer(index)));
+        [size, size * size].map(|it| solubility.largest() * it)
     }
 
     fn interface_content(&self) -> f64 {

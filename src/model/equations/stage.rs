@@ -13,7 +13,7 @@ use super::terms::{self, Rate, Terms};
 use crate::error::{Allowed, Result};
 use crate::grid::{Array, Block};
 use crate::model::unknown::AFFINITY;
-use crate::model::{Budgets, Problem, State, Unknown};
+use crate::model::{Budgets, Problem, State, TracerBudget, Unknown};
 use crate::real::Real;
 
 /// Work on a block of an array, while it is in cache.
@@ -34,37 +34,41 @@ pub(crate) struct RateInput<'a, T: Real, const D: usize> {
 pub(crate) struct Stage<T: Real, const D: usize> {
     fields: Fields<T, D>,
     terms: Terms<T, D>,
+    /// Those that went with the last [`budgets`](Self::budgets).
+    tracer_budgets: Vec<TracerBudget>,
 }
 
 impl<T: Real, const D: usize> Stage<T, D> {
     #[inline(never)]
     pub fn new(problem: &Problem<T, D>, forms: Forms) -> Self {
-        Self { fields: Fields::new(problem, forms), terms: terms::of(problem, forms) }
+        let tracer_budgets = vec![TracerBudget::default(); problem.tracers.len()];
+        Self {
+            fields: Fields::new(problem, forms),
+            terms: terms::of(problem, forms),
+            tracer_budgets,
+        }
     }
 
     pub fn fields(&self) -> &Fields<T, D> {
         &self.fields
     }
 
+    pub fn tracer_budgets(&self) -> &[TracerBudget] {
+        &self.tracer_budgets
+    }
+
     /// Tells all that keeps something of a field that it has changed.
     fn announce(&mut self, problem: &Problem<T, D>, changed: Unknown) {
         self.fields.outdate_fluxes(changed);
+        self.fields.is_refreshed = false;
         let at = At::new(problem, &self.fields);
         self.terms.iter_mut().for_each(|term| term.follow(changed, at));
     }
 
-    /// Samples the walls and the sources.
+    /// Samples the walls and the sources. Every field must be set after this, to meet them.
     #[inline(never)]
     pub fn set_time(&mut self, problem: &Problem<T, D>, time: f64) -> Result<()> {
-        let Fields { phase, heat, motion, walls, .. } = &mut self.fields;
-        walls.update(problem, time)?;
-        if problem.boundary.any(|wall| !wall.is_steady()) {
-            phase.close_affinity(problem, walls);
-            walls.close_temperature((problem, &heat.conductivity), &mut heat.temperature);
-            walls.close_velocity(problem, &mut motion.velocity);
-            self.announce(problem, Unknown::Temperature);
-            self.announce(problem, Unknown::Velocity);
-        }
+        self.fields.walls.update(problem, time)?;
         self.terms.iter_mut().try_for_each(|term| term.set_time(problem, time))
     }
 
@@ -73,8 +77,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
         self.fields.phase.ease_mobility(problem, dt, age);
     }
 
-    /// Sets φ and ψ. An [extrapolated](Level::Extrapolated) φ comes last in a guess, and also fixes
-    /// all that stays the same for the step.
+    /// Sets φ and ψ. An [extrapolated](Level::Extrapolated) φ also fixes the mobility for the step.
     #[inline(never)]
     pub fn set_phase(
         &mut self,
@@ -83,14 +86,32 @@ impl<T: Real, const D: usize> Stage<T, D> {
     ) -> Result<()> {
         let fields = &mut self.fields;
         fields.are_fluxes_fixed &= input.level != Level::Extrapolated;
-        let inertias = fields.motion.density.iter_mut().chain(&mut fields.heat.capacity);
-        inertias.for_each(|it| it.follow(input.ends));
+        fields.inertias_mut().for_each(|it| it.follow(input.ends));
         fields.phase.set(problem, input)?;
         fields.follow_phase(problem)?;
         fields.phase.set_affinity(problem, &fields.walls, input.sample)?;
         self.announce(problem, Unknown::Phase);
-        if input.level == Level::Extrapolated {
-            self.fields.fix_damping(problem);
+        Ok(())
+    }
+
+    /// Once every field of a guess is set: evaluates the laws, and fixes the damping for the step.
+    pub fn complete_guess(&mut self, problem: &Problem<T, D>) -> Result<()> {
+        problem.fields().try_for_each(|unknown| self.refresh(problem, unknown))?;
+        self.fields.is_refreshed = true;
+        self.fields.fix_damping(problem);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn refresh(&mut self, problem: &Problem<T, D>, unknown: Unknown) -> Result<()> {
+        if self.fields.is_refreshed {
+            return Ok(());
+        }
+        self.fields.refresh(problem, unknown)?;
+        if unknown == Unknown::Velocity && problem.flow.viscosity.follows_state() {
+            // What the terms keep of the flow may hold its viscosity.
+            let at = At::new(problem, &self.fields);
+            self.terms.iter_mut().for_each(|term| term.follow(unknown, at));
         }
         Ok(())
     }
@@ -135,13 +156,28 @@ impl<T: Real, const D: usize> Stage<T, D> {
     ) {
         let Fields { heat, walls, .. } = &mut self.fields;
         heat.temperature.in_blocks(cells);
-        walls.close_temperature((problem, &heat.conductivity), &mut heat.temperature);
+        walls.close_scalar(
+            (problem, Unknown::Temperature),
+            &heat.conductivity,
+            &mut heat.temperature,
+        );
         if let (Some(kept), Level::Extrapolated) = (&mut heat.extrapolated, level) {
             kept.in_blocks(|out| out.copy(&heat.temperature));
             // Nothing flows through a wall, so any finite ghost will do there.
             kept.mirror();
         }
         self.announce(problem, Unknown::Temperature);
+    }
+
+    pub fn set_tracer(&mut self, problem: &Problem<T, D>, index: usize, cells: InBlock<'_, T>) {
+        let (tracer, unknown) = (&mut self.fields.tracers[index], Unknown::Tracer(index));
+        tracer.values.in_blocks(cells);
+        self.fields.walls.close_scalar(
+            (problem, unknown),
+            &tracer.conductivity,
+            &mut tracer.values,
+        );
+        self.announce(problem, unknown);
     }
 
     /// An [extrapolated](Level::Extrapolated) v is also kept for the forms that take it.
@@ -178,12 +214,15 @@ impl<T: Real, const D: usize> Stage<T, D> {
         self.set_time(problem, state.time)?;
         self.set_temperature(problem, level, &|out| out.copy(&state.temperature.array));
         self.set_velocity(problem, level, &|a, out| out.copy(state.velocity.at(a)));
-        if !problem.solves_for(Unknown::Phase) {
-            return Ok(());
+        for (index, (_, tracer)) in state.tracers.iter().enumerate() {
+            self.set_tracer(problem, index, &|out| out.copy(&tracer.array));
         }
-        let ends = ends.map(|it| &it.phase.array);
-        self.set_phase(problem, PhaseInput { ends, sample: Sample::At(state), level })?;
-        self.fields.phase.affinity().check_quickly(AFFINITY, Allowed::Finite)
+        if problem.solves_for(Unknown::Phase) {
+            let ends = ends.map(|it| &it.phase.array);
+            self.set_phase(problem, PhaseInput { ends, sample: Sample::At(state), level })?;
+            self.fields.phase.affinity().check_quickly(AFFINITY, Allowed::Finite)?;
+        }
+        self.complete_guess(problem)
     }
 
     /// Writes an unknown's rate of change, times its typical [inertia](Problem::inertia). `finish`
@@ -195,7 +234,8 @@ impl<T: Real, const D: usize> Stage<T, D> {
         RateInput { pressure, step }: RateInput<'_, T, D>,
         out: &mut Scratch<T, D>,
         finish: InComponent<'_, T>,
-    ) {
+    ) -> Result<()> {
+        self.refresh(problem, unknown)?;
         self.fields.refresh_flux(unknown).into_iter().for_each(|it| it.refresh_scales());
         (0..unknown.components::<D>()).for_each(|a| self.prepare(problem, Rate::of(unknown, a)));
         let at = At::new(problem, &self.fields);
@@ -220,6 +260,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
             }
             finish(a, out);
         });
+        Ok(())
     }
 
     /// The budgets of a step between two closed states, with this stage as its midpoint.
@@ -233,7 +274,13 @@ impl<T: Real, const D: usize> Stage<T, D> {
     ) -> Budgets {
         problem.unknowns().for_each(|unknown| _ = self.fields.refresh_flux(unknown));
         self.prepare(problem, Rate::Account);
-        let mut ledger = Ledger::new(At::new(problem, &self.fields), (states, dt), scratch, None);
+        let mut ledger = Ledger::new(
+            At::new(problem, &self.fields),
+            (states, dt),
+            &mut self.tracer_budgets,
+            scratch,
+            None,
+        );
         self.terms.iter().for_each(|term| term.account(&mut ledger));
         ledger.close(change)
     }
@@ -243,7 +290,9 @@ impl<T: Real, const D: usize> Stage<T, D> {
     pub fn production(&self, problem: &Problem<T, D>, state: &State<T, D>) -> Array<T, D> {
         let [mut scratch, mut out] = [(); 2].map(|()| Array::at_cells(problem.grid()));
         let at = At::new(problem, &self.fields);
-        let mut ledger = Ledger::new(at, ([state; 2], 1.0), &mut scratch, Some(&mut out));
+        let mut tracers = self.tracer_budgets.clone();
+        let mut ledger =
+            Ledger::new(at, ([state; 2], 1.0), &mut tracers, &mut scratch, Some(&mut out));
         self.terms.iter().for_each(|term| term.account(&mut ledger));
         out
     }

@@ -4,8 +4,7 @@ use super::coefficient::Coefficient;
 use crate::boundary::RobinCoefficient;
 use crate::error::Result;
 use crate::grid::{Array, VectorField};
-use crate::model::description::problem::WallSamples;
-use crate::model::{Face, Patch, Problem, TransferKind};
+use crate::model::{Face, Patch, Problem, TransferKind, Unknown, WallSamples, WallValue};
 use crate::real::Real;
 
 /// The values in the conditions on each patch. By default all are zero, as a correction needs.
@@ -23,19 +22,23 @@ pub(super) fn inflow<T: Real, const D: usize>(
     patch.integrate(u.grid(), |face| k.in_cell(face.inner) * slope(face) * weight(inner(face)))
 }
 
-/// The resistance to heat between a wall and the adjacent cell's centre, as a thickness of fluid.
-pub(super) fn half_cell<T: Real, const D: usize>(problem: &Problem<T, D>, patch: &Patch<D>) -> f64 {
-    // With no flux of phase through it, the half cell conducts only 1 − ℓ² as well.
-    let coupling = if patch.wall.reservoir.is_none() { problem.coupling } else { 0.0 };
-    patch.depth / (2.0 * (1.0 - coupling.powi(2)))
+/// The resistance to heat or to a tracer between a wall and the adjacent cell's centre, as a thickness of fluid.
+pub(super) fn half_cell<T: Real, const D: usize>(
+    (problem, unknown): (&Problem<T, D>, Unknown),
+    patch: &Patch<D>,
+) -> f64 {
+    // With no flux of phase through it, the half cell conducts heat only 1 − ℓ² as well.
+    let is_coupled = unknown == Unknown::Temperature && patch.wall.reservoir.is_none();
+    patch.depth / (2.0 * (1.0 - if is_coupled { problem.coupling.powi(2) } else { 0.0 }))
 }
 
-/// What a patch is to T, as a function of the conductivity next to it.
-pub(super) fn heat_coefficient<T: Real, const D: usize>(
-    problem: &Problem<T, D>,
+/// What a patch is to T or to a tracer, as a function of the conductivity next to it.
+pub(super) fn exchange_coefficient<T: Real, const D: usize>(
+    of @ (_, unknown): (&Problem<T, D>, Unknown),
     patch: &Patch<D>,
 ) -> impl Fn(f64) -> RobinCoefficient {
-    let (kind, extra) = (patch.wall.heat_transfer(), half_cell(problem, patch) - patch.depth / 2.0);
+    let (kind, extra) =
+        (patch.wall.transfer_kind(unknown), half_cell(of, patch) - patch.depth / 2.0);
     move |conductivity| RobinCoefficient((kind.thickness(conductivity) + extra).recip())
 }
 
@@ -54,24 +57,27 @@ impl Walls {
     }
 
     /// One of the values on each face of a patch.
-    pub fn on<'a, const D: usize>(
-        &'a self,
+    pub fn on<const D: usize>(
+        &self,
         patch: &Patch<D>,
-        which: impl FnOnce(&'a WallSamples) -> &'a [f64],
+        which: WallValue,
     ) -> impl Fn(&Face<D>) -> f64 {
-        let values = self.0.get(patch.number).map_or(&[][..], which);
+        let values = self.0.get(patch.number).map_or(&[][..], |it| it.of(which));
         move |face| values.get(face.rank).copied().unwrap_or(0.0)
     }
 
+    /// Fills the ghosts of T or of a tracer.
     #[inline(never)]
-    pub fn close_temperature<T: Real, const D: usize>(
+    pub fn close_scalar<T: Real, const D: usize>(
         &self,
-        (problem, conductivity): (&Problem<T, D>, &Coefficient<T, D>),
-        temperature: &mut Array<T, D>,
+        of @ (problem, unknown): (&Problem<T, D>, Unknown),
+        conductivity: &Coefficient<T, D>,
+        values: &mut Array<T, D>,
     ) {
-        problem.boundary.close(temperature, |patch| {
-            let (kind, given) = (patch.wall.heat.as_ref()?.kind, self.on(patch, |it| &it.heat));
-            let coefficient = heat_coefficient(problem, patch);
+        problem.boundary.close(values, |patch| {
+            let (kind, given) =
+                (patch.wall.transfer(unknown)?.kind, self.on(patch, WallValue::of_scalar(unknown)));
+            let coefficient = exchange_coefficient(of, patch);
             Some(move |face: &Face<D>| match (kind, conductivity.in_cell(face.inner)) {
                 (TransferKind::Flux, k) => RobinCoefficient::FREE.with_slope(given(face) / k),
                 (TransferKind::Exchange(_), k) => coefficient(k).toward(given(face)),
@@ -86,8 +92,10 @@ impl Walls {
         affinity: &mut Array<T, D>,
     ) {
         problem.boundary.close(affinity, |patch| {
-            let (kind, given) =
-                (patch.wall.reservoir.as_ref()?.kind, self.on(patch, |it| &it.reservoir));
+            let (kind, given) = (
+                patch.wall.reservoir.as_ref()?.kind,
+                self.on(patch, WallValue::of_scalar(Unknown::Phase)),
+            );
             // Users give the chemical potential, which is −ψ.
             Some(move |face: &Face<D>| {
                 RobinCoefficient(kind.thickness(mobility.in_cell(face.inner)).recip())
@@ -105,7 +113,7 @@ impl Walls {
         for (a, component) in velocity.arrays_mut().enumerate() {
             problem.boundary.fill_ghosts(component, |patch| {
                 let (slip, given) =
-                    (patch.wall.slip_coefficient(), self.on(patch, |it| &it.velocity[a]));
+                    (patch.wall.slip_coefficient(), self.on(patch, WallValue::of_velocity(a)));
                 Some(move |face: &Face<D>| slip.toward(given(face)))
             });
         }

@@ -1,6 +1,7 @@
-//! The longest steps that keep a wave stable, and the waves of a fluid that heat has stratified.
+//! The longest steps that keep a wave stable, and the waves of a fluid that heat or tracers have stratified.
 
-use crate::model::{Problem, State, Unknown};
+use crate::grid::Array;
+use crate::model::{Conditions, Problem, State, Unknown};
 use crate::real::Real;
 
 /// How a step couples the flow to the fields that push it.
@@ -42,27 +43,59 @@ impl FlowCoupling {
 }
 
 /// The limit that internal waves set. Their frequency is at most the buoyancy frequency N, where N²
-/// is the fastest that T makes the weight grow along gravity, over the density. The longest waves
+/// is the fastest that T and the tracers make the weight grow along gravity, over the density. The longest waves
 /// reach it, and they are the least damped.
 #[inline(never)]
 pub(crate) fn internal<T: Real, const D: usize>(
     coupling: FlowCoupling,
     problem: &Problem<T, D>,
-    state: &State<T, D>,
+    (state, conditions): (&State<T, D>, Conditions),
 ) -> f64 {
-    let (flow, grid, s) = (&problem.flow, problem.grid(), problem.grid().stencils());
-    if ![Unknown::Velocity, Unknown::Temperature].iter().all(|it| problem.solves_for(*it)) {
+    if !problem.solves_for(Unknown::Velocity) {
         return f64::INFINITY;
     }
-    let ([of_a, of_b], density) = (flow.weight.expansion().map(T::of), flow.density.formula());
-    let expansion = move |phase| (of_b + (of_a - of_b) * phase) / density(phase);
+    let (flow, mut swing, mut diffusivity) = (problem.flow.under(conditions), 0.0, f64::INFINITY);
+    if problem.solves_for(Unknown::Temperature) {
+        let ([least, largest], of) = (flow.expansions(), |it| {
+            squared_frequency(problem, state, &state.temperature.array, it)
+        });
+        swing = if least == largest { of(least) } else { of(least).max(of(largest)) };
+        diffusivity = problem.heat.conductivity.under(conditions).at_share(0.5)
+            / problem.heat.capacity.at(0.5);
+    }
+    for (tracer, (_, field)) in
+        problem.tracers.iter().zip(&state.tracers).filter(|(it, _)| it.weight != 0.0)
+    {
+        swing += squared_frequency(
+            problem,
+            state,
+            &field.array,
+            tracer.solubility.values.map(|it| -tracer.weight * it),
+        );
+        diffusivity = diffusivity.min(tracer.diffusivity.under(conditions).at_share(0.5));
+    }
+    if swing == 0.0 {
+        return f64::INFINITY;
+    }
+    let wave = (std::f64::consts::PI / problem.grid().lengths()[0]).powi(2);
+    let viscosity = flow.viscosity.at_share(0.5) / flow.density.at(0.5);
+    coupling.step_for(swing, [viscosity * wave, diffusivity * wave])
+}
+
+/// The N² of a field, a unit of which takes so much weight from a unit of volume of fluid A and of fluid B.
+#[inline(never)]
+fn squared_frequency<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    state: &State<T, D>,
+    field: &Array<T, D>,
+    expansion: [f64; 2],
+) -> f64 {
+    let (flow, grid, s) = (&problem.flow, problem.grid(), problem.grid().stencils());
+    let ([of_a, of_b], density) = (expansion.map(T::of), flow.density.formula());
+    let per_mass = move |phase| (of_b + (of_a - of_b) * phase) / density(phase);
     let along = |a: usize| {
-        let lift = state.phase.array.lazy().map(expansion) * s.D(a, state.temperature.array.lazy());
+        let lift = state.phase.array.lazy().map(per_mass) * s.D(a, field.lazy());
         grid.maximum_between_cells(a, lift * T::of(-flow.gravity[a])).max(0.0)
     };
-    let swing = (0..D).filter(|&a| flow.gravity[a] * flow.lift() != 0.0).map(along).sum();
-    let wave = (std::f64::consts::PI / grid.lengths()[0]).powi(2);
-    let viscosity = flow.viscosity.at_share(0.5) / flow.density.at(0.5);
-    let diffusivity = problem.heat.conductivity.at_share(0.5) / problem.heat.capacity.at(0.5);
-    coupling.step_for(swing, [viscosity * wave, diffusivity * wave])
+    (0..D).filter(|&a| flow.gravity[a] != 0.0 && expansion != [0.0; 2]).map(along).sum()
 }

@@ -3,24 +3,15 @@
 use std::{array::from_fn, f64::consts::TAU};
 
 use super::{bodies::bodies, probe::Probe, region::Region, resolution::resolution};
-use crate::error::{Error, Result};
-use crate::grid::{Array, Border, End, Field, Side, VectorField};
+use crate::error::Result;
+use crate::grid::{Array, Field, VectorField};
 use crate::model::equations::forms::{Forms, Stress};
 use crate::model::equations::terms::{self, Friction, Rate, Term};
 use crate::model::equations::{
     corrector::Corrector, entropy, fields::At, interface::energy, stage::Stage,
 };
-use crate::model::{Patch, Problem, Resolution, State, Unknown};
+use crate::model::{Fluid, Problem, Resolution, State, Unknown, wetting};
 use crate::real::Real;
-
-/// One of the two fluids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fluid {
-    /// Where φ = 1, or the upper well of another potential.
-    A,
-    /// Where φ = 0, or the lower well.
-    B,
-}
 
 /// Measurements of one state, computed on request with the schemes' own formulas.
 ///
@@ -39,9 +30,9 @@ pub enum Fluid {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Diagnostics<'a, T: Real, const D: usize> {
-    problem: &'a Problem<T, D>,
-    state: State<T, D>,
-    stage: Stage<T, D>,
+    pub(super) problem: &'a Problem<T, D>,
+    pub(super) state: State<T, D>,
+    pub(super) stage: Stage<T, D>,
 }
 
 impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
@@ -214,64 +205,13 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
         Probe::of(self.stage.fields(), position)
     }
 
-    /// The mean heat flux into the fluid through a wall.
+    /// A tracer's concentration K·s: its amount in a unit of volume.
     ///
     /// # Errors
-    /// If that side is not a wall.
-    pub fn heat_flux(&self, side: Side) -> Result<f64> {
-        let wall = self.wall(side)?;
-        Ok(self.stage.fields().heat.inflow(wall, |_| 1.0) / self.area(wall))
-    }
-
-    /// A wall's heat flux over what conduction alone would carry to the opposite wall, given their
-    /// mean temperatures. Unequal fluids conduct as layers in series.
-    ///
-    /// # Errors
-    /// If that side or its opposite is not a wall, or the two walls are equally warm.
-    pub fn nusselt(&self, side: Side) -> Result<f64> {
-        let (wall @ &Patch { border: Border { axis, end }, .. }, grid) =
-            (self.wall(side)?, self.problem.grid());
-        let [lower, upper] = End::BOTH.map(|end| {
-            let wall = self.wall(Border { axis, end }.side::<D>())?;
-            Ok::<_, Error>(self.stage.fields().heat.on_wall(self.problem, wall) / self.area(wall))
-        });
-        let (lower, upper) = (lower?, upper?);
-        let drop = if end == End::Lower { lower - upper } else { upper - lower };
-        if drop.abs() <= 16.0 * T::epsilon().as_f64() * lower.abs() {
-            return Err(Error::setting(
-                format!(
-                    "the {side:?} wall is as warm as its opposite, so it has no Nusselt number"
-                ),
-                "ask for its `heat_flux`",
-            ));
-        }
-        let line = &grid.axes()[axis];
-        let resistance = grid.integrate_slowly(|index| {
-            let (i, conductivity) = (index[axis], &self.stage.fields().heat.conductivity);
-            let depth = if line.is_radial() {
-                (line.width(i) / line.face(i)).ln_1p()
-            } else {
-                line.width(i)
-            };
-            depth * line.radius_at(end).powi(2)
-                / (line.measure(false, i) * conductivity.in_cell(grid.layout().offset(index)))
-        });
-        Ok(self.heat_flux(side)? * resistance / (self.area(wall) * drop))
-    }
-
-    fn wall(&self, side: Side) -> Result<&Patch<D>> {
-        let (wall, grid) = (side.locate::<D>()?, self.problem.grid());
-        self.problem.boundary.on(wall).ok_or_else(|| {
-            let what = if grid.is_periodic(wall.axis) { "periodic" } else { "the axis" };
-            Error::setting(
-                format!("the {side:?} side is {what}"),
-                "`heat_flux` needs one wall, and `nusselt` two that face each other",
-            )
-        })
-    }
-
-    fn area(&self, wall: &Patch<D>) -> f64 {
-        wall.integrate(self.problem.grid(), |_| 1.0)
+    /// If there is none of this name.
+    pub fn concentration(&self, name: &str) -> Result<Field<T, D>> {
+        let solubility = self.problem.tracers[self.problem.find_tracer(name)?].solubility;
+        Ok(self.state.phase.map(solubility.formula()) * self.state.tracer(name)?)
     }
 
     /// μ = F′(φ) − γ₁Δφ, which is the paper's −ψ = −δS/δφ. Fluid A diffuses down its slope.
@@ -297,7 +237,7 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
         }
         if problem.interface_model().is_some() {
             let density =
-                self.in_cells(|out| energy::write_density(problem, self.state.order(), out));
+                self.in_cells(|out| energy::write_density(problem, &self.wetted_order(), out));
             // The force on immiscible fluids leaves the gradient of φψ to the pressure already.
             let absorbed = T::of(f64::from(!problem.interface.is_immiscible()));
             let phase = (&self.state.phase - T::of(problem.flow.unforced_phase())) * absorbed;
@@ -306,6 +246,16 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
         }
         pressure.array.offset(-pressure.mean());
         pressure
+    }
+
+    /// The order parameter, with ghosts that give it its slope at a wetting wall.
+    pub(super) fn wetted_order(&self) -> Array<T, D> {
+        let (mut order, on_walls) = (self.state.order().clone(), &self.state.wall_phase.values);
+        for (face, value) in wetting::on_walls(self.problem, self.state.order(), on_walls).flatten()
+        {
+            order.data_mut()[face.ghost] = value + value - order.data()[face.inner];
+        }
+        order
     }
 
     /// The entropy produced in each cell, which integrates to the budget's production in the fluid.

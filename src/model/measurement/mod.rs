@@ -7,3 +7,4 @@ mod pieces;
 pub mod probe;
 pub mod region;
 pub mod resolution;
+mod walls;

@@ -2,8 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::grid::larger;
-use crate::model::equations::scales::{Extents, Scales};
-use crate::model::{Budgets, PerUnknown, Problem, State};
+use crate::model::equations::scales::{Extents, ROUND_OFF, Scales};
+use crate::model::{Budgets, PerUnknown, Problem, State, TracerBudget};
 use crate::real::Real;
 use crate::schemes::{Iteration, Step};
 
@@ -103,11 +103,28 @@ impl ConvergenceTest {
         }
     }
 
-    /// Whether the entropy law holds well enough to stop. Mixing should be round-off, so it counts too.
-    pub fn accepts(&mut self, Budgets { entropy, .. }: &Budgets) -> bool {
-        let missed = entropy.defect().abs() + entropy.mixing.abs();
-        let allowed = EARLY_DEFECT * entropy.production();
-        self.history.next_trial = 2.0 * self.history.last * allowed / missed;
-        missed <= allowed
+    /// Whether the entropy law and those of the tracers hold well enough to stop. The entropy's mixing
+    /// should be round-off, so it counts too. `epsilon` is that of the precision.
+    pub fn accepts(
+        &mut self,
+        Budgets { entropy, .. }: &Budgets,
+        tracers: &[TracerBudget],
+        (epsilon, dt): (f64, f64),
+    ) -> bool {
+        let of_entropy =
+            [entropy.defect().abs() + entropy.mixing.abs(), EARLY_DEFECT * entropy.production()];
+        // A tracer that is uniform or does not diffuse has nothing but round-off to be measured against.
+        let of_tracers = tracers.iter().map(|TracerBudget { variance: it, .. }| {
+            [
+                it.defect().abs(),
+                EARLY_DEFECT * (it.dissipation + it.damping) + ROUND_OFF * epsilon * it.value / dt,
+            ]
+        });
+        let failed = of_tracers
+            .chain([of_entropy])
+            .filter(|[missed, allowed]| missed > allowed || missed.is_nan());
+        let shortfall = failed.map(|[missed, allowed]| allowed / missed).reduce(f64::min);
+        self.history.next_trial = 2.0 * self.history.last * shortfall.unwrap_or(1.0);
+        shortfall.is_none()
     }
 }

@@ -31,12 +31,22 @@ impl<T: Real, const D: usize> Levels<T, D> {
         if step.problem.has_flow() {
             self.follow_velocity(step, next, level);
         }
+        (0..next.tracers.len()).for_each(|index| self.follow_tracer(step, next, index));
         if step.problem.solves_for(Unknown::Phase) {
-            return self.follow_phase(step, next, level);
+            self.follow_phase(step, next, level)?;
+        } else if level == Level::Extrapolated {
+            self.derivative.linearise(step.problem, [step.current, next]);
         }
-        (level == Level::Extrapolated)
-            .then(|| self.derivative.linearise(step.problem, [step.current, next]));
-        Ok(())
+        if level == Level::Extrapolated {
+            self.equations.stage.complete_guess(step.problem)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn follow_tracer(&mut self, step: &Step<'_, T, D>, next: &State<T, D>, index: usize) {
+        let [old, new] = [step.current, next].map(|it| it.array(Unknown::Tracer(index), 0));
+        self.equations.stage.set_tracer(step.problem, index, &|out| out.assign(midpoint(old, new)));
     }
 
     /// Also finds ϑ, in the cells and on the relaxing walls, and what is linearised about it.

@@ -14,7 +14,7 @@ use crate::model::equations::forms::Forms;
 use crate::model::equations::interface::{derivative::BulkDerivative, limits};
 use crate::model::equations::waves::{self, FlowCoupling};
 use crate::model::equations::{corrector::Corrector, stiff::Stiff};
-use crate::model::{Budgets, Flow, Problem, State};
+use crate::model::{Budgets, Flow, Problem, State, TracerBudget};
 use crate::real::Real;
 use acceleration::Accelerator;
 use convergence::ConvergenceTest;
@@ -76,6 +76,8 @@ fn build<T: Real, const D: usize>(recipe: Recipe, problem: &Problem<T, D>) -> Re
 impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
     fn start(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
         follow_interface(self, problem)?;
+        // The state may come from another of these schemes, which would leave its field stale.
+        state.auxiliary.fields.remove(pressure::RATIO);
         find_pressure(self, problem, state)?;
         self.levels.derivative.start(problem, state)
     }
@@ -92,9 +94,9 @@ impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
 
     fn step_limit(&self, problem: &Problem<T, D>, state: &State<T, D>) -> f64 {
         let Recipe { bulk, coupling, .. } = self.origin.0.adapted_to(problem);
+        let at = (state, state.conditions(problem));
         MARGIN
-            * limits::of((bulk, coupling), problem, state)
-                .min(waves::internal(coupling, problem, state))
+            * limits::of((bulk, coupling), problem, at).min(waves::internal(coupling, problem, at))
     }
 
     fn advance(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<Effort> {
@@ -113,6 +115,10 @@ impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
 
     fn budgets(&mut self, step: &Step<'_, T, D>, next: &State<T, D>) -> Result<Budgets> {
         Ok(self.budgets.take().unwrap_or_else(|| self.account(step, next)))
+    }
+
+    fn tracer_budgets(&self) -> &[TracerBudget] {
+        self.levels.equations.stage.tracer_budgets()
     }
 }
 

@@ -7,9 +7,9 @@ use super::acceleration::Accelerator;
 use super::convergence::{ConvergenceTest, Standing};
 use super::levels::Levels;
 use super::pressure::Pressure;
-use crate::error::Result;
+use crate::error::{Allowed, Result};
 use crate::grid::{Array, lazy::pointwise};
-use crate::model::equations::positivity::{Positivity, check_not_pressed};
+use crate::model::equations::positivity::{Positivity, is_pressed};
 use crate::model::equations::waves::FlowCoupling;
 use crate::model::equations::{corrector::Corrector, corrector::Implicit, forms::Level};
 use crate::model::{Budgets, InterfaceKind, Problem, State, Unknown, order, quadratisation};
@@ -150,7 +150,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
             line,
             next,
             &if is_lagged { current } else { &*next }.pressure.array,
-        );
+        )?;
         if let (Unknown::Temperature, Some(pressure)) = (unknown, &pressure) {
             pressure.add_warming((step, next, levels));
         }
@@ -170,6 +170,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
             }
             Unknown::Phase => levels.follow_phase(step, next, Level::Midpoint)?,
             Unknown::Temperature => levels.follow_temperature(step, next, Level::Midpoint),
+            Unknown::Tracer(index) => levels.follow_tracer(step, next, index),
         }
         Ok(())
     }
@@ -207,9 +208,12 @@ impl<T: Real, const D: usize> Sweep<T, D> {
     fn sweep_again(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
         /// The sweeps between two looks at whether T wants to be negative, which take a pass each.
         const PATIENCE: usize = 8;
-        if self.test.history.sweeps.is_multiple_of(PATIENCE) {
-            let [correction, _] = self.levels.equations.scratch.in_cells();
-            check_not_pressed(step.problem, [step.current, next], correction)?;
+        if self.test.history.sweeps.is_multiple_of(PATIENCE)
+            && is_pressed(step.problem, [step.current, next])
+        {
+            // One more correction, with nothing to hold it back, shows where T wants to go.
+            self.correct(Unknown::Temperature, step, next, Pass::Only)?;
+            next.temperature.array.check(Unknown::Temperature.name(), Allowed::Positive)?;
         }
         self.test.check_hope()?;
         if self.accelerator.mix(step, next, &self.test)? {
@@ -230,7 +234,12 @@ impl<T: Real, const D: usize> Sweep<T, D> {
     fn try_to_finish(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<bool> {
         self.finish(step, next)?;
         next.close(step.problem)?;
-        self.budgets = Some(self.account(step, next)).filter(|it| self.test.accepts(it));
+        let budgets = self.account(step, next);
+        let tracers = self.levels.equations.stage.tracer_budgets();
+        self.budgets = self
+            .test
+            .accepts(&budgets, tracers, (T::epsilon().as_f64(), step.dt))
+            .then_some(budgets);
         if let (None, Some(pressure)) = (&self.budgets, &self.pressure) {
             pressure.reopen((step, next, &mut self.levels));
         }

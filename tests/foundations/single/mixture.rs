@@ -2,8 +2,8 @@
 
 use thermophase::prelude::*;
 
-/// The speed of a warm bubble or drop after 2 ms, and the change of its volume.
-fn released<T: Real>(scheme: SchemeKind, is_bubble: bool) -> [f64; 2] {
+/// The speed of a warm bubble or drop after 2 ms, the change of its volume, and the amount of a dye in it.
+fn released<T: Real>(scheme: SchemeKind, is_bubble: bool) -> [f64; 3] {
     let air = Material::new().density(1.2).viscosity(1.8e-5);
     let water = Material::new().density(998.0).viscosity(1e-3);
     let air = air.specific_heat(1005.0).conductivity(0.026);
@@ -13,9 +13,11 @@ fn released<T: Real>(scheme: SchemeKind, is_bubble: bool) -> [f64; 2] {
     let problem = Problem::builder(grid.unwrap())
         .mixture(fluids.tension(0.072).at_temperature(293.0).width(1.25e-4))
         .gravity([0.0, -9.81])
+        .tracer("dye", Tracer::new(1e-9).solubility(1.0, 0.0))
         .build()
         .unwrap();
     let state = State::builder(&problem).interface(shapes::ball([0.0, 1e-3], 6e-4));
+    let state = state.tracer("dye", |[_, z]| T::of(1e3) * z);
     let state = state.temperature(|[_, z]| T::of(293.0) + T::of(5e3) * z).build().unwrap();
     let volume = state.phase().integral();
     let mut run =
@@ -23,16 +25,18 @@ fn released<T: Real>(scheme: SchemeKind, is_bubble: bool) -> [f64; 2] {
     run.run_until(2e-3).unwrap();
     assert!(run.steps() < 300, "{scheme} took {} steps", run.steps());
     let speed = run.diagnostics().unwrap().region(Fluid::A).velocity[1];
-    [speed, run.state().phase().integral() / volume - 1.0]
+    let dye = run.diagnostics().unwrap().concentration("dye").unwrap().integral();
+    [speed, run.state().phase().integral() / volume - 1.0, dye]
 }
 
 #[test]
 fn a_bubble_and_a_drop_move_as_in_double_precision() {
     for scheme in [SchemeKind::I, SchemeKind::II, SchemeKind::OnePass] {
         for is_bubble in [true, false] {
-            let [speed, change] = released::<f32>(scheme, is_bubble);
-            let [right, _] = released::<f64>(scheme, is_bubble);
+            let [speed, change, dye] = released::<f32>(scheme, is_bubble);
+            let [right, _, amount] = released::<f64>(scheme, is_bubble);
             assert!((speed / right - 1.0).abs() < 0.01, "{scheme}: {speed} for {right}");
+            assert!((dye / amount - 1.0).abs() < 1e-4, "{scheme}: {dye} for {amount}");
             assert!(change.abs() < 1e-5, "{scheme}: {change}");
         }
     }

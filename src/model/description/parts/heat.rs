@@ -46,11 +46,6 @@ impl HeatModel {
         if self.is_absolute() { Allowed::Positive } else { Allowed::Finite }
     }
 
-    /// The largest k/C.
-    pub fn diffusivity(&self) -> f64 {
-        self.conductivity.largest_over(|share| self.capacity.at(share))
-    }
-
     /// The energy α and the entropy −β of interfaces, as the budgets count them. A smaller model
     /// has no heat to trade with an interface, and counts −f as its entropy.
     pub fn shares_of(&self, tension: Tension) -> Tension {

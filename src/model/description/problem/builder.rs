@@ -1,16 +1,19 @@
-//! Describing a problem, and checking the description.
+//! Describing a problem.
 
-use std::{array::from_fn, sync::Arc};
+use std::{array::from_fn, collections::BTreeMap, sync::Arc};
 
+use super::assembly::{add_tracers, boundary, settle_properties};
+use super::checks::{check_nothing_is_ignored, check_numbers, refuse};
 use super::{Fluids, Problem, Source, WallSamples};
 use crate::error::{Allowed, Error, Result};
-use crate::grid::{Border, Grid, Side};
+use crate::grid::{Grid, Side};
 use crate::id::Id;
 use crate::model::description::boundary::Patches;
 use crate::model::description::parts::{FlowModel, HeatModel, InterfaceKind, InterfaceModel};
 use crate::model::description::potential::BulkPotential;
+use crate::model::description::wall_arrays::WallArrays;
 use crate::model::{FacePhase, Flow, Mixture, PerVolume, Potential, Profile, Property, Tension};
-use crate::model::{Thermal, Units, Unknown, Wall, Weight};
+use crate::model::{PerUnknown, Thermal, Tracer, Units, Unknown, Wall, Weight};
 use crate::real::Real;
 
 /// For each axis, fewer arrays than any run takes. A grid that has no room for them is refused at
@@ -31,6 +34,7 @@ pub struct ProblemBuilder<T: Real, const D: usize> {
     bulk_coefficient: f64,
     potential: Option<Arc<dyn Potential>>,
     walls: Vec<(Side, Wall<D>)>,
+    tracers: BTreeMap<String, Tracer<D>>,
     boussinesq: bool,
     one_fluid: bool,
     /// B.
@@ -76,15 +80,17 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
                 viscosity: 1.0.into(),
                 gravity: from_fn(|axis| if axis == D - 1 { -1.0 } else { 0.0 }),
                 weight: Weight::Buoyancy { contrast: 0.0 },
+                density_law: None,
                 mean_pressure_gradient: None,
             },
+            tracers: Vec::new(),
             boundary: Patches::default(),
+            wall_arrays: WallArrays::NONE,
             unknowns: Vec::new(),
             coupling: 0.0,
             energy_coefficient: 0.1,
             quadratisation_offset: None,
-            heat_source: Source::NONE,
-            phase_source: Source::NONE,
+            sources: PerUnknown::of_fluids(Source::NONE),
             body_force: Source::NONE,
             prescribed_velocity: Source::NONE,
         };
@@ -97,6 +103,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
             bulk_coefficient: 1.0,
             potential: None,
             walls: Vec::new(),
+            tracers: BTreeMap::new(),
             boussinesq: false,
             one_fluid: false,
             density_contrast: 0.0,
@@ -222,6 +229,29 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         Self { density_contrast: contrast, ..self }.noting("`density_contrast`")
     }
 
+    /// The weight of a unit of volume as a function of φ and T, in place of B·s − T. Gravity times this
+    /// is the buoyancy, and the inertia stays equal. A [mixture](Mixture::density_law) has its own.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// # let grid = Grid::<f64, 2>::new([Axis::walled(8, 1.0), Axis::walled(8, 1.0)])?;
+    /// // Like cold water, this fluid is densest at one temperature.
+    /// let problem = Problem::builder(grid).one_fluid().boussinesq().density_law(|_phi, t| -t * t).build()?;
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    #[doc(alias = "equation of state")]
+    pub fn density_law(self, law: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
+        self.set(|problem| problem.flow.density_law = Some(Property::of_temperature(law)))
+            .noting("the problem's own `density_law`")
+    }
+
+    /// Adds a [`Tracer`], in place of any other of this name. It starts at zero unless the
+    /// [state](crate::model::StateBuilder::tracer) says otherwise.
+    pub fn tracer(mut self, name: impl Into<String>, tracer: Tracer<D>) -> Self {
+        self.tracers.insert(name.into(), tracer);
+        self
+    }
+
     /// Sets one side's wall.
     pub fn wall(mut self, side: Side, wall: Wall<D>) -> Self {
         self.walls.push((side, wall));
@@ -235,12 +265,12 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
 
     /// Adds heat, for each unit of volume and time, to C_A·∂T/∂t.
     pub fn heat_source(self, source: impl Into<Profile<D>>) -> Self {
-        self.set(|problem| problem.heat_source.profile = Some(source.into()))
+        self.set(|problem| problem.sources[Unknown::Temperature].profile = Some(source.into()))
     }
 
     /// Adds a source to ∂φ/∂t.
     pub fn phase_source(self, source: impl Into<Profile<D>>) -> Self {
-        self.set(|problem| problem.phase_source.profile = Some(source.into()))
+        self.set(|problem| problem.sources[Unknown::Phase].profile = Some(source.into()))
     }
 
     /// Takes Ra, Pr, C_A, γ₁, γ₂, M and B from SI properties.
@@ -307,7 +337,11 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
     /// memory. Profiles are checked when a simulation samples them.
     #[inline(never)]
     pub fn build(self) -> Result<Problem<T, D>> {
-        self.check_numbers()?;
+        Allowed::Positive.check("the Rayleigh number", self.rayleigh)?;
+        Allowed::Positive.check("the Prandtl number", self.prandtl)?;
+        Allowed::Positive.check("the interface's bulk coefficient γ₂", self.bulk_coefficient)?;
+        Allowed::Finite.check("the density contrast", self.density_contrast)?;
+        check_numbers(&self.draft)?;
         // Clones of one builder make different problems.
         let mut problem = Problem { id: Id::unique(), ..self.draft };
         problem.grid.check_memory_beside(LEAST_ARRAYS * D, Patches::bytes(&problem.grid))?;
@@ -348,129 +382,13 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         } else {
             problem.interface.mobility = self.mobility.unwrap_or(problem.interface.mobility);
         }
-        let wells = if two_fluids { problem.interface.potential.wells } else { [0.0, 1.0] };
-        for property in [
-            &mut problem.flow.viscosity,
-            &mut problem.heat.conductivity,
-            &mut problem.interface.mobility,
-        ] {
-            property.wells = wells;
-        }
-        problem.flow.viscosity.check("the viscosity", Allowed::Positive)?;
-        problem.heat.conductivity.check("the conductivity", Allowed::Positive)?;
-        problem.interface.mobility.check("the mobility", Allowed::NonNegative)?;
-
-        let mut walls: [[Wall<D>; 2]; D] = from_fn(|_| Default::default());
-        for (side, wall) in self.walls {
-            let Border { axis, end } = side.locate::<D>()?;
-            if problem.grid.is_periodic(axis) {
-                return Err(Error::setting(
-                    format!("the {side:?} side is periodic, so it cannot be a wall"),
-                    "drop the wall, or use `Axis::walled`",
-                ));
-            }
-            if problem.grid.axis_of_cylinder() == Some(Border { axis, end }) {
-                return Err(Error::setting(
-                    format!("the {side:?} side is the axis of a cylinder, so it cannot be a wall"),
-                    "drop the wall, or start the radius above 0",
-                ));
-            }
-            wall.check(side)?;
-            walls[axis][end as usize] = wall;
-        }
-        problem.boundary = Patches::new(&problem.grid, |border| border.of(&walls).clone());
+        add_tracers(&mut problem, &self.tracers)?;
+        problem.boundary = boundary(&problem.grid, self.walls, &self.tracers)?;
+        settle_properties(&mut problem)?;
         check_nothing_is_ignored(&problem)?;
         for patch in problem.boundary.iter().filter(|patch| patch.wall.is_steady()) {
             problem.grid.ranks().agree(WallSamples::default().update(&problem, patch, 0.0))?;
         }
         Ok(problem)
-    }
-
-    fn check_numbers(&self) -> Result<()> {
-        let draft = &self.draft;
-        let positive = [
-            ("the Rayleigh number", self.rayleigh),
-            ("the Prandtl number", self.prandtl),
-            ("the heat capacity", draft.heat.capacity.0[0]),
-            ("the interface's gradient coefficient γ₁", draft.interface.gradient_coefficient),
-            ("the interface's bulk coefficient γ₂", self.bulk_coefficient),
-            ("the reference temperature", draft.heat.reference_temperature),
-            ("the quadratisation offset C₀", draft.quadratisation_offset.unwrap_or(1.0)),
-        ];
-        for (name, value) in positive {
-            Allowed::Positive.check(name, value)?;
-        }
-        Allowed::NonNegative.check("the quadratisation weight γ₃", draft.energy_coefficient)?;
-        Allowed::Finite.check("the density contrast", self.density_contrast)?;
-        for component in draft.flow.gravity {
-            Allowed::Finite.check("a component of gravity", component)?;
-        }
-        if draft.grid.is_radial() && draft.flow.gravity[0] != 0.0 {
-            let range = "zero: gravity across the axis would break the symmetry";
-            return Err(Error::parameter(
-                "the radial component of gravity",
-                draft.flow.gravity[0],
-                range,
-            ));
-        }
-        let gradient = draft.flow.mean_pressure_gradient.into_iter().flatten();
-        for ((component, axis), name) in gradient.zip(draft.grid.axes()).zip(['x', 'y', 'z']) {
-            let name = format!("the mean pressure gradient along {name}");
-            if Allowed::Finite.check(&name, component)? != 0.0 && !axis.is_periodic() {
-                let range = "zero, since walls set the pressure there; or use `Axis::periodic`";
-                return Err(Error::parameter(name, component, range));
-            }
-        }
-        if let Thermal::Isothermal(temperature) = draft.heat.kind {
-            Allowed::NonNegative.check("the isothermal temperature", temperature)?;
-        }
-        if !(-1.0..=1.0).contains(&draft.coupling) {
-            let range = "from −1 to 1, or entropy production could be negative";
-            return Err(Error::parameter("the cross-coupling ℓ", draft.coupling, range));
-        }
-        Ok(())
-    }
-}
-
-/// A smaller model must not drop a setting in silence.
-fn check_nothing_is_ignored<T: Real, const D: usize>(problem: &Problem<T, D>) -> Result<()> {
-    let any_wall = |has: fn(&Wall<D>) -> bool| problem.boundary.any(has);
-    if !problem.solves_for(Unknown::Temperature) {
-        refuse(any_wall(|wall| wall.heat.is_some()), "a thermal wall", "`isothermal`")?;
-        refuse(problem.heat_source.profile.is_some(), "a heat source", "`isothermal`")?;
-    }
-    if !problem.solves_for(Unknown::Phase) {
-        refuse(any_wall(Wall::is_wetting), "a contact angle", "`one_fluid`")?;
-        refuse(any_wall(|wall| wall.reservoir.is_some()), "a reservoir", "`one_fluid`")?;
-        refuse(problem.phase_source.profile.is_some(), "a phase source", "`one_fluid`")?;
-        refuse(problem.flow.weight.contrast() != 0.0, "a density contrast", "`one_fluid`")?;
-    }
-    if problem.is_mixture() {
-        refuse(any_wall(|wall| wall.reservoir.is_some()), "a reservoir", "`mixture`")?;
-        refuse(problem.coupling != 0.0, "cross-coupling", "`mixture`")?;
-    }
-    let moving = any_wall(|wall| wall.velocity.is_some());
-    refuse(moving && !problem.has_flow(), "a moving wall", "`no_flow`")?;
-    if problem.flow.kind != Flow::Solved {
-        let unsolved = "a flow that is not solved for";
-        refuse(problem.body_force.profile.is_some(), "a body force", unsolved)?;
-        refuse(
-            problem.flow.mean_pressure_gradient.is_some(),
-            "`mean_pressure_gradient`",
-            unsolved,
-        )?;
-    }
-    let can_couple = problem.solves_for(Unknown::Phase) && problem.heat.is_absolute();
-    refuse(
-        problem.coupling != 0.0 && !can_couple,
-        "cross-coupling",
-        "a model without φ or absolute T",
-    )
-}
-
-fn refuse(contradicts: bool, one: &str, other: &str) -> Result<()> {
-    match contradicts {
-        true => Err(Error::setting(format!("{one} contradicts {other}"), "drop one of the two")),
-        false => Ok(()),
     }
 }

@@ -1,7 +1,7 @@
 //! Telling whether two problems are alike, though their closures cannot be compared.
 
 use super::{Forcing, Problem};
-use crate::model::{TransferKind, Weight, Well, with_well};
+use crate::model::{Conditions, TransferKind, Weight, Well, with_well};
 use crate::real::Real;
 
 /// A sum in which the order of the values counts. They are numbered from `first`.
@@ -29,8 +29,13 @@ fn digest_of<T: Real, const D: usize>(forcing: &Forcing<'_, T, D>, time: f64) ->
 
 impl<T: Real, const D: usize> Problem<T, D> {
     /// Gives numbers that change with any setting that a restart may change. Closures count by
-    /// their values at `time`.
-    pub(crate) fn fingerprint(&self, time: f64, emit: &mut dyn FnMut(&[f64])) {
+    /// their values at `time`, and laws by those under `conditions`.
+    pub(crate) fn fingerprint(
+        &self,
+        time: f64,
+        conditions: Conditions,
+        emit: &mut dyn FnMut(&[f64]),
+    ) {
         let Self { interface, heat, flow, .. } = self;
         let (bulk, rule) = (&interface.potential, f64::from(interface.face_phase as u8));
         emit(&[interface.gradient_coefficient, self.coupling, rule]);
@@ -39,22 +44,31 @@ impl<T: Real, const D: usize> Problem<T, D> {
         flow.mean_pressure_gradient.iter().for_each(|gradient| emit(gradient));
         if let Weight::Density { expansion, temperature } = flow.weight {
             emit(&[interface.tension.energy, interface.tension.slope, temperature]);
-            emit([expansion, flow.density.0, heat.capacity.0].as_flattened());
+            emit([expansion, flow.density.values, heat.capacity.values].as_flattened());
         }
         let properties = [&flow.viscosity, &heat.conductivity, &interface.mobility];
-        emit(&properties.map(|property| digest(0, property.samples())));
+        emit(&properties.map(|property| digest(0, property.under(conditions).samples())));
+        if let Some(weights) = flow.under(conditions).weights() {
+            emit(&[digest(0, weights.into_iter().flat_map(|it| it.1))]);
+        }
+        for tracer in &self.tracers {
+            emit(&[tracer.weight, digest(0, tracer.diffusivity.under(conditions).samples())]);
+            emit(&tracer.solubility.values);
+        }
         let phases = (0..=16).map(|i| bulk.wells[0] + bulk.gap() * f64::from(i) / 16.0);
         emit(&[digest(0, phases.map(|phase| with_well!(bulk, f64, |well| well.value(phase))))]);
         for wall in self.boundary.iter().map(|patch| &patch.wall) {
             emit(&[wall.slip_length, wall.velocity.is_some().into()]);
-            emit(&[&wall.heat, &wall.reservoir].map(|it| match it.as_ref().map(|it| it.kind) {
-                Some(TransferKind::Exchange(coefficient)) => coefficient,
-                Some(TransferKind::Flux) => -1.0,
-                None => 0.0,
-            }));
+            for transfer in [&wall.heat, &wall.reservoir].into_iter().chain(&wall.tracers) {
+                emit(&[match transfer.as_ref().map(|it| it.kind) {
+                    Some(TransferKind::Exchange(coefficient)) => coefficient,
+                    Some(TransferKind::Flux) => -1.0,
+                    None => 0.0,
+                }]);
+            }
         }
         self.for_each_forcing(&mut |forcing| {
-            emit(&[f64::from(forcing.unknown as u8), digest_of(forcing, time)]);
+            emit(&[forcing.unknown.rank() as f64, digest_of(forcing, time)]);
         });
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Fluids, Problem};
 use crate::error::{Allowed, Error, Result};
-use crate::model::description::potential::BulkPotential;
+use crate::model::description::{mixture::Laws, potential::BulkPotential};
 use crate::model::{
     Interface, InterfaceKind, Material, Mixture, PerVolume, Property, Tension, Thermal,
 };
@@ -30,6 +30,34 @@ impl Mixture {
         Ok([self.a.as_ref().map_or(Ok(of_b), |it| one(it, "fluid A"))?, of_b])
     }
 
+    /// Gives each material that has a law but no number the law's value at this temperature.
+    fn fill_numbers(&mut self, temperature: f64) {
+        let materials = [self.a.as_mut(), Some(&mut self.b)];
+        for ((material, laws), phase) in materials.into_iter().zip(&self.laws).zip([1.0, 0.0]) {
+            let Some(material) = material else { continue };
+            let usual = |law: &Option<Property>| {
+                law.as_ref().map(|it| it.at_state(phase, temperature, 0.0))
+            };
+            material.density = material.density.or_else(|| usual(&laws.density));
+            material.viscosity = material.viscosity.or_else(|| usual(&laws.viscosity));
+            material.conductivity = material.conductivity.or_else(|| usual(&laws.conductivity));
+        }
+    }
+
+    /// A property from each fluid's law, or from `otherwise` if it has none.
+    fn combined(
+        &self,
+        law: fn(&Laws) -> &Option<Property>,
+        otherwise: [Property; 2],
+        numbers: [f64; 2],
+    ) -> Property {
+        let laws = [&self.laws[usize::from(self.a.is_none())], &self.laws[1]];
+        Property::of_fluids(
+            [0, 1].map(|i| law(laws[i]).as_ref().unwrap_or(&otherwise[i]).clone()),
+            numbers,
+        )
+    }
+
     /// Sets all that the mixture decides. The problem's models must be settled.
     pub(super) fn apply<T: Real, const D: usize>(
         mut self,
@@ -37,6 +65,13 @@ impl Mixture {
     ) -> Result<()> {
         let has_interface =
             self.tension.is_some() || self.width.is_some() || self.tension_slope != 0.0;
+        let Laws { viscosity, conductivity, density } = &self.laws[0];
+        if self.a.is_none() && [viscosity, conductivity, density].iter().any(|it| it.is_some()) {
+            return Err(Error::setting(
+                "one fluid alone is fluid B, but fluid A has a law",
+                "give it to `Fluid::B`",
+            ));
+        }
         if self.a.is_none() && (has_interface || self.mobility.is_some()) {
             return Err(Error::setting("one fluid alone has no interface", "use `Mixture::new`"));
         }
@@ -50,6 +85,7 @@ impl Mixture {
             }
             (_, Some(it)) => Allowed::Finite.check("the mixture's temperature", it)?,
         };
+        self.fill_numbers(temperature);
         let density = self.both("density", |it| it.density, true)?;
         let viscosity = self.both("viscosity", |it| it.viscosity, true)?;
         let specific_heat = self.both("specific heat", |it| it.specific_heat, has_heat)?;
@@ -57,6 +93,18 @@ impl Mixture {
         let expansion = [self.a.unwrap_or(self.b), self.b].map(|it| it.expansion);
         Allowed::Finite.check("the expansion of fluid B", expansion[1])?;
         Allowed::Finite.check("the expansion of fluid A", expansion[0])?;
+        if self
+            .laws
+            .iter()
+            .zip(expansion)
+            .skip(usize::from(self.a.is_none()))
+            .any(|(laws, it)| laws.density.is_some() && it != 0.0)
+        {
+            return Err(Error::setting(
+                "a fluid's `density_law` contradicts its `expansion`",
+                "drop one of the two",
+            ));
+        }
 
         let per_volume = |values: [f64; 2]| [0, 1].map(|i| density[i] * values[i]);
         problem.flow.density = PerVolume::new(density, InterfaceKind::Dissolving);
@@ -65,8 +113,19 @@ impl Mixture {
             InterfaceKind::Dissolving,
         );
         Allowed::Positive.check("the heat capacity", problem.heat.capacity.typical())?;
-        problem.flow.viscosity = Property::per_fluid(viscosity[0], viscosity[1]);
-        problem.heat.conductivity = Property::per_fluid(conductivity[0], conductivity[1]);
+        problem.flow.viscosity =
+            self.combined(|it| &it.viscosity, viscosity.map(Property::from), viscosity);
+        problem.heat.conductivity =
+            self.combined(|it| &it.conductivity, conductivity.map(Property::from), conductivity);
+        if self.laws.iter().any(|it| it.density.is_some()) {
+            let expanding = |i: usize| {
+                Property::of_temperature(move |_, t| {
+                    density[i] * (1.0 - expansion[i] * (t - temperature))
+                })
+            };
+            problem.flow.density_law =
+                Some(self.combined(|it| &it.density, [0, 1].map(expanding), density));
+        }
         problem.flow.weight = Weight::Density { expansion: per_volume(expansion), temperature };
         let has_default_interface = two_fluids && !self.dissolves && self.mobility.is_none();
         problem.fluids = Fluids::Mixture { temperature, has_default_interface };
@@ -129,18 +188,18 @@ impl<T: Real, const D: usize> Problem<T, D> {
             Allowed::Finite.check("the temperature difference", temperature_difference)?;
         let Self { flow, heat, .. } = self;
         let gravity = flow.gravity.iter().map(|it| it * it).sum::<f64>().sqrt();
-        let (density, viscosity) = (flow.density.0[1], flow.viscosity.at_share(0.0));
+        let (density, viscosity) = (flow.density.values[1], flow.viscosity.nominal()[1]);
         let diffusivity = match self.solves_for(Unknown::Temperature) {
-            true => heat.conductivity.at_share(0.0) / heat.capacity.0[1],
+            true => heat.conductivity.nominal()[1] / heat.capacity.values[1],
             false => f64::NAN,
         };
         let interface =
             self.interface_model().map_or(Interface::new(f64::NAN, f64::NAN), |it| it.flat());
-        let (tension, lift) = (interface.tension(), flow.weight.expansion()[1]);
-        let contrast = flow.contrast().abs();
+        let (tension, lift) = (interface.tension(), flow.expansions()[1][1]);
+        let contrast = flow.contrast();
         Ok(Numbers {
-            density_ratio: flow.density.0[0] / density,
-            viscosity_ratio: flow.viscosity.at_share(1.0) / viscosity,
+            density_ratio: flow.density.values[0] / density,
+            viscosity_ratio: flow.viscosity.nominal()[0] / viscosity,
             reynolds: density * (gravity * length.powi(3)).sqrt() / viscosity,
             bond: contrast * gravity * length.powi(2) / tension,
             morton: gravity * viscosity.powi(4) * contrast / (density.powi(2) * tension.powi(3)),
@@ -156,7 +215,8 @@ impl<T: Real, const D: usize> Problem<T, D> {
     /// Gives a mixture one of the two interface models, with its default mobility. Each is w² over the
     /// resistance of viscosity and of inertia, with weights that the manual explains.
     pub(crate) fn choose_interface(&mut self, is_immiscible: bool) {
-        let (flat, viscosity) = (self.interface.flat(), self.flow.viscosity.largest());
+        let (flat, [of_a, of_b]) = (self.interface.flat(), self.flow.viscosity.nominal());
+        let viscosity = of_a.max(of_b);
         let inertia = (self.flow.density.largest() * flat.tension() * flat.width()).sqrt();
         let mobility = |[viscous, inertial]: [f64; 2]| {
             flat.width().powi(2) / (viscous * viscosity + inertial * inertia)
@@ -181,9 +241,15 @@ impl<T: Real, const D: usize> Problem<T, D> {
             )
         };
         (self.interface.kind, self.interface.mobility) = (kind, mobility);
-        for law in [&mut self.flow.density, &mut self.heat.capacity] {
-            *law = PerVolume::new(law.0, kind);
+        let solubilities = self.tracers.iter_mut().map(|it| &mut it.solubility);
+        for law in solubilities.chain([&mut self.flow.density, &mut self.heat.capacity]) {
+            *law = law.clipped_for(kind);
         }
+    }
+
+    /// Whether the user has left the interface model to the library, and so to a saved run.
+    pub(crate) fn has_default_interface(&self) -> bool {
+        matches!(self.fluids, Fluids::Mixture { has_default_interface: true, .. })
     }
 
     pub(crate) fn is_mixture(&self) -> bool {

@@ -14,21 +14,32 @@ pub(crate) struct Forcing<'a, T: Real, const D: usize> {
     pub is_constant: bool,
     /// The field that it drives.
     pub unknown: Unknown,
-    /// A unit of it changes that field this fast, and by this much at most.
-    rate: f64,
-    most: f64,
+    pub effect: Effect,
     pub grid: &'a Grid<T, D>,
     wall: Option<Border>,
+}
+
+/// A unit of a forcing changes its field this fast, and by this much at most.
+#[derive(Clone, Copy)]
+pub(crate) struct Effect {
+    rate: f64,
+    most: f64,
+}
+
+impl Effect {
+    fn endless(rate: f64) -> Self {
+        Self { rate, most: f64::INFINITY }
+    }
+
+    /// How far a unit of the forcing can move its field in a given time.
+    pub fn over(self, duration: f64) -> f64 {
+        self.most.min(self.rate * duration)
+    }
 }
 
 impl<T: Real, const D: usize> Forcing<'_, T, D> {
     pub fn at(&self, position: [f64; D], time: f64) -> [f64; D] {
         (self.value)(position, time)
-    }
-
-    /// How far a unit of it can move its field in a given time.
-    pub fn gain(&self, duration: f64) -> f64 {
-        self.most.min(self.rate * duration)
     }
 
     fn shape(&self) -> [usize; D] {
@@ -58,55 +69,89 @@ impl<T: Real, const D: usize> Forcing<'_, T, D> {
 }
 
 impl<T: Real, const D: usize> Problem<T, D> {
-    pub(crate) fn for_each_forcing(&self, visit: &mut dyn FnMut(&Forcing<'_, T, D>)) {
-        const ENDLESS: f64 = f64::INFINITY;
-        let (grid, capacity) = (self.grid(), self.heat.capacity.least());
-        let mut emit = |value: &dyn Fn(_, _) -> _, is_constant, wall, (unknown, rate, most)| {
-            visit(&Forcing { value, is_constant, unknown, rate, most, grid, wall });
-        };
-        let mut scalar = |profile: &Profile<D>, wall, effect| {
-            emit(&|x, t| [profile.at(x, t); D], profile.constant().is_some(), wall, effect);
-        };
-        self.phase_source
-            .profile
-            .iter()
-            .for_each(|it| scalar(it, None, (Unknown::Phase, 1.0, ENDLESS)));
-        let warming = (Unknown::Temperature, capacity.recip(), ENDLESS);
-        self.heat_source.profile.iter().for_each(|it| scalar(it, None, warming));
-        for &Patch { border, ref wall, depth, .. } in self.boundary.iter() {
-            let transfer = |kind: TransferKind, k: f64| match kind {
-                TransferKind::Flux => depth.recip(),
-                _ => k / (depth * (kind.thickness(k) + depth / 2.0)),
+    /// What the value that a wall gives to an unknown does.
+    pub(crate) fn effect_of(
+        &self,
+        Patch { wall, depth, .. }: &Patch<D>,
+        unknown: Unknown,
+    ) -> Effect {
+        if unknown == Unknown::Velocity {
+            return Effect {
+                rate: self.flow.kinematic_viscosity() / (depth * (wall.slip_length + depth / 2.0)),
+                most: 1.0,
             };
-            if let Some(it) = &wall.reservoir {
-                let rate = transfer(it.kind, self.interface.mobility.largest());
-                scalar(
-                    &it.value,
-                    Some(border),
-                    (Unknown::Phase, rate, self.interface.potential.curvature.recip()),
+        }
+        let (k, capacity) = (self.conductance(unknown), self.inertia(unknown).least());
+        match wall.transfer_kind(unknown) {
+            TransferKind::Flux => Effect::endless(depth.recip() / capacity),
+            kind => Effect {
+                rate: k / (depth * (kind.thickness(k) + depth / 2.0)) / capacity,
+                most: if unknown == Unknown::Phase {
+                    self.interface.potential.curvature.recip()
+                } else {
+                    1.0
+                },
+            },
+        }
+    }
+
+    /// Visits each profile that is in use. The order is part of a checkpoint's fingerprint.
+    pub(crate) fn for_each_forcing(&self, visit: &mut dyn FnMut(&Forcing<'_, T, D>)) {
+        let (grid, scalars) = (self.grid(), || self.fields().filter(|it| it.is_scalar()));
+        let mut emit = |value: &dyn Fn(_, _) -> _,
+                        is_constant,
+                        (unknown, wall): (_, Option<&Patch<D>>),
+                        in_volume: Effect| {
+            if wall.is_none_or(|it| !self.wall_arrays.replace(it.border, unknown)) {
+                let effect = wall.map_or(in_volume, |it| self.effect_of(it, unknown));
+                visit(&Forcing {
+                    value,
+                    is_constant,
+                    unknown,
+                    effect,
+                    grid,
+                    wall: wall.map(|it| it.border),
+                });
+            }
+        };
+        let as_source = |unknown| Effect::endless(self.inertia(unknown).least().recip());
+        let mut scalar = |profile: Option<&Profile<D>>, unknown, wall| {
+            if let Some(it) = profile {
+                emit(
+                    &|x, t| [it.at(x, t); D],
+                    it.constant().is_some(),
+                    (unknown, wall),
+                    as_source(unknown),
                 );
             }
-            if let Some(it) = &wall.heat {
-                let rate = transfer(it.kind, self.heat.conductivity.largest()) / capacity;
-                let most = if it.kind == TransferKind::Flux { ENDLESS } else { 1.0 };
-                scalar(&it.value, Some(border), (Unknown::Temperature, rate, most));
-            }
+        };
+        scalars().for_each(|it| scalar(self.sources[it].profile.as_ref(), it, None));
+        for patch in self.boundary.iter() {
+            scalars().for_each(|it| {
+                scalar(patch.wall.transfer(it).map(|it| &it.value), it, Some(patch))
+            });
         }
         let mut vector = |profile: &Option<Profile<D, [f64; D]>>, wall, effect| {
             if let Some(it) = profile {
-                emit(&|x, t| it.at(x, t), it.constant().is_some(), wall, effect);
+                emit(
+                    &|x, t| it.at(x, t),
+                    it.constant().is_some(),
+                    (Unknown::Velocity, wall),
+                    effect,
+                );
             }
         };
-        vector(
-            &self.body_force.profile,
-            None,
-            (Unknown::Velocity, self.flow.density.least().recip(), ENDLESS),
-        );
-        vector(&self.prescribed_velocity.profile, None, (Unknown::Velocity, ENDLESS, 1.0));
-        let moving = self.boundary.iter().filter(|patch| patch.wall.velocity.is_some());
-        for &Patch { border, ref wall, depth, .. } in moving {
-            let rate = self.flow.kinematic_viscosity() / (depth * (wall.slip_length + depth / 2.0));
-            vector(&wall.velocity, Some(border), (Unknown::Velocity, rate, 1.0));
-        }
+        let (pushing, setting) =
+            (as_source(Unknown::Velocity), Effect { rate: f64::INFINITY, most: 1.0 });
+        vector(&self.body_force.profile, None, pushing);
+        vector(&self.prescribed_velocity.profile, None, setting);
+        self.boundary.iter().for_each(|patch| vector(&patch.wall.velocity, Some(patch), setting));
+    }
+
+    /// Whether any forcing is a function, which may vary in time.
+    pub(crate) fn has_closures(&self) -> bool {
+        let mut has_closures = false;
+        self.for_each_forcing(&mut |forcing| has_closures |= !forcing.is_constant);
+        has_closures
     }
 }

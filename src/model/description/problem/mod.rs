@@ -1,9 +1,12 @@
 //! What stays the same during a run.
 
+mod assembly;
 mod builder;
+mod checks;
 mod fingerprint;
 mod fluids;
 mod forcing;
+mod inputs;
 mod samples;
 
 pub use builder::ProblemBuilder;
@@ -13,9 +16,12 @@ pub(crate) use forcing::Forcing;
 pub(crate) use samples::WallSamples;
 
 use super::boundary::Patches;
-use super::parts::{Flow, FlowModel, HeatModel, InterfaceModel, PerVolume, Tension};
-use super::profile::{Profile, Property};
+use super::parts::{Flow, FlowModel, HeatModel, InterfaceModel, PerVolume, Tension, TracerModel};
+use super::profile::Profile;
+use super::property::{Conditions, Property};
+use super::tracer::no_such_tracer;
 use super::unknown::{PerUnknown, Unknown};
+use super::wall_arrays::WallArrays;
 use super::{budget::Law, units::Interface, units::Resolution};
 use crate::error::Result;
 use crate::grid::{Field, Grid, VectorField};
@@ -46,7 +52,10 @@ pub struct Problem<T: Real, const D: usize> {
     pub(crate) interface: InterfaceModel,
     pub(crate) heat: HeatModel,
     pub(crate) flow: FlowModel<D>,
+    /// In the order of their names.
+    pub(crate) tracers: Vec<TracerModel>,
     pub(crate) boundary: Patches<D>,
+    pub(crate) wall_arrays: WallArrays,
     /// Those that steps solve for, in the order of a sweep.
     unknowns: Vec<Unknown>,
     /// ℓ.
@@ -55,8 +64,8 @@ pub struct Problem<T: Real, const D: usize> {
     pub(crate) energy_coefficient: f64,
     /// C₀, if the user fixed it.
     pub(crate) quadratisation_offset: Option<f64>,
-    pub(crate) heat_source: Source<Profile<D>, Field<T, D>>,
-    pub(crate) phase_source: Source<Profile<D>, Field<T, D>>,
+    /// The source of each scalar. The velocity's entry stays empty.
+    pub(crate) sources: PerUnknown<Source<Profile<D>, Field<T, D>>>,
     pub(crate) body_force: Source<Profile<D, [f64; D]>, VectorField<T, D>>,
     pub(crate) prescribed_velocity: Source<Profile<D, [f64; D]>, VectorField<T, D>>,
 }
@@ -72,6 +81,13 @@ pub(crate) enum Fluids {
         /// Whether the user left the interface model to us, so that a checkpoint may choose it.
         has_default_interface: bool,
     },
+}
+
+impl Fluids {
+    /// The temperature at which a mixture was described.
+    pub fn temperature(self) -> Option<f64> {
+        if let Self::Mixture { temperature, .. } = self { Some(temperature) } else { None }
+    }
 }
 
 /// The sum of a profile given at the start and a field that may change between steps.
@@ -150,19 +166,88 @@ impl<T: Real, const D: usize> Problem<T, D> {
 
     /// Every field of a state, whether it is solved for, prescribed or at rest.
     pub(crate) fn fields(&self) -> impl Iterator<Item = Unknown> + use<T, D> {
-        Unknown::ALL.into_iter()
+        (0..Unknown::OF_FLUIDS.len() + self.tracers.len()).map(Unknown::of_rank)
+    }
+
+    /// The names of the tracers, in alphabetical order.
+    pub fn tracer_names(&self) -> impl Iterator<Item = &str> {
+        self.tracers.iter().map(|it| &*it.name)
+    }
+
+    /// The place of a tracer among them.
+    pub(crate) fn find_tracer(&self, name: &str) -> Result<usize> {
+        self.tracer_names()
+            .position(|it| it == name)
+            .ok_or_else(|| no_such_tracer(name, self.tracer_names()))
+    }
+
+    /// What errors call a field.
+    pub(crate) fn name_of(&self, unknown: Unknown) -> &'static str {
+        if let Unknown::Tracer(index) = unknown {
+            self.tracers[index].label
+        } else {
+            unknown.name()
+        }
+    }
+
+    /// What errors call its source.
+    pub(crate) fn source_name(&self, unknown: Unknown) -> &'static str {
+        match unknown {
+            Unknown::Phase => "the phase source",
+            Unknown::Temperature => "the heat source",
+            Unknown::Velocity => "the body force",
+            Unknown::Tracer(index) => self.tracers[index].source_label,
+        }
+    }
+
+    /// Whether a property or the weight depends on more than φ.
+    pub(crate) fn has_laws(&self) -> bool {
+        let mut properties = [&self.flow.viscosity, &self.heat.conductivity]
+            .into_iter()
+            .chain(self.tracers.iter().map(|it| &it.diffusivity));
+        self.flow.density_law.is_some() || properties.any(Property::follows_state)
+    }
+
+    /// The conditions of a state with this range of T, and with this largest component of v.
+    pub(crate) fn conditions(&self, temperatures: [f64; 2], speed: f64) -> Conditions {
+        Conditions { temperatures, shear_rate: 2.0 * speed / self.grid.metric().finest() }
+    }
+
+    /// The largest rate at which an unknown diffuses, over the square of a wavenumber. For φ it is the mobility.
+    pub(crate) fn diffusivity(&self, unknown: Unknown, conditions: Conditions) -> f64 {
+        let over_inertia = |it: &Property| {
+            it.under(conditions).largest_over(|share| self.inertia(unknown).at(share))
+        };
+        match unknown {
+            Unknown::Phase => self.interface.mobility.largest(),
+            Unknown::Temperature => over_inertia(&self.heat.conductivity),
+            Unknown::Velocity => over_inertia(&self.flow.viscosity),
+            Unknown::Tracer(index) => self.tracers[index].diffusivity.under(conditions).largest(),
+        }
+    }
+
+    /// About the largest coefficient of a scalar's diffusive flux: M, k or K·D.
+    pub(crate) fn conductance(&self, unknown: Unknown) -> f64 {
+        match unknown {
+            Unknown::Tracer(index) => {
+                self.tracers[index].diffusivity.largest() * self.inertia(unknown).largest()
+            }
+            Unknown::Phase => self.interface.mobility.largest(),
+            _ => self.heat.conductivity.largest(),
+        }
     }
 
     pub(crate) fn per_unknown<V>(&self, value: impl FnMut(Unknown) -> V) -> PerUnknown<V> {
         PerUnknown(self.fields().map(value).collect())
     }
 
-    /// What multiplies an unknown's rate of change in its equation: a typical ρ or C.
+    /// What multiplies an unknown's rate of change in its equation: ρ, C or K.
     pub(crate) fn inertia(&self, unknown: Unknown) -> PerVolume {
         match unknown {
             Unknown::Phase => PerVolume::uniform(1.0),
             Unknown::Temperature => self.heat.capacity,
             Unknown::Velocity => self.flow.density,
+            Unknown::Tracer(index) => self.tracers[index].solubility,
         }
     }
 
@@ -184,13 +269,14 @@ impl<T: Real, const D: usize> Problem<T, D> {
         Self {
             grid: grid.clone(),
             boundary: Patches::new(grid, |border| wall_on(border).unwrap_or_default()),
-            heat_source: self.heat_source.with_field(cells),
-            phase_source: self.phase_source.with_field(cells),
+            wall_arrays: WallArrays::NONE,
+            sources: self.per_unknown(|it| self.sources[it].with_field(cells)),
             body_force: self.body_force.with_field(faces),
             prescribed_velocity: self.prescribed_velocity.with_field(faces),
             interface: self.interface.clone(),
             heat: self.heat.clone(),
             flow: self.flow.clone(),
+            tracers: self.tracers.clone(),
             unknowns: self.unknowns.clone(),
             ..*self
         }

@@ -4,7 +4,7 @@
 use super::derivative::BulkSlope;
 use crate::grid::{Grid, lazy::lazy};
 use crate::model::equations::waves::{FlowCoupling, stable_step};
-use crate::model::{Problem, State, Unknown};
+use crate::model::{Conditions, FlowModel, Problem, State, Unknown};
 use crate::real::Real;
 
 /// The least of the limits, for a scheme with this stand-in for F′.
@@ -12,7 +12,7 @@ use crate::real::Real;
 pub(crate) fn of<T: Real, const D: usize>(
     (slope, coupling): (BulkSlope, FlowCoupling),
     problem: &Problem<T, D>,
-    state: &State<T, D>,
+    (state, conditions): (&State<T, D>, Conditions),
 ) -> f64 {
     if problem.interface_model().is_none() {
         return f64::INFINITY;
@@ -25,24 +25,22 @@ pub(crate) fn of<T: Real, const D: usize>(
     };
     if problem.solves_for(Unknown::Velocity) {
         let steepest = problem.grid().maximum(steepness(state));
-        limit = limit.min(gravity(coupling, problem, steepest));
+        limit = limit.min(gravity(
+            coupling,
+            &problem.flow.under(conditions),
+            4.0 * steepest.sqrt() / problem.interface.potential.gap(),
+        ));
         if !is_exact {
-            limit = limit.min(capillary(coupling, problem, state, steepest));
+            limit = limit.min(capillary(coupling, problem, (state, conditions), steepest));
         }
     }
     limit
 }
 
 /// Waves of gravity have ω² = A·g·k, for the Atwood number A, up to the k = 2/w that an interface holds.
-fn gravity<T: Real, const D: usize>(
-    coupling: FlowCoupling,
-    problem: &Problem<T, D>,
-    steepest: f64,
-) -> f64 {
-    let (flow, wavenumber) =
-        (&problem.flow, 4.0 * steepest.sqrt() / problem.interface.potential.gap());
+fn gravity<const D: usize>(coupling: FlowCoupling, flow: &FlowModel<D>, wavenumber: f64) -> f64 {
     let mass = flow.density.at(0.5);
-    let swing = flow.gravity_strength() * flow.contrast().abs() / (2.0 * mass) * wavenumber;
+    let swing = flow.gravity_strength() * flow.contrast() / (2.0 * mass) * wavenumber;
     coupling.step_for(swing, [2.0 * flow.viscosity.at_share(0.5) / mass * wavenumber.powi(2), 0.0])
 }
 
@@ -85,7 +83,7 @@ fn steepness<T: Real, const D: usize>(state: &State<T, D>) -> lazy!(T) {
 fn capillary<T: Real, const D: usize>(
     coupling: FlowCoupling,
     problem: &Problem<T, D>,
-    state: &State<T, D>,
+    (state, conditions): (&State<T, D>, Conditions),
     steepest: f64,
 ) -> f64 {
     let (interface, temperatures) = (&problem.interface, state.temperature.array.range());
@@ -93,7 +91,7 @@ fn capillary<T: Real, const D: usize>(
     let stress = interface.tension.strongest(temperatures) * stiffness * steepest;
     let [viscosity, mobility, conductivity] =
         [&problem.flow.viscosity, &interface.mobility, &problem.heat.conductivity]
-            .map(|it| it.at_share(0.5));
+            .map(|it| it.under(conditions).at_share(0.5));
 
     // The times in which tension moves an interface by its width. A thin liquid does not damp what a
     // longer step extrapolates: one-pass stirs, and Schemes II and III make the interface heavy.

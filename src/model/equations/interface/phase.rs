@@ -168,7 +168,7 @@ impl<T: Real, const D: usize> Phase<T, D> {
         if self.level == Level::Midpoint || level == Level::Extrapolated {
             self.carried.follow(&self.fraction, &mut self.affinity);
         }
-        self.mobility.follow(&problem.interface.mobility, &self.fraction)
+        self.mobility.follow_phase(&problem.interface.mobility, &self.fraction)
     }
 
     /// ψ = (γ₁Δϑ − F′)/s, and the flux that it drives.

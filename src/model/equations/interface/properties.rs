@@ -3,9 +3,11 @@
 //! Layers act in series across it, with the harmonic mean of their values, and in parallel along it,
 //! with the arithmetic mean.
 
+use crate::error::Result;
 use crate::grid::Array;
-use crate::grid::lazy::lazy;
-use crate::model::equations::coefficient::Coefficient;
+use crate::grid::lazy::{constant, lazy};
+use crate::model::equations::coefficient::{Coefficient, CoefficientKind};
+use crate::model::equations::laws::Arguments;
 use crate::model::{Property, order::within_unit};
 use crate::operators::stencil::axis_pairs;
 use crate::real::{Real, ln_ratio, small_exp};
@@ -14,47 +16,78 @@ use crate::real::{Real, ln_ratio, small_exp};
 /// lies in a layer as thin as air would slip: a film of glycerol would run four times too fast.
 const MOST_CONTRAST: f64 = 60.0;
 
-fn ends(property: &Property) -> [f64; 2] {
-    [property.at_share(1.0), property.at_share(0.0)]
-}
-
 /// λ = η_B/η_A, within those bounds.
-pub(crate) fn viscosity_ratio(viscosity: &Property) -> f64 {
-    let [a, b] = ends(viscosity);
-    (b / a).clamp(MOST_CONTRAST.recip(), MOST_CONTRAST)
+#[inline(always)]
+fn bounded_ratio<T: Real>(a: T, b: T) -> T {
+    let (ratio, [least, most]) = (b / a, [MOST_CONTRAST.recip(), MOST_CONTRAST].map(T::of));
+    let ratio = if ratio > least { ratio } else { least };
+    if ratio < most { ratio } else { most }
 }
 
-/// The parallel mean times the share `in_series` of the way to the series mean, on a scale of logarithms.
-fn blend<T: Real>(viscosity: &Property) -> impl Fn((T, T)) -> T + Copy + Send + Sync + use<T> {
-    let ([a, b], ratio) = (ends(viscosity), viscosity_ratio(viscosity));
-    let [a, b, spread] = [a, b, (1.0 - ratio).powi(2) / ratio].map(T::of);
-    #[inline(always)]
-    move |(phase, in_series)| {
-        let share = within_unit(phase);
-        let over_series = T::one() + share * (T::one() - share) * spread;
-        (b + (a - b) * share) * small_exp(-within_unit(in_series) * ln_ratio(T::one(), over_series))
-    }
+/// The same for a mixture's nominal viscosities.
+pub(crate) fn viscosity_ratio(viscosity: &Property) -> f64 {
+    let [a, b] = viscosity.nominal();
+    bounded_ratio(a, b)
+}
+
+/// Evaluates the law of each pure fluid, if there is one. Returns the extremes of the property.
+fn write_fluids<T: Real, const D: usize>(
+    (property, kind): (&Property, CoefficientKind),
+    arguments: Arguments<'_, T, D>,
+    of_fluids: &mut [Array<T, D>],
+) -> Result<[f64; 2]> {
+    let [a, b] = of_fluids else { return Ok(property.nominal()) };
+    let a = arguments.write(kind.checked(property), Some(1.0), a)?;
+    let b = arguments.write(kind.checked(property), Some(0.0), b)?;
+    Ok([a[0].min(b[0]), a[1].max(b[1])])
+}
+
+fn constants<T: Real>([a, b]: [f64; 2]) -> lazy!((T, T)) {
+    constant(T::of(a)).and(constant(T::of(b)))
 }
 
 /// Shear across the interface is in series, and stretching along it in parallel. The edges hold the
 /// first where the normal lies along an axis, and the cells where it lies along a diagonal.
 #[inline(never)]
-pub(crate) fn write_viscosity<T: Real, const D: usize>(
-    (viscosity, phase): (&Property, &Array<T, D>),
+pub(in crate::model::equations) fn write_viscosity<T: Real, const D: usize>(
+    (viscosity, arguments): (&Property, Arguments<'_, T, D>),
     normal: &[Array<T, D>; D],
     out: &mut Coefficient<T, D>,
+) -> Result<()> {
+    let Coefficient::Varying { cells, between, of_fluids, kind, .. } = out else { return Ok(()) };
+    let (extremes, phase) =
+        (write_fluids((viscosity, *kind), arguments, of_fluids)?, arguments.phase);
+    match &of_fluids[..] {
+        [a, b] => blend_viscosities(a.lazy().and(b.lazy()), (phase, normal), cells, between),
+        _ => blend_viscosities(constants(extremes), (phase, normal), cells, between),
+    }
+    out.set_typical(extremes);
+    Ok(())
+}
+
+fn blend_viscosities<T: Real, const D: usize>(
+    fluids: lazy!((T, T)),
+    (phase, normal): (&Array<T, D>, &[Array<T, D>; D]),
+    cells: &mut Array<T, D>,
+    between: &mut [Array<T, D>],
 ) {
-    let Coefficient::Varying { cells, between, .. } = out else { return };
-    let (s, blend) = (phase.grid().stencils(), blend::<T>(viscosity));
+    let (s, inputs) = (phase.grid().stencils(), fluids.and(phase.lazy()));
     for ((a, b), edges) in axis_pairs::<D>().zip(between) {
-        cells.assign(phase.lazy().and(slant(normal, a, b).map(|it| T::one() - it)).map(blend));
+        cells.assign(inputs.and(slant(normal, a, b).map(|it| T::one() - it)).map(blend));
         cells.mirror();
         edges.assign_all(s.in_series(b, s.in_series(a, cells.lazy())));
         edges.wrap();
     }
-    cells.assign(phase.lazy().and(s.sum_pairs(|a, b| slant(normal, a, b))).map(blend));
+    cells.assign(inputs.and(s.sum_pairs(|a, b| slant(normal, a, b))).map(blend));
     cells.mirror();
-    out.set_typical(ends(viscosity));
+}
+
+/// The parallel mean times the share `in_series` of the way to the series mean, on a scale of logarithms.
+#[inline(always)]
+fn blend<T: Real>((((a, b), phase), in_series): (((T, T), T), T)) -> T {
+    let (share, ratio) = (within_unit(phase), bounded_ratio(a, b));
+    let over_series = T::one() + share * (T::one() - share) * ((T::one() - ratio).powi(2) / ratio);
+    (b + (a - b) * share) * small_exp(-within_unit(in_series) * ln_ratio(T::one(), over_series))
 }
 
 /// 4n_a²n_b², which is 1 on a diagonal between two axes and 0 along either.
@@ -64,21 +97,44 @@ fn slant<T: Real, const D: usize>(normal: &[Array<T, D>; D], a: usize, b: usize)
 
 /// Gives the faces the series mean. `along` is what the parallel mean has over that, in the cells.
 #[inline(never)]
-pub(crate) fn write_conductivity<T: Real, const D: usize>(
-    (conductivity, phase): (&Property, &Array<T, D>),
+pub(in crate::model::equations) fn write_conductivity<T: Real, const D: usize>(
+    (conductivity, arguments): (&Property, Arguments<'_, T, D>),
     out: &mut Coefficient<T, D>,
     along: &mut Array<T, D>,
-) {
-    let Coefficient::Varying { cells, between, .. } = out else { return };
-    let ([a, b], s) = (ends(conductivity).map(T::of), phase.grid().stencils());
-    let share = phase.lazy().map(within_unit);
-    cells.assign(share.map(move |it| a * b / (a + (b - a) * it)));
-    cells.mirror();
-    along
-        .assign(share.map(move |it| it * (T::one() - it) * (a - b) * (a - b) / (a + (b - a) * it)));
-    for (axis, faces) in between.iter_mut().enumerate() {
-        faces.assign_all(s.in_series(axis, cells.lazy()));
-        faces.wrap();
+) -> Result<()> {
+    let Coefficient::Varying { cells, of_fluids, kind, .. } = out else { return Ok(()) };
+    let (extremes, phase) =
+        (write_fluids((conductivity, *kind), arguments, of_fluids)?, arguments.phase);
+    match &of_fluids[..] {
+        [a, b] => blend_conductivities(a.lazy().and(b.lazy()), phase, [cells, along]),
+        _ => blend_conductivities(constants(extremes), phase, [cells, along]),
     }
-    out.set_typical(ends(conductivity));
+    out.spread(extremes);
+    Ok(())
+}
+
+fn blend_conductivities<T: Real, const D: usize>(
+    fluids: lazy!((T, T)),
+    phase: &Array<T, D>,
+    [cells, along]: [&mut Array<T, D>; 2],
+) {
+    cells.assign(in_series(fluids, phase));
+    along.assign(
+        fluids
+            .and(phase.lazy().map(within_unit))
+            .map(|((a, b), it)| it * (T::one() - it) * (a - b) * (a - b) / (a + (b - a) * it)),
+    );
+}
+
+fn in_series<T: Real, const D: usize>(fluids: lazy!((T, T)), phase: &Array<T, D>) -> lazy!(T) {
+    fluids.and(phase.lazy().map(within_unit)).map(|((a, b), it)| a * b / (a + (b - a) * it))
+}
+
+/// Writes the series mean of a number for fluid A and one for fluid B.
+pub(crate) fn write_in_series<T: Real, const D: usize>(
+    fluids: [f64; 2],
+    phase: &Array<T, D>,
+    out: &mut Array<T, D>,
+) {
+    out.assign(in_series(constants(fluids), phase));
 }

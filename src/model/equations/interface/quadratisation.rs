@@ -107,6 +107,24 @@ impl<'a, T: Real, const D: usize> Quadratisation<'a, T, D> {
         q
     }
 
+    /// Takes a q that a scheme of your own has advanced, for [`quadratised_entropy`](Self::quadratised_entropy)
+    /// to measure. Fix C₀ with `quadratisation_offset`, so that q means the same in every state. For
+    /// another bulk energy, see [`EnergyQuadratisation`](crate::solvers::EnergyQuadratisation).
+    ///
+    /// # Errors
+    /// If the field is on another grid, or is not positive.
+    pub fn set_field(&mut self, q: &Field<T, D>) -> Result<()> {
+        self.problem.grid().check_same(q.grid())?;
+        q.array.check_quickly("q", Allowed::Positive)?;
+        let formulas = Formulas::<T>::new(self.problem, self.offset());
+        let excess = move |[q, t]: [T; 2]| q * q - formulas.offset + formulas.energy_square(t);
+        self.carried
+            .excess
+            .array
+            .assign_slowly(pointwise([&q.array, &self.state.temperature.array], excess));
+        Ok(())
+    }
+
     /// The entropy of the state's φ and T.
     pub fn true_entropy(&self) -> f64 {
         entropy::total(self.problem, &self.state)
@@ -160,7 +178,7 @@ impl<T: Real> Formulas<T> {
             thermal: [heat_capacity, problem.heat.reference_temperature].map(T::of),
             is_absolute: problem.heat.is_absolute(),
             share: T::of(problem.interface_law().slope),
-            capacity: [law.0[1], law.slope(), law.minimum()].map(T::of),
+            capacity: [law.values[1], law.slope(), law.minimum()].map(T::of),
         }
     }
 

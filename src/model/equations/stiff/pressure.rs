@@ -47,7 +47,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         self.reserve(fields)?;
         let both = self.weighted.as_mut().zip(fields.motion.density.as_ref());
         Ok(both.map(|(weighted, density)| {
-            weighted.weigh(&density.mean, density.law.0);
+            weighted.weigh(&density.mean, density.law.values);
             weighted
         }))
     }

@@ -2,7 +2,7 @@
 
 use super::term::{Rate, Term};
 use crate::grid::lazy::lazy;
-use crate::grid::{Block, VectorField};
+use crate::grid::{Array, Block, VectorField};
 use crate::model::equations::{fields::At, ledger::Ledger};
 use crate::model::{Flow, Problem};
 use crate::real::{Real, inverse_logmean};
@@ -100,10 +100,22 @@ pub(super) struct PlainConvection;
 impl<T: Real, const D: usize> Term<T, D> for PlainConvection {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         if rate == Rate::Heat {
-            let carried = at.heat.carried().lazy();
-            let outflow =
-                at.s.div(|a| at.s.mean_on_faces(a, carried) * at.motion.velocity.at(a).lazy());
-            out.subtract(outflow * T::of(at.problem.heat_capacity()));
+            subtract_carried(
+                at.heat.carried(),
+                (at.problem.heat_capacity(), &at.motion.velocity),
+                out,
+            );
         }
     }
+}
+
+/// Subtracts the divergence of a flux times the plain mean of some values on the faces.
+#[inline(never)]
+pub(super) fn subtract_carried<T: Real, const D: usize>(
+    values: &Array<T, D>,
+    (scale, flux): (f64, &VectorField<T, D>),
+    out: &mut Block<'_, T>,
+) {
+    let s = values.grid().stencils();
+    out.subtract(s.div(|a| s.mean_on_faces(a, values.lazy()) * flux.at(a).lazy()) * T::of(scale));
 }

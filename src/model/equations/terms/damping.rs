@@ -12,7 +12,7 @@ pub(super) struct Damping;
 impl<T: Real, const D: usize> Term<T, D> for Damping {
     fn add(&self, rate: Rate, at: At<'_, T, D>, out: &mut Block<'_, T>) {
         match (rate, &at.heat.damping, &at.motion.damping) {
-            (Rate::Heat, Some(it), _) => it.add_heating(&at.heat.temperature, out),
+            (Rate::Heat, Some(it), _) => it.add_diffusion(&at.heat.temperature, out),
             (Rate::Force(a), _, Some(it)) => it.add_force((&at.motion.velocity, a), out),
             (Rate::Release, _, Some(it)) => it.add_heating(&at.motion.velocity, out),
             _ => {}

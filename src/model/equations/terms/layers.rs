@@ -3,12 +3,11 @@
 
 use super::capillarity::{self, releasing};
 use super::term::{Rate, Term};
-use super::viscosity::shear_rate;
 use crate::grid::{Array, Block};
 use crate::model::equations::interface::{Tangent, properties::viscosity_ratio};
 use crate::model::equations::{fields::At, ledger::Ledger};
 use crate::model::{Problem, Unknown, order::within_unit};
-use crate::operators::stencil::{axis_pairs, pair_rank};
+use crate::operators::stencil::{axis_pairs, pair_rank, shear_rate};
 use crate::real::Real;
 
 /// The heat flux A((k_parallel − k_series)·T²·P·a(D(1/T))), with P = I − n⊗n. Written in 1/T, it

@@ -3,6 +3,7 @@
 //! A new term is a type here, a line below, and a twin in `tests/model/twins.rs`.
 
 mod advection;
+mod buoyancy;
 mod capillarity;
 mod damping;
 mod diffusion;
@@ -12,17 +13,19 @@ mod mixture;
 mod pressure_gradient;
 mod printed;
 mod term;
+mod tracer;
 mod viscosity;
 
 pub(crate) use term::{Rate, Term};
-pub(crate) use viscosity::{Friction, add_viscous_force};
+pub(crate) use viscosity::{Friction, add_viscous_force, wall_stress};
 
 use super::forms::{FaceTemperature, Forms, Stress};
 use super::interface::properties::viscosity_ratio;
 use crate::grid::Array;
 use crate::model::{Problem, Unknown, Weight};
 use crate::real::Real;
-use forcing::{Buoyancy, SourceTerm};
+use buoyancy::{Buoyancy, Load};
+use forcing::SourceTerm;
 
 pub(super) type Terms<T, const D: usize> = Vec<Box<dyn Term<T, D>>>;
 
@@ -35,9 +38,9 @@ pub(super) fn of<T: Real, const D: usize>(problem: &Problem<T, D>, forms: Forms)
             Unknown::Velocity => of_momentum(problem, &mut terms),
             Unknown::Phase => of_phase(problem, &mut terms),
             Unknown::Temperature => of_heat(problem, forms, &mut terms),
+            Unknown::Tracer(index) => terms.push(Box::new(tracer::TracerTransport(index))),
         }
-        let sources =
-            (0..unknown.components::<D>()).map(|a| SourceTerm::new(problem, Rate::of(unknown, a)));
+        let sources = (0..unknown.components::<D>()).map(|a| SourceTerm::new(problem, unknown, a));
         terms.extend(sources.map(|source| Box::new(source) as _));
     }
     if problem.interface.is_immiscible() {
@@ -59,17 +62,20 @@ fn of_momentum<T: Real, const D: usize>(problem: &Problem<T, D>, terms: &mut Ter
     if let Some(gradient) = problem.flow.mean_pressure_gradient {
         terms.push(Box::new(pressure_gradient::MeanPressureGradient(gradient)));
     }
-    let Weight::Buoyancy { contrast } = problem.flow.weight else {
-        return terms.push(Box::new(mixture::Gravity::default()));
+    let mut loads = match problem.flow.weight {
+        _ if problem.flow.density_law.is_some() => vec![Load::Law],
+        Weight::Density { .. } => {
+            terms.push(Box::new(mixture::Gravity::default()));
+            Vec::new()
+        }
+        // A field that is not solved for is uniform, and the pressure would take its weight straight back.
+        Weight::Buoyancy { .. } => {
+            let loads = [(Unknown::Temperature, Load::Heat), (Unknown::Phase, Load::Phase)];
+            loads.into_iter().filter(|it| problem.solves_for(it.0)).map(|it| it.1).collect()
+        }
     };
-    // A field that is not solved for is uniform, and the pressure would take its weight straight back.
-    let lifts = [
-        (Unknown::Temperature, 1.0),
-        (Unknown::Phase, -contrast / problem.interface.potential.gap()),
-    ];
-    for (driver, lift) in lifts.into_iter().filter(|(it, _)| problem.solves_for(*it)) {
-        terms.push(Box::new(Buoyancy::new(Rate::of(driver, 0), lift)));
-    }
+    loads.extend((0..problem.tracers.len()).map(Load::Tracer));
+    terms.extend(loads.into_iter().map(|load| Box::new(Buoyancy::new(load)) as _));
 }
 
 fn of_phase<T: Real, const D: usize>(problem: &Problem<T, D>, terms: &mut Terms<T, D>) {

@@ -1,12 +1,12 @@
 //! The capillary stress τ = −γ₁∇φ⊗∇φ at cell centres, as the paper prints it.
 
+use super::capillarity;
 use super::term::{Rate, Term};
-use super::{capillarity, viscosity::shear_rate};
 use crate::grid::{Array, Block};
 use crate::model::Problem;
 use crate::model::Unknown;
 use crate::model::equations::{fields::At, ledger::Ledger};
-use crate::operators::stencil::axis_pairs;
+use crate::operators::stencil::{axis_pairs, shear_rate};
 use crate::real::Real;
 
 #[derive(Clone, Debug)]

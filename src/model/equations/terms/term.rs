@@ -51,6 +51,8 @@ pub(crate) enum Rate {
     Release,
     /// ∂v/∂t along an axis.
     Force(usize),
+    /// K·∂s/∂t of a tracer.
+    Tracer(usize),
     /// No rate: the terms are about to book their shares of the budgets, or to be measured.
     Account,
 }
@@ -62,6 +64,7 @@ impl Rate {
             Unknown::Phase => Self::Phase,
             Unknown::Temperature => Self::Heat,
             Unknown::Velocity => Self::Force(component),
+            Unknown::Tracer(index) => Self::Tracer(index),
         }
     }
 }

@@ -1,27 +1,16 @@
 //! The viscous force, and the heat that it makes.
 
 use super::term::{Rate, Term};
-use crate::grid::lazy::lazy;
 use crate::grid::{Array, Block, VectorField};
 use crate::model::Unknown;
 use crate::model::equations::Coefficient;
 use crate::model::equations::{fields::At, ledger::Ledger};
-use crate::model::{Face, Patch, Problem};
-use crate::operators::stencil::{axis_pairs, pair_rank};
+use crate::model::{Face, Patch, Problem, WallValue};
+use crate::operators::stencil::{axis_pairs, pair_rank, shear_rate};
 use crate::real::Real;
 
-/// D_b v_a + D_a v_b, on the edges.
-pub(super) fn shear_rate<T: Real, const D: usize>(
-    v: &VectorField<T, D>,
-    a: usize,
-    b: usize,
-) -> lazy!(T) {
-    let s = v.grid().stencils();
-    s.D(b, v.at(a).lazy()) + s.D(a, v.at(b).lazy())
-}
-
 /// ν∂u/∂n along `a`, on the edge where a wall meets the lower face of each cell.
-fn wall_stress<T: Real, const D: usize>(
+pub(crate) fn wall_stress<T: Real, const D: usize>(
     at: At<'_, T, D>,
     patch: &Patch<D>,
     a: usize,
@@ -69,7 +58,7 @@ impl<T: Real, const D: usize> Term<T, D> for ViscousForce {
         for patch in at.problem.boundary.iter().filter(|patch| patch.wall.velocity.is_some()) {
             for a in (0..D).filter(|&a| a != patch.border.axis) {
                 let (stress, speed) =
-                    (wall_stress(*at, patch, a), at.walls.on(patch, |it| &it.velocity[a]));
+                    (wall_stress(*at, patch, a), at.walls.on(patch, WallValue::of_velocity(a)));
                 let power = |face: &Face<D>| stress(face) * speed(face);
                 energy.wall_work += patch.integrate_edges(at.problem.grid(), Some(a), &power);
             }
@@ -94,7 +83,8 @@ impl<T: Real, const D: usize> Friction<T, D> {
 impl<T: Real, const D: usize> Term<T, D> for Friction<T, D> {
     /// Slip of length b releases b·ν(∂u/∂n)² on each unit of area, into the adjacent cell.
     fn follow(&mut self, changed: Unknown, at: At<'_, T, D>) {
-        let Some(heating) = self.by_slip.as_mut().filter(|_| changed != Unknown::Temperature)
+        let Some(heating) =
+            self.by_slip.as_mut().filter(|_| matches!(changed, Unknown::Phase | Unknown::Velocity))
         else {
             return;
         };
@@ -106,9 +96,8 @@ impl<T: Real, const D: usize> Term<T, D> for Friction<T, D> {
             for a in (0..D).filter(|&a| a != patch.border.axis) {
                 let (stress, slope) =
                     (wall_stress(at, patch, a), patch.slope(at.motion.velocity.at(a)));
-                for face @ &Face { inner, ghost, .. } in &patch.faces {
-                    let next =
-                        Face { inner: inner + strides[a], ghost: ghost + strides[a], ..*face };
+                for face @ &Face { inner, .. } in &patch.faces {
+                    let next = face.moved(strides[a]);
                     let [lower, upper] =
                         [face, &next].map(|it| T::of(reach * stress(it) * slope(it)));
                     out[inner] += at.s.a_at(a, face.cell[a], (lower, upper));

@@ -11,7 +11,7 @@ use crate::real::{Real, ln_ratio};
 use crate::solvers::{ConjugateGradient, Tolerance};
 
 /// The auxiliary field r of Scheme III.
-const RATIO: &str = "pressure_over_temperature";
+pub(crate) const RATIO: &str = "pressure_over_temperature";
 
 /// The T in r = p/T, which is 1 where T is not absolute.
 fn divisor<T: Real, const D: usize>(
@@ -80,7 +80,12 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
     fn start(&self, problem: &Problem<T, D>, state: &mut State<T, D>) {
         state.auxiliary_mut(RATIO);
         let ratio = state.pressure.array.lazy() / divisor(problem, &state.temperature.array);
-        state.auxiliary.get_mut(RATIO).into_iter().for_each(|out| out.array.assign_slowly(ratio));
+        state
+            .auxiliary
+            .fields
+            .get_mut(RATIO)
+            .into_iter()
+            .for_each(|out| out.array.assign_slowly(ratio));
     }
 
     /// Moves p* toward χ = (4ε/Δt)(p*/T* − rⁿ), and takes the rest of χ from ṽ.
@@ -150,7 +155,7 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
         levels.equations.stiff.project(&mut next.velocity, &mut self.impulse);
         let middle = next.pressure.array.lazy()
             / divisor(step.problem, &levels.equations.stage.fields().heat.temperature);
-        if let Some(new) = next.auxiliary.get_mut(RATIO) {
+        if let Some(new) = next.auxiliary.fields.get_mut(RATIO) {
             new.array.assign(middle * T::of(2.0) - ratio(step.current).lazy());
         }
     }

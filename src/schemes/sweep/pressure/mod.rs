@@ -2,6 +2,8 @@
 
 mod compressible;
 
+pub(super) use compressible::RATIO;
+
 use super::levels::{Levels, midpoint};
 use crate::error::{Allowed, Result};
 use crate::grid::Array;
@@ -96,7 +98,12 @@ impl<T: Real, const D: usize> Pressure<T, D> for Coupled<T, D> {
 fn damped_share<T: Real, const D: usize>(problem: &Problem<T, D>) -> f64 {
     let others = (D - 1 + usize::from(problem.grid().axes()[0].is_radial())) as f64;
     let viscosity = &problem.flow.viscosity;
-    let contrast = viscosity.samples().fold(f64::INFINITY, f64::min) / viscosity.largest();
+    // A law may come to any contrast.
+    let contrast = if viscosity.follows_state() {
+        0.0
+    } else {
+        viscosity.samples().fold(f64::INFINITY, f64::min) / viscosity.largest()
+    };
     2.0 / (1.0 + (1.0 + others) / (1.0 + others * contrast))
 }
 

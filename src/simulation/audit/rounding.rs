@@ -1,11 +1,11 @@
 //! Refusing a source so small that rounding erases it, or invents more of it.
 
-use super::measures::gap;
 use crate::error::{Error, Result};
 use crate::model::equations::scales::{Extents, magnitude};
-use crate::model::{Budgets, Problem, State, Unknown};
+use crate::model::{Budgets, Problem, State, TracerBudget, Unknown};
 use crate::real::Real;
 use crate::schemes::Step;
+use crate::simulation::measures::gap;
 
 /// Rounding distorts a step that changes a field by fewer units of round-off than this.
 const FEW_DIGITS: f64 = 16.0;
@@ -45,13 +45,13 @@ impl Supply {
         (Step { problem, current, .. }, next): (Step<'_, T, D>, &State<T, D>),
         extents: [&Extents; 2],
     ) -> bool {
-        let is_supplied = match unknown {
-            Unknown::Phase => problem.phase_source.is_set() && !problem.has_reservoir(),
-            Unknown::Temperature => {
-                problem.heat_source.is_set() || problem.boundary.any(|it| it.heat.is_some())
-            }
-            Unknown::Velocity => false,
-        };
+        let (is_fed, is_open) = (
+            problem.sources[unknown].is_set(),
+            problem.boundary.any(|it| it.transfer(unknown).is_some()),
+        );
+        // What a reservoir gives is only as exact as the sweeps.
+        let is_supplied =
+            if unknown == Unknown::Phase { is_fed && !is_open } else { is_fed || is_open };
         let [old, new] = extents.map(|it| it.range(unknown));
         let slight = FEW_DIGITS * last_digit::<T>(new);
         is_supplied
@@ -64,23 +64,27 @@ impl Supply {
         &mut self,
         unknown: Unknown,
         Step { problem, dt, .. }: Step<'_, T, D>,
-        Budgets { volume, energy, .. }: &Budgets,
+        (Budgets { volume, energy, .. }, tracer): &(Budgets, Option<TracerBudget>),
     ) -> Result<()> {
-        let (defect, supply, decay) = match unknown {
-            Unknown::Phase => (volume.defect(), volume.source, 0.0),
-            _ => (energy.defect(), energy.source + energy.wall_flux, cooling_rate(problem)),
+        let (defect, supply) = match (unknown, tracer) {
+            (Unknown::Phase, _) => (volume.defect(), volume.source),
+            (Unknown::Tracer(_), None) => return Ok(()),
+            (Unknown::Tracer(_), Some(TracerBudget { amount, .. })) => {
+                (amount.defect(), amount.source + amount.wall_flux)
+            }
+            _ => (energy.defect(), energy.source + energy.wall_flux),
         };
         let scale = dt / (problem.inertia(unknown).typical() * problem.grid().volume());
         let (supply, digit) = (supply.abs() * scale, last_digit::<T>(self.reach));
-        self.lost =
-            (-dt * decay).exp() * self.lost + supply.min((defect * scale).abs()).copysign(defect);
+        self.lost = (-dt * leaking_rate(problem, unknown)).exp() * self.lost
+            + supply.min((defect * scale).abs()).copysign(defect);
         let is_rising = supply > 1.000_001 * std::mem::replace(&mut self.last, supply);
         let allowed = (LOST_DIGITS[usize::from(is_rising)] * digit)
             .max(LOST_SHARE * (self.reach[1] - self.reach[0]));
         if self.lost.abs() <= allowed {
             return Ok(());
         }
-        let (name, lost) = (unknown.name(), self.lost);
+        let (name, lost) = (problem.name_of(unknown), self.lost);
         Err(Error::setting(
             format!(
                 "a step supplies {supply:.1e} to {name}, whose last digit is {digit:.1e}, and \
@@ -91,13 +95,13 @@ impl Supply {
     }
 }
 
-/// About how fast the walls take an excess of heat away.
-fn cooling_rate<T: Real, const D: usize>(problem: &Problem<T, D>) -> f64 {
-    let conductivity = problem.heat.conductivity.largest();
+/// About how fast the walls take an excess of a scalar away.
+fn leaking_rate<T: Real, const D: usize>(problem: &Problem<T, D>, unknown: Unknown) -> f64 {
+    let conductivity = problem.conductance(unknown);
     let rates = problem.boundary.iter().map(|patch| {
         let length = problem.grid().axes()[patch.border.axis].length();
         conductivity
-            / (length * (length / 4.0 + patch.wall.heat_transfer().thickness(conductivity)))
+            / (length * (length / 4.0 + patch.wall.transfer_kind(unknown).thickness(conductivity)))
     });
-    rates.sum::<f64>() / problem.heat_capacity()
+    rates.sum::<f64>() / problem.inertia(unknown).typical()
 }
