@@ -24,7 +24,8 @@
 //! # Ok::<(), thermophase::Error>(())
 //! ```
 //!
-//! Real fluids are given in SI, as a [`Mixture`](model::Mixture) of two materials.
+//! Real fluids are given in SI, as a [`Mixture`](model::Mixture) of two materials. A [`Wall`](model::Wall) may be
+//! an inlet or an outlet, and a [`Tracer`](model::Tracer) rides the flow.
 //!
 //! Build with `--release`: the kernels depend on inlining, and are very slow without it.
 //!
@@ -113,6 +114,7 @@ mod manual {
         model = "../docs/model.md";
         #[cfg(feature = "pictures")]
         output = "../docs/output.md";
+        open_sides = "../docs/open-sides.md";
         performance = "../docs/performance.md";
         real_fluids = "../docs/real-fluids.md";
         schemes = "../docs/schemes.md";

@@ -85,7 +85,17 @@ fn own_physics(cells: usize) -> ProblemBuilder<f64, 2> {
         .tracer("gas", gas.source(0.1))
 }
 
+fn vented(problem: ProblemBuilder<f64, 2>) -> ProblemBuilder<f64, 2> {
+    let pulsing = Profile::new(|_, t: f64| 0.1 + if t > 3e-3 { 0.1 } else { t });
+    problem
+        .patch("nozzle", Side::Bottom, |[x, _]| x - 0.3, Wall::developed_inlet(pulsing))
+        .patch("drain", Side::Bottom, |[x, _]| 0.6 - x, Wall::outlet().share(0.5))
+        .patch("vent", Side::Top, |[x, _]| x - 0.5, Wall::opening(0.0))
+}
+
 fn steps_allocate_nothing() {
+    assert_steps_allocate_nothing(vented(plain(16)), &SCHEMES[..3]);
+    assert_steps_allocate_nothing(vented(real(16)), &SCHEMES[..3]);
     assert_steps_allocate_nothing(own_physics(16), &SCHEMES);
     let dye = Tracer::new(0.01).solubility(1.0, 0.0).source(0.1);
     assert_steps_allocate_nothing(real(16).tracer("dye", dye), &SCHEMES[..3]);
@@ -155,6 +165,7 @@ fn assert_refuses_what_does_not_fit<const D: usize>(
 
 fn what_does_not_fit_is_refused() {
     assert_refuses_what_does_not_fit(real(128), &SCHEMES[..3]);
+    assert_refuses_what_does_not_fit(vented(plain(128)), &SCHEMES[2..3]);
     assert_refuses_what_does_not_fit(own_physics(128), &SCHEMES[1..3]);
     assert_refuses_what_does_not_fit(plain::<2>(128), &SCHEMES);
     assert_refuses_what_does_not_fit(plain::<2>(128).isothermal(1.0).no_flow(), &SCHEMES);

@@ -8,7 +8,16 @@ pub fn print(history: &Path, initial_volume: f64, wall_time: Duration) -> Result
     let table = HistoryTable::read(history)?;
     let total = |name| table.column(name).map(|column| column.iter().fold(0.0, |sum, x| sum + x));
     let steps = table.column("step")?.len();
-    let drifts = table.column("volume")?.iter().map(|volume| (volume - initial_volume).abs());
+    // Only a run with open sides has this column.
+    let inflows =
+        table.column("volume_open_flux").unwrap_or_default().iter().chain(std::iter::repeat(&0.0));
+    let mut expected = initial_volume;
+    let drifts = table.column("volume")?.iter().zip(table.column("dt")?.iter().zip(inflows)).map(
+        |(volume, (dt, inflow))| {
+            expected += dt * inflow;
+            (volume - expected).abs()
+        },
+    );
     let defects = table.column("entropy_defect")?.iter().zip(table.column("entropy_production")?);
     let defects = defects.map(|(defect, production)| defect.abs() / production);
 

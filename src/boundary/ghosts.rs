@@ -91,14 +91,12 @@ impl<T: Real, const D: usize> Array<T, D> {
 }
 
 impl<T: Real, const D: usize> VectorField<T, D> {
-    /// For a flux, a force or a correction: lets none of it through the walls, and wraps.
+    /// Lets none of it through the walls, open or not, and wraps.
     pub(crate) fn seal(&mut self) {
         self.arrays_mut().for_each(Array::seal);
     }
 
-    /// For a velocity: gives the faces on the walls the walls' own normal velocity, and wraps. That
-    /// velocity is zero, since walls move only in their own plane.
-    pub(crate) fn impose_wall_velocity(&mut self) {
-        self.seal();
+    pub(crate) fn wrap(&mut self) {
+        self.arrays_mut().for_each(Array::wrap);
     }
 }

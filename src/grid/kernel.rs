@@ -65,6 +65,20 @@ impl<T: Real> Block<'_, T> {
         self.values.copy_from_slice(&from.data()[self.runs.first.offset..][..self.values.len()]);
     }
 
+    /// Adds to those of some points that lie in the block. They must be in the order of their offsets.
+    pub fn add_at<P>(
+        &mut self,
+        points: &[P],
+        offset: impl Fn(&P) -> usize,
+        value: impl Fn(&P) -> f64,
+    ) {
+        let (first, count) = (self.runs.first.offset, self.values.len());
+        let later = &points[points.partition_point(|it| offset(it) < first)..];
+        for point in later.iter().take_while(|it| offset(it) < first + count) {
+            self.values[offset(point) - first] += T::of(value(point));
+        }
+    }
+
     pub fn clear(&mut self) {
         self.values.fill(T::zero());
     }
@@ -100,6 +114,16 @@ impl<T: Real, const D: usize> VectorField<T, D> {
     pub(crate) fn in_blocks(&mut self, work: &(dyn Fn(usize, &mut Block<'_, T>) + Sync)) {
         let (cells, mut arrays) = (self.grid().layout().cells, self.arrays_mut());
         in_blocks(&mut std::array::from_fn(|_| arrays.next()), cells, work);
+    }
+
+    /// The same with the faces on the upper walls. A formula must then read nothing above its own point.
+    pub(crate) fn in_blocks_with_walls(
+        &mut self,
+        work: &(dyn Fn(usize, &mut Block<'_, T>) + Sync),
+    ) {
+        let (extent, mut arrays) =
+            (std::array::from_fn(|a| self.at(a).extent()[a]), self.arrays_mut());
+        in_blocks(&mut std::array::from_fn(|_| arrays.next()), extent, work);
     }
 }
 

@@ -30,6 +30,11 @@ impl Axis {
             }
     }
 
+    /// The areas of a cell's lower and upper faces, over its volume.
+    pub(crate) fn exposures(&self, cell: usize) -> [f64; 2] {
+        [cell, cell + 1].map(|face| self.radius(true, face) / self.measure(false, cell))
+    }
+
     /// −Δ is a chain of springs over the measures. This one joins a point to the next.
     pub(crate) fn link(&self, staggered: bool, index: usize) -> f64 {
         match staggered {

@@ -28,14 +28,16 @@ pub use equations::rates::Rates;
 pub use measurement::diagnostics::Diagnostics;
 pub use measurement::probe::Probe;
 pub use measurement::region::Region;
+pub use measurement::throughflow::Surface;
 
 pub(crate) use description::boundary::{Face, Patch};
 pub(crate) use description::parts::{
     Flow, FlowModel, InterfaceKind, InterfaceModel, PerVolume, Tension, Thermal, Weight,
 };
+pub(crate) use description::passage::{Inflow, Passage};
 pub(crate) use description::potential::{AnyWell, Well, with_well};
 pub(crate) use description::problem::{Forcing, WallSamples};
 pub(crate) use description::property::Conditions;
 pub(crate) use description::unknown::{self, PerUnknown, Unknown};
 pub(crate) use description::wall_arrays::{WallArray, WallValue};
-pub(crate) use description::{order, wall::TransferKind, wetting};
+pub(crate) use description::{order, throughflow, wall::TransferKind, wetting};

@@ -33,12 +33,14 @@ impl Recipe {
 
     pub fn check_serves<T: Real, const D: usize>(&self, problem: &Problem<T, D>) -> Result<()> {
         let name = match (self.pressure, self.forms.stress) {
-            _ if !problem.is_mixture() => return Ok(()),
+            _ if !problem.is_mixture() && !problem.boundary.is_open() => return Ok(()),
             (PressureRule::Compressible { .. }, _) => "Scheme III",
             (_, Stress::Printed) => "the printed Scheme II",
             _ => return Ok(()),
         };
-        Err(Error::setting(format!("{name} cannot take a mixture"), "use Scheme I, II or one-pass"))
+        let what =
+            if problem.is_mixture() { "a mixture" } else { "an inlet, an outlet or an opening" };
+        Err(Error::setting(format!("{name} cannot take {what}"), "use Scheme I, II or one-pass"))
     }
 
     /// Whether a closed entropy budget may end the sweeps. That is so where it is the one law that

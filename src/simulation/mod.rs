@@ -14,6 +14,7 @@ mod mark;
 mod measures;
 mod observers;
 mod onset;
+mod origin;
 mod planning;
 mod report;
 mod schedule;

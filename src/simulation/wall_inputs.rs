@@ -3,11 +3,12 @@
 use super::Simulation;
 use crate::error::{Error, Result};
 use crate::grid::Side;
-use crate::model::{Patch, Unknown, WallArray, WallSamples};
+use crate::model::{Patch, Unknown, WallArray};
 use crate::real::Real;
 
 /// Each array replaces the value in one of a wall's conditions, until it is set again. It has one entry
-/// for each face, in the order of [`heat_flux_along`](crate::model::Diagnostics::heat_flux_along).
+/// for each face, in the order of [`heat_flux_along`](crate::model::Diagnostics::heat_flux_along). On a side in
+/// patches, each patch that has such a condition takes its own entries, and the others are not used.
 ///
 /// **It is the value at the end of the next step.** During that step the wall moves linearly from its
 /// present value, so the run stays of second order. Set before the first step, it is the initial value too.
@@ -41,7 +42,8 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         self.set_wall(side, Unknown::Tracer(self.problem.find_tracer(name)?), values)
     }
 
-    /// Sets the chemical potential of a wall's [reservoir](crate::model::Wall::reservoir).
+    /// Sets the chemical potential of a wall's [reservoir](crate::model::Wall::reservoir), or the φ that enters
+    /// through an inlet or an opening.
     ///
     /// # Errors
     /// As [`set_wall_heat`](Self::set_wall_heat).
@@ -49,7 +51,7 @@ impl<T: Real, const D: usize> Simulation<T, D> {
         self.set_wall(side, Unknown::Phase, values)
     }
 
-    /// Sets the velocity of a [moving](crate::model::Wall::moving) wall. Its normal component must be zero.
+    /// Sets the velocity of a [moving](crate::model::Wall::moving) wall, whose normal component must be zero, or of an inlet.
     ///
     /// # Errors
     /// As [`set_wall_heat`](Self::set_wall_heat).
@@ -84,8 +86,9 @@ impl<T: Real, const D: usize> Simulation<T, D> {
     #[inline(never)]
     pub(crate) fn set_wall(&mut self, side: Side, unknown: Unknown, values: &[f64]) -> Result<()> {
         let (problem, now, count) = (&self.problem, self.time(), unknown.components::<D>());
-        let patch = problem.boundary.on_side(side, "set values on a wall")?;
-        if !patch.wall.sets(unknown) {
+        let patch = problem.boundary.named_side(side, "set values on a wall")?;
+        let parts = || problem.boundary.patches_on(patch.border).filter(|it| it.wall.sets(unknown));
+        if parts().next().is_none() {
             return Err(Error::setting(
                 format!(
                     "the {side:?} wall has no condition on {} whose value could be set",
@@ -94,21 +97,28 @@ impl<T: Real, const D: usize> Simulation<T, D> {
                 "build the problem with a condition of the kind that you mean, and any value",
             ));
         }
-        let (ranks, mut present, mut arrays) =
-            (problem.grid().ranks(), WallSamples::default(), Vec::new());
-        ranks.agree(
-            check_length(patch, values.len() / count)
-                .and_then(|()| present.update(problem, patch, now)),
-        )?;
-        for value in problem.wall_values(patch).filter(|it| it.unknown == unknown) {
+        let (ranks, mut arrays) = (problem.grid().ranks(), Vec::new());
+        ranks.agree(check_length(patch, values.len() / count))?;
+        for value in problem.side_values(patch.border).filter(|it| it.unknown == unknown) {
             let given = Vec::from_iter(values.iter().copied().skip(value.component).step_by(count));
-            ranks.agree(problem.check_wall_array(patch, value, now, &given))?;
+            ranks.agree(problem.check_wall_array(patch.border, value, now, &given))?;
             let end = if unknown.is_scalar() {
                 given
             } else {
                 self.on_edges(patch, value.component, &given)
             };
-            let start = if self.steps() == 0 { end.clone() } else { present.of(value).into() };
+            let mut start = end.clone();
+            for part in parts().filter(|_| self.steps() > 0) {
+                // A corner shares the place of the edge before it, which must have the last word.
+                let (present, points) =
+                    (problem.sample_wall(part, value, now), part.points(part.axis_of(value)));
+                ranks.agree(
+                    points
+                        .iter()
+                        .rev()
+                        .try_for_each(|it| present(it).map(|value| start[it.place] = value)),
+                )?;
+            }
             arrays.push(WallArray {
                 border: patch.border,
                 value,
@@ -156,10 +166,13 @@ impl<T: Real, const D: usize> Simulation<T, D> {
                 array.ends[0].iter().zip(&array.ends[1]).map(|(from, to)| (to - from).abs());
             let change = problem.grid().ranks().largest(changes.fold(0.0, f64::max))
                 * array.share_at(now + dt, now + dt);
-            let effect = problem
+            let patches = problem
                 .boundary
-                .on(array.border)
-                .map_or(0.0, |it| problem.effect_of(it, array.value.unknown).over(dt));
+                .patches_on(array.border)
+                .filter(|it| it.wall.sets(array.value.unknown));
+            let effect = patches
+                .map(|it| problem.effect_of(it, array.value.unknown).over(dt))
+                .fold(0.0, f64::max);
             self.is_abrupt(array.value.unknown, change * effect)
         };
         let mut fresh = problem.wall_arrays.arrays.iter().filter(|it| it.times[0] == now);

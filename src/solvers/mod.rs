@@ -15,6 +15,7 @@
 mod anderson;
 mod banded;
 mod chain;
+mod closure;
 mod direct;
 mod direction;
 mod elimination;
@@ -47,6 +48,7 @@ pub use varying::VaryingSolver;
 
 pub use crate::operators::space::Vector;
 
+pub(crate) use closure::{Closure, ImpulseSolver};
 pub(crate) use krylov::Operator;
 pub(crate) use plan::{Plan, Workspace};
 pub(crate) use varying::WeightedProjection;

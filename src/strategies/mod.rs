@@ -214,8 +214,57 @@ pub fn divergence_free_velocities<T: Real, const D: usize>(
                 velocity.at_mut(a).add(s.d(b, potential.lazy()));
                 velocity.at_mut(b).update(s.d(a, potential.lazy()), |old, slope| old - slope);
             }
-            velocity.impose_wall_velocity();
+            velocity.seal();
             velocity
+        })
+        .boxed()
+}
+
+/// Conditions on the χ of an [open projection](crate::solvers::Projection::open), each with a velocity that
+/// it can project.
+///
+/// Each wall either holds χ at a value or lets it have no slope, and then has a normal velocity of its own. If
+/// none holds χ, those velocities balance. Values and components are drawn from `values`, before that balance.
+///
+/// ```
+/// # use proptest::prelude::*;
+/// # use thermophase::{operators::divergence, solvers::Projection, strategies::*};
+/// let cases = grids::<f64, 2>(2..=9).prop_flat_map(|grid| open_flows(&grid, -1.0..=1.0));
+/// proptest!(|((sides, mut flow) in cases)| {
+///     Projection::open(flow.grid(), &sides)?.project(&mut flow)?;
+///     prop_assert!(divergence(&flow)?.max_abs() < 1e-10);
+/// });
+/// ```
+pub fn open_flows<T: Real, const D: usize>(
+    grid: &Grid<T, D>,
+    values: RangeInclusive<f64>,
+) -> BoxedStrategy<(Boundary<D>, VectorField<T, D>)> {
+    let held =
+        vec(proptest::option::weighted(0.25, numbers(values.clone(), 0.0)), grid.walls().count());
+    let (components, grid) =
+        (from_fn::<_, D, _>(|a| arrays(Array::at_faces(grid, a), values.clone())), grid.clone());
+    (held, components)
+        .prop_map(move |(held, components)| {
+            let (mut sides, mut flow) =
+                (Boundary::uniform(&grid, Condition::Neumann(0.0)), VectorField::zeros(&grid));
+            for (side, value) in grid.walls().zip(&held) {
+                sides =
+                    value.iter().fold(sides, |all, it| all.with(side, Condition::Dirichlet(*it)));
+            }
+            flow.arrays_mut().zip(components).for_each(|(slot, array)| *slot = array);
+            flow.wrap();
+            if let Some(last) = grid.borders().last().filter(|_| held.iter().all(Option::is_none)) {
+                // A uniform flow through one wall makes up for the others.
+                let mut unit = VectorField::zeros(&grid);
+                let faces = unit.at_mut(last.axis);
+                faces.end_points(last).for_each(|index| faces[index] = T::one());
+                unit.wrap();
+                let outflow = |it: &VectorField<T, D>| {
+                    grid.integrate(grid.stencils().div(|a| it.at(a).lazy()))
+                };
+                flow -= &(&unit * T::of(outflow(&flow) / outflow(&unit)));
+            }
+            (sides, flow)
         })
         .boxed()
 }

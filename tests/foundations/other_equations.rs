@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use thermophase::boundary::{Boundary, Condition};
 use thermophase::grid::*;
 use thermophase::operators::*;
-use thermophase::solvers::EnergyQuadratisation;
+use thermophase::solvers::{EnergyQuadratisation, Projection};
 use thermophase::strategies::*;
 use thermophase::{Error, Result};
 
@@ -184,4 +184,31 @@ fn the_crystal_keeps_its_energy_law_at_any_step_and_is_of_second_order() -> Resu
     let order = ((a - &b).norm() / (b - c).norm()).log2();
     assert!((order - 2.0).abs() < 0.1, "{order}");
     Ok(())
+}
+
+#[test]
+fn an_open_projection_takes_out_a_gradient_that_meets_its_sides() {
+    fn check<const D: usize>(grids: BoxedStrategy<Grid<f64, D>>) {
+        for_all(grids.prop_flat_map(|grid| open_flows(&grid, -1.0..=1.0)), |(sides, flow)| {
+            let (mut projected, mut projection) =
+                (flow.clone(), Projection::open(flow.grid(), &sides)?);
+            let taken = gradient(projection.project(&mut projected)?, &sides)?;
+            let size = flow.max_abs() + taken.max_abs();
+            prop_assert!((&flow - &taken - &projected).max_abs() <= 1e-12 * size);
+            let swelling = divergence(&flow)?.max_abs() + divergence(&taken)?.max_abs();
+            let finest =
+                flow.grid().axes().iter().map(|it| it.width(0)).fold(f64::INFINITY, f64::min);
+            prop_assert!(divergence(&projected)?.max_abs() <= 1e-9 * (swelling + size / finest));
+            Ok(())
+        });
+    }
+    check(any_2d());
+    check(grids::<f64, 3>(2..=5));
+
+    let grid = Grid::<f64, 2>::new([Axis::walled(4, 1.0), Axis::periodic(3, 1.0)]).unwrap();
+    let (sides, flow) =
+        (Boundary::uniform(&grid, Condition::Neumann(0.0)), VectorField::from_fn(&grid, |x| x));
+    let mut kept = flow.clone();
+    let fault = Projection::open(&grid, &sides).unwrap().project(&mut kept).map(drop);
+    assert!(matches!(fault, Err(Error::Incompatible { .. })) && kept == flow);
 }

@@ -8,6 +8,9 @@ use thermophase::prelude::*;
 
 use super::cases::ripple;
 
+#[path = "random_open.rs"]
+mod open;
+
 /// Runs `check` on `cases` seeds. A failure names its seed.
 pub fn for_seeds(cases: u32, check: impl Fn(u64)) {
     let config = Config {
@@ -35,6 +38,8 @@ pub struct Draw {
     has_own_physics: bool,
     /// Whether their tracers' solubilities may differ, which rules out reservoirs and cross-coupling.
     is_partitioned: bool,
+    /// Whether they get open sides and patches.
+    is_open: bool,
 }
 
 #[derive(Default)]
@@ -61,8 +66,8 @@ pub fn normal<const D: usize>(side: Side) -> usize {
 
 impl Draw {
     pub fn new(seed: u64) -> Self {
-        let (ranks, recipe, has_own_physics, is_partitioned) = Default::default();
-        Self { seed, count: 0.0, ranks, recipe, has_own_physics, is_partitioned }
+        let (ranks, recipe, has_own_physics, is_partitioned, is_open) = Default::default();
+        Self { seed, count: 0.0, ranks, recipe, has_own_physics, is_partitioned, is_open }
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
@@ -105,7 +110,7 @@ impl Draw {
         }
         let (base, warming, power) =
             (self.property(typical), self.between(-2.0, 2.0), self.between(-0.3, 0.5));
-        let warmed = move |phi, t: f64| base.at(phi) * (warming * (t - 1.5)).exp();
+        let warmed = move |phi, t: f64| base.at(phi) * (warming * (t - 1.5).tanh()).exp();
         match self.choice(4) {
             0 => self.property(typical),
             1 => Property::of_temperature(warmed),
@@ -124,7 +129,8 @@ impl Draw {
             solubility.rotate_left(self.choice(2));
             tracer = tracer.solubility(solubility[0], solubility[1]);
         }
-        for side in grid.walls().filter(|_| diffuses) {
+        let has_walls = diffuses && !self.is_open;
+        for side in grid.walls().filter(|_| has_walls) {
             tracer = match self.choice(6) {
                 0 => tracer.fixed(side, self.profile(0.5, 0.5)),
                 1 => tracer.flux(side, self.profile(0.0, 0.002)),
@@ -247,8 +253,8 @@ impl Draw {
         let push: [f64; D] = from_fn(|_| self.between(-0.5, 0.5));
         let names = if self.has_own_physics { &["salt", "dye"][..1 + self.choice(2)] } else { &[] };
         let fluids = names.iter().fold(fluids, |it, name| it.tracer(*name, self.tracer(grid)));
-        grid.walls()
-            .fold(fluids, |it, side| it.wall(side, self.wall(side)))
+        let walled = grid.walls().fold(fluids, |it, side| it.wall(side, self.wall(side)));
+        if self.is_open { self.open_up(walled, grid, names) } else { walled }
             .gravity(
                 grid.axes()
                     .each_ref()

@@ -11,7 +11,7 @@ fn check_restarts<const D: usize>(ranks: &Ranks, folder: &Path) {
         let build = || {
             twins(seed, ranks).map(|mut it| {
                 let problem = match scheme {
-                    SchemeKind::I => it.general::<f64, D>(),
+                    SchemeKind::I => it.general_with_open_sides::<f64, D>(),
                     SchemeKind::II => it.mixture_with_own_physics(),
                     _ => it.general_with_own_physics(),
                 };

@@ -9,8 +9,10 @@ const ROUND_OFF: f64 = 1e-11;
 fn assert_measures_near<const D: usize>(runs: &[Simulation<f64, D>; 2]) {
     let [whole, shared] = runs.each_ref().map(|it| it.diagnostics().unwrap());
     let numbers = |it: &Diagnostics<f64, D>| {
-        let walls =
-            Vec::from_iter(runs[0].state().grid().walls().map(|side| it.heat_flux(side).unwrap()));
+        let walls = Vec::from_iter(runs[0].state().grid().walls().map(|side| {
+            let flows = [it.heat_flux(side), it.flow_rate(side), it.flow_rate_of(Fluid::A, side)];
+            flows.map(Result::unwrap)
+        }));
         let probes = [0.0, 0.47, 9.0].map(|x| it.probe([x; D]));
         let fluid = (it.region(Fluid::A), it.centroid(Fluid::B), it.mean_velocity(Fluid::A));
         let bodies = [Fluid::A, Fluid::B].map(|fluid| it.regions(fluid));
@@ -72,6 +74,8 @@ fn compare_all<const D: usize>(ranks: &Ranks) {
     for (seed, scheme) in (60..).zip([I, II, OnePass]) {
         compare::<D>(ranks, seed, Draw::general_with_own_physics, scheme);
         compare::<D>(ranks, 10 + seed, Draw::mixture_with_own_physics, scheme);
+        compare::<D>(ranks, 20 + seed, Draw::general_with_open_sides, scheme);
+        compare::<D>(ranks, 30 + seed, Draw::mixture_with_open_sides, scheme);
     }
     compare::<D>(ranks, 30, Draw::general, bdf2::Bdf2);
     compare::<D>(

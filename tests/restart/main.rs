@@ -9,6 +9,7 @@ mod failures;
 mod folder;
 mod graded;
 mod history;
+mod open_sides;
 mod own_physics;
 mod ownership;
 mod refusals;

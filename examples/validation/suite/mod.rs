@@ -1,10 +1,12 @@
 //! The cases, which the `validation` example and the `validation` test share.
 
 mod bubbles;
+mod capillaries;
 mod cavities;
 mod convection;
 mod dedalus;
 mod drops;
+mod ducts;
 mod findings;
 mod interfaces;
 mod ladder;
@@ -29,7 +31,7 @@ pub struct Case {
     pub run: fn(Level) -> thermophase::Result<Findings>,
 }
 
-pub const CASES: [Case; 27] = [
+pub const CASES: [Case; 31] = [
     Case { name: "dedalus", run: dedalus::run },
     Case { name: "square", run: cavities::heated_square },
     Case { name: "cube", run: cavities::heated_cube },
@@ -57,4 +59,8 @@ pub const CASES: [Case; 27] = [
     Case { name: "power_law", run: own_physics::power_law },
     Case { name: "cold_cavity", run: own_physics::cold_cavity },
     Case { name: "dyed_drop", run: own_physics::dyed_drop },
+    Case { name: "step", run: ducts::step },
+    Case { name: "graetz", run: ducts::graetz },
+    Case { name: "bretherton", run: capillaries::bretherton },
+    Case { name: "dripping", run: capillaries::dripping },
 ];

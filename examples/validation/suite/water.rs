@@ -29,7 +29,7 @@ impl Substance {
         self.conductivity / (self.density * self.specific_heat)
     }
 
-    fn material(&self) -> Material {
+    pub fn material(&self) -> Material {
         let flowing = Material::new().density(self.density).viscosity(self.viscosity);
         flowing.specific_heat(self.specific_heat).conductivity(self.conductivity)
     }

@@ -13,11 +13,21 @@ use crate::real::Real;
 use crate::simulation::Simulation;
 
 const MIXTURE: &str = "mixture";
+const PATCHES: &str = "patches";
 const IMMISCIBLE: &str = "immiscible";
 
 /// Whether the saved run's fluids were immiscible. Before format 3, all dissolved.
 pub(super) fn is_immiscible(archive: &mut Archive) -> Result<bool> {
     Ok(integer(archive, "version")? > 2 && integer(archive, IMMISCIBLE)? != 0)
+}
+
+fn describe_patch<const D: usize>(Patch { border, wall, count, digest, .. }: &Patch<D>) -> String {
+    format!(
+        "{:?} {} of {count} faces ({:08x})",
+        border.side::<D>(),
+        wall.passage.noun(),
+        *digest as u32
+    )
 }
 
 pub(super) struct RunIdentity {
@@ -30,6 +40,8 @@ pub(super) struct RunIdentity {
     may_change_interface: bool,
     /// One to a line.
     tracers: String,
+    /// The named and the open patches, one to a line.
+    patches: String,
     /// Whether the run holds anything that format 2 has no place for.
     needs_format_3: bool,
     words: [(&'static str, String); 5],
@@ -91,12 +103,17 @@ impl RunIdentity {
         if let Thermal::Isothermal(temperature) = problem.heat.kind {
             numbers.push(("isothermal_temperature".into(), temperature));
         }
-        for Patch { border, wall, .. } in problem.boundary.iter() {
-            let side = format!("{:?}", border.side::<D>()).to_lowercase();
+        for Patch { number, name, border, wall, .. } in problem.boundary.iter() {
+            let side = match name {
+                Some(_) => format!("patch_{number}"),
+                None => format!("{:?}", border.side::<D>()).to_lowercase(),
+            };
             numbers.push((format!("{side}_contact_angle"), wall.contact_angle));
             numbers.push((format!("{side}_contact_relaxation"), wall.relaxation_rate));
         }
         let grid = problem.grid().axes().iter().flat_map(row).collect();
+        let special = problem.boundary.iter().filter(|it| it.name.is_some() || it.wall.is_open());
+        let patches = Vec::from_iter(special.map(describe_patch)).join("\n");
         Self {
             grid,
             axes: problem.grid().axes().to_vec(),
@@ -106,10 +123,12 @@ impl RunIdentity {
             tracers: Vec::from_iter(problem.tracer_names()).join("\n"),
             needs_format_3: problem.interface.is_immiscible()
                 || !problem.tracers.is_empty()
+                || !patches.is_empty()
                 || !problem.wall_arrays.arrays.is_empty()
                 || [&simulation.previous, &simulation.current]
                     .iter()
                     .any(|it| !it.auxiliary.numbers.is_empty()),
+            patches,
             words: words.map(|(name, word)| (name, word.into())),
             numbers,
         }
@@ -126,6 +145,7 @@ impl RunIdentity {
             if version > 2 {
                 out.integers(IMMISCIBLE, &[self.is_immiscible.into()])?;
                 out.text(TRACERS, &self.tracers)?;
+                out.text(PATCHES, &self.patches)?;
             }
             out.integers(RADIAL, &[self.axes[0].is_radial().into()])?;
             for (axis, name) in self.axes.iter().zip(FACES) {
@@ -169,17 +189,21 @@ impl RunIdentity {
                 .map(|it| if it { "are immiscible" } else { "dissolve" });
             return Err(mismatch(archive, "fluids that", saved, format!("fluids that {here}")));
         }
-        let saved = if version > 2 { archive.text(TRACERS)? } else { String::new() };
-        if saved != self.tracers {
-            let [saved, here] =
-                [&saved, &self.tracers].map(|it| format!("{:?}", Vec::from_iter(it.lines())));
-            let cause =
-                format!("the checkpoint has the tracers {saved}, but this simulation has {here}");
-            return Err(file_error(
-                archive.path(),
-                cause,
-                "load it with the saved run's, and then change them with `set_problem`",
-            ));
+        for (key, what, here) in [
+            (TRACERS, "tracers", &self.tracers),
+            (PATCHES, "patches and open sides", &self.patches),
+        ] {
+            let saved = if version > 2 { archive.text(key)? } else { String::new() };
+            if saved != *here {
+                let [saved, here] =
+                    [&saved, here].map(|it| format!("{:?}", Vec::from_iter(it.lines())));
+                let cause = format!(
+                    "the checkpoint has the {what} {saved}, but this simulation has {here}"
+                );
+                let remedy =
+                    "load it with the saved run's, and then change them with `set_problem`";
+                return Err(file_error(archive.path(), cause, remedy));
+            }
         }
         for (name, word) in &self.words {
             let saved = archive.text(name)?;

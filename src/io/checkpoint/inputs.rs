@@ -46,9 +46,10 @@ pub(super) fn write<T: Real, const D: usize>(
             out.vector(name, vector).map(|()| names.push(name.into()))?;
         }
     }
-    for patch in problem.boundary.iter() {
-        for array in
-            problem.wall_values(patch).filter_map(|it| problem.wall_arrays.get(patch.border, it))
+    for patch in problem.grid().borders().filter_map(|it| problem.boundary.side(it)) {
+        for array in problem
+            .side_values(patch.border)
+            .filter_map(|it| problem.wall_arrays.get(patch.border, it))
         {
             let name = wall_name(patch, array.value);
             out.reals(&format!("{name}_times"), &[2], array.times)?;
@@ -82,8 +83,8 @@ pub(super) fn read<T: Real, const D: usize>(
         *source = lists(file.archive(), name)?.then(|| file.vector(name, grid)).transpose()?;
     }
     let mut arrays = Vec::new();
-    for patch in problem.boundary.iter() {
-        for value in problem.wall_values(patch) {
+    for patch in problem.grid().borders().filter_map(|it| problem.boundary.side(it)) {
+        for value in problem.side_values(patch.border) {
             let (name, archive) = (wall_name(patch, value), file.archive());
             if !lists(archive, &name)? {
                 continue;
@@ -99,7 +100,8 @@ pub(super) fn read<T: Real, const D: usize>(
             let ends: [Vec<f64>; 2] = [0, patch.count]
                 .map(|start| both[start + patch.first..][..patch.faces.len()].into());
             grid.ranks().agree(
-                ends.iter().try_for_each(|it| problem.check_wall_array(patch, value, time, it)),
+                ends.iter()
+                    .try_for_each(|it| problem.check_wall_array(patch.border, value, time, it)),
             )?;
             arrays.push(WallArray {
                 border: patch.border,

@@ -74,7 +74,9 @@ fn restore<T: Real, const D: usize>(
     let mut fresh = None;
     if is_same != Some(true) {
         let mut state = started_afresh(&problem, &mut *run.stepper, &current)?;
-        if is_same.is_some() && problem.flow.kind == Flow::Prescribed {
+        if is_same.is_some()
+            && (problem.flow.kind == Flow::Prescribed || problem.boundary.is_open())
+        {
             run.stepper.meet_jump(&problem, &mut state)?;
         }
         fresh =

@@ -69,6 +69,7 @@ pub(super) const COLUMNS: [(&str, BuiltInColumn); 41] = [
     ("energy_damping", Budget(|b| b.energy.damping)),
 ];
 
+type BudgetColumn = (&'static str, fn(&Budgets) -> f64);
 type TracerColumn = (&'static str, fn(&TracerBudget) -> f64);
 
 /// Each tracer has these, after its own name and an underscore.
@@ -87,18 +88,30 @@ const OF_TRACER: [TracerColumn; 12] = [
     ("variance_defect", |it| it.variance.defect()),
 ];
 
-pub(super) fn tracer_names<T: Real, const D: usize>(run: &Simulation<T, D>) -> Vec<String> {
-    run.problem()
-        .tracer_names()
-        .flat_map(|tracer| OF_TRACER.map(|(name, _)| format!("{tracer}_{name}")))
-        .collect()
-}
+/// A problem with open faces has these too, and the next for each tracer.
+const OF_OPEN: [BudgetColumn; 3] = [
+    ("entropy_open_flux", |b| b.entropy.open_flux),
+    ("energy_open_flux", |b| b.energy.open_flux),
+    ("volume_open_flux", |b| b.volume.open_flux),
+];
+const OF_OPEN_TRACER: [TracerColumn; 2] =
+    [("open_flux", |it| it.amount.open_flux), ("variance_open_flux", |it| it.variance.open_flux)];
 
-pub(super) fn tracer_cells<T: Real, const D: usize>(
-    run: &Simulation<T, D>,
-) -> impl Iterator<Item = String> {
-    let budgets = (0..run.problem().tracers.len()).map(|index| run.tracer_budgets.get(index));
-    budgets.flat_map(|budget| OF_TRACER.map(|(_, value)| cell(budget.map_or(f64::NAN, value))))
+/// The columns that only some problems have, with their values in the last step.
+pub(super) fn of_problem<T: Real, const D: usize>(run: &Simulation<T, D>) -> Vec<(String, f64)> {
+    let (is_open, budgets) =
+        (run.problem().boundary.is_open(), run.report().and_then(Report::budgets));
+    let open = OF_OPEN.into_iter().filter(|_| is_open);
+    let mut columns =
+        Vec::from_iter(open.map(|(name, value)| (name.into(), budgets.map_or(f64::NAN, value))));
+    for (index, tracer) in run.problem().tracer_names().enumerate() {
+        let own = OF_TRACER.into_iter().chain(OF_OPEN_TRACER.into_iter().filter(|_| is_open));
+        let budget = run.tracer_budgets.get(index);
+        columns.extend(
+            own.map(|(name, value)| (format!("{tracer}_{name}"), budget.map_or(f64::NAN, value))),
+        );
+    }
+    columns
 }
 
 impl BuiltInColumn {

@@ -55,7 +55,7 @@ pub struct History<'a, T: Real, const D: usize> {
     claim: FileOwnership,
     columns: Vec<(String, SimulationFn<'a, T, D, f64>)>,
     /// The names of the tracers' columns, which follow the built-in ones.
-    of_tracers: Vec<String>,
+    of_problem: Vec<String>,
     plots: Vec<(String, PathBuf)>,
     /// `None` if there is no file.
     tail: Option<HistoryEnd>,
@@ -67,8 +67,8 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
     /// A history in the file `path`.
     pub fn new(path: impl AsRef<Path>) -> Self {
         let path = path.as_ref().into();
-        let (claim, columns, of_tracers, plots) = Default::default();
-        Self { path, claim, columns, of_tracers, plots, tail: None, reserved: None }
+        let (claim, columns, of_problem, plots) = Default::default();
+        Self { path, claim, columns, of_problem, plots, tail: None, reserved: None }
     }
 
     /// Adds a column of your own. Its name must be new, and free of control characters.
@@ -102,14 +102,14 @@ impl<'a, T: Real, const D: usize> History<'a, T, D> {
 
     fn names(&self) -> Vec<&str> {
         let own =
-            self.of_tracers.iter().chain(self.columns.iter().map(|it| &it.0)).map(String::as_str);
+            self.of_problem.iter().chain(self.columns.iter().map(|it| &it.0)).map(String::as_str);
         self.built_in().map(|(name, _)| *name).chain(own).collect()
     }
 
-    /// Takes the run's tracers. If they have changed, the file must be read again for its columns.
-    fn follow_tracers(&mut self, run: &Simulation<T, D>) {
-        let names = columns::tracer_names(run);
-        if names != std::mem::replace(&mut self.of_tracers, names.clone()) {
+    /// Takes the columns of the run's tracers and open faces. If they have changed, the file must be read again for its columns.
+    fn follow_problem(&mut self, run: &Simulation<T, D>) {
+        let names = Vec::from_iter(columns::of_problem(run).into_iter().map(|it| it.0));
+        if names != std::mem::replace(&mut self.of_problem, names.clone()) {
             self.tail.iter_mut().for_each(|it| it.length = 0);
         }
     }
@@ -225,14 +225,14 @@ impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
     #[inline(never)]
     fn reserve(&mut self, simulation: &Simulation<T, D>) -> Result<()> {
         self.reserved = None;
-        self.follow_tracers(simulation);
+        self.follow_problem(simulation);
         let standing = self.standing(simulation);
         simulation.ranks().on_first(|| self.inspect(&standing)).map(|found| self.reserved = found)
     }
 
     #[inline(never)]
     fn begin(&mut self, simulation: &Simulation<T, D>, _: f64) -> Result<()> {
-        self.follow_tracers(simulation);
+        self.follow_problem(simulation);
         let standing = self.standing(simulation);
         simulation.ranks().on_first(|| self.take_up(&standing)).map(drop)
     }
@@ -240,14 +240,16 @@ impl<T: Real, const D: usize> Observer<T, D> for History<'_, T, D> {
     #[inline(never)]
     fn observe(&mut self, simulation: &Simulation<T, D>) -> Result<Next> {
         let ranks = simulation.ranks();
-        self.follow_tracers(simulation);
+        self.follow_problem(simulation);
         let is_resaved = ranks.any(self.tail.is_some_and(|it| it.length != length_of(&self.path)));
         let standing = is_resaved.then(|| self.standing(simulation));
         let tail = ranks.on_first(|| self.prepare(&simulation.life, standing))?;
         let is_new = |report: &&Report| ranks.any(tail.is_some_and(|it| report.step() > it.step));
         if let Some(report) = simulation.report().filter(is_new) {
             let built_in = self.built_in().map(|(_, column)| column.cell(report, simulation));
-            let mut cells: Vec<_> = built_in.chain(columns::tracer_cells(simulation)).collect();
+            let mut cells: Vec<_> = built_in
+                .chain(columns::of_problem(simulation).into_iter().map(|it| columns::cell(it.1)))
+                .collect();
             for (_, value) in &mut self.columns {
                 cells.push(columns::cell(ranks.agree(value(simulation))?));
             }

@@ -34,7 +34,7 @@ pub struct Budgets {
     pub max_speed: f64,
 }
 
-/// `rate` = [`production`](Self::production) + `wall_flux` + `source` + `stretching` + `mixing` +
+/// `rate` = [`production`](Self::production) + `wall_flux` + `open_flux` + `source` + `stretching` + `mixing` +
 /// [`defect`](Self::defect).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -63,6 +63,9 @@ pub struct EntropyBudget {
     pub damping: f64,
     /// Carried in through the walls by heat and by phase.
     pub wall_flux: f64,
+    /// Carried in by the flow through inlets, outlets and openings. What they conduct is in `wall_flux`. Where
+    /// T is not absolute, an interface that the flow takes away is part of `stretching`.
+    pub open_flux: f64,
     /// Brought by the user's heat and phase sources.
     pub source: f64,
     /// Lost as flow stretches interfaces. Zero in the full model, where it returns as heat.
@@ -85,11 +88,17 @@ impl EntropyBudget {
 
     /// How far the step is from the entropy law.
     pub fn defect(&self) -> f64 {
-        self.rate - self.production() - self.wall_flux - self.source - self.stretching - self.mixing
+        self.rate
+            - self.production()
+            - self.wall_flux
+            - self.open_flux
+            - self.source
+            - self.stretching
+            - self.mixing
     }
 }
 
-/// `rate` = `work` + `wall_work` + `wall_flux` + `source` + `mixing` − `dissipation` +
+/// `rate` = `work` + `wall_work` + `wall_flux` + `open_flux` + `source` + `mixing` − `dissipation` +
 /// [`defect`](Self::defect).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -107,6 +116,9 @@ pub struct EnergyBudget {
     pub wall_work: f64,
     /// Carried in through the walls.
     pub wall_flux: f64,
+    /// What inlets, outlets and openings give: the heat, the kinetic energy and the interface energy that the
+    /// flow carries in, and the work of pressure and stress on their faces.
+    pub open_flux: f64,
     /// Brought by the user's sources.
     pub source: f64,
     /// What would become heat in the full model, and leaves a smaller one.
@@ -123,12 +135,18 @@ pub struct EnergyBudget {
 impl EnergyBudget {
     /// How far the step is from conserving energy. Only Scheme I makes this round-off.
     pub fn defect(&self) -> f64 {
-        self.rate - self.work - self.wall_work - self.wall_flux - self.source - self.mixing
+        self.rate
+            - self.work
+            - self.wall_work
+            - self.wall_flux
+            - self.open_flux
+            - self.source
+            - self.mixing
             + self.dissipation
     }
 }
 
-/// `rate` = `wall_flux` + `source` + [`defect`](Self::defect).
+/// `rate` = `wall_flux` + `open_flux` + `source` + [`defect`](Self::defect).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct VolumeBudget {
@@ -138,6 +156,8 @@ pub struct VolumeBudget {
     pub rate: f64,
     /// Let in from reservoirs.
     pub wall_flux: f64,
+    /// Carried in by the flow through inlets, outlets and openings.
+    pub open_flux: f64,
     /// Brought by the user's phase source.
     pub source: f64,
 }
@@ -145,7 +165,7 @@ pub struct VolumeBudget {
 impl VolumeBudget {
     /// How far the step is from conserving volume.
     pub fn defect(&self) -> f64 {
-        self.rate - self.wall_flux - self.source
+        self.rate - self.wall_flux - self.open_flux - self.source
     }
 }
 
@@ -160,7 +180,7 @@ pub struct TracerBudget {
     pub variance: VarianceBudget,
 }
 
-/// `rate` = `wall_flux` + `source` + `mixing` + [`defect`](Self::defect).
+/// `rate` = `wall_flux` + `open_flux` + `source` + `mixing` + [`defect`](Self::defect).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct AmountBudget {
@@ -170,6 +190,8 @@ pub struct AmountBudget {
     pub rate: f64,
     /// Let in through the walls.
     pub wall_flux: f64,
+    /// Carried in by the flow through inlets, outlets and openings.
+    pub open_flux: f64,
     /// Brought by the tracer's source, and with the fluid from a phase source.
     pub source: f64,
     /// From a solubility that does not move as its flux says. With an exact scheme this is within
@@ -180,11 +202,11 @@ pub struct AmountBudget {
 impl AmountBudget {
     /// How far the step is from conserving the tracer.
     pub fn defect(&self) -> f64 {
-        self.rate - self.wall_flux - self.source - self.mixing
+        self.rate - self.wall_flux - self.open_flux - self.source - self.mixing
     }
 }
 
-/// `rate` = `wall_flux` + `source` + `mixing` − `dissipation` − `damping` + [`defect`](Self::defect).
+/// `rate` = `wall_flux` + `open_flux` + `source` + `mixing` − `dissipation` − `damping` + [`defect`](Self::defect).
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct VarianceBudget {
@@ -199,6 +221,8 @@ pub struct VarianceBudget {
     pub damping: f64,
     /// Carried in through the walls.
     pub wall_flux: f64,
+    /// Carried in by the flow through inlets, outlets and openings.
+    pub open_flux: f64,
     /// Brought by the sources.
     pub source: f64,
     /// As for the amount. It also holds a term of second order in Δt where K varies, and what the
@@ -209,6 +233,8 @@ pub struct VarianceBudget {
 impl VarianceBudget {
     /// How far the step is from the law of the variance.
     pub fn defect(&self) -> f64 {
-        self.rate - self.wall_flux - self.source - self.mixing + self.dissipation + self.damping
+        self.rate - self.wall_flux - self.open_flux - self.source - self.mixing
+            + self.dissipation
+            + self.damping
     }
 }

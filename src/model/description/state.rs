@@ -9,6 +9,7 @@ use super::problem::Problem;
 use super::property::Conditions;
 use super::tracer::no_such_tracer;
 use super::unknown::Unknown;
+use super::wall::Wall;
 use super::wetting::{self, WallPhase};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::pointwise;
@@ -208,9 +209,11 @@ impl<T: Real, const D: usize> State<T, D> {
             .try_for_each(|state| state.check_tracers(|| self.tracer_names()))?;
         let [a, b] = [a, b].map(T::of);
         for (out, (first, second)) in self.arrays_mut().zip(first.arrays().zip(second.arrays())) {
-            out.assign(pointwise([first, second], move |[first, second]| a * first + b * second));
+            out.assign_all(pointwise([first, second], move |[first, second]| {
+                a * first + b * second
+            }));
         }
-        self.velocity.impose_wall_velocity();
+        self.velocity.wrap();
         self.outdate_q();
         Ok(())
     }
@@ -301,8 +304,16 @@ impl<T: Real, const D: usize> State<T, D> {
         old: &Self,
         dt: f64,
     ) -> Result<()> {
+        if problem.boundary.any(Wall::is_outlet) {
+            self.order.as_mut().unwrap_or(&mut self.phase.array).wrap();
+        }
         let orders = [old.order(), self.order.as_ref().unwrap_or(&self.phase.array)];
-        wetting::advance(problem, orders, (&old.wall_phase, &mut self.wall_phase), dt)
+        wetting::advance(
+            problem,
+            (orders, [&old.velocity, &self.velocity]),
+            (&old.wall_phase, &mut self.wall_phase),
+            dt,
+        )
     }
 
     /// Declares that the values on the walls belong to this problem and this φ.
@@ -420,7 +431,7 @@ impl<T: Real, const D: usize> State<T, D> {
         let order = self.order.as_mut().unwrap_or(&mut self.phase.array);
         self.wall_phase.follow(problem, order);
         wetting::fill_ghosts(problem, order, &self.wall_phase.values);
-        self.velocity.impose_wall_velocity();
+        problem.boundary.shut_walls(&mut self.velocity);
         self.temperature.array.wrap();
         self.pressure.array.wrap();
         self.tracers.iter_mut().for_each(|(_, field)| field.array.wrap());

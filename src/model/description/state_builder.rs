@@ -1,6 +1,6 @@
 //! Making a state from a user's fields.
 
-use super::{order, parts::Flow, problem::Problem, state::State, unknown::Unknown};
+use super::{order, parts::Flow, problem::Problem, state::State, throughflow, unknown::Unknown};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Array, Field, VectorField};
 use crate::real::Real;
@@ -40,7 +40,7 @@ impl<T: Real, const D: usize> State<T, D> {
         if !problem.solves_for(Unknown::Phase) && self.phase.max_abs() != 0.0 {
             return ignored("phase", "one_fluid");
         }
-        if self.velocity.max_abs() != 0.0 {
+        if self.velocity.max_abs() != 0.0 || problem.boundary.is_open() {
             if problem.flow.kind == Flow::None {
                 return ignored("velocity", "no_flow");
             }
@@ -52,17 +52,23 @@ impl<T: Real, const D: usize> State<T, D> {
     /// As an impulsive pressure would, which moves the lighter fluid more.
     fn project(&mut self, problem: &Problem<T, D>) -> Result<()> {
         let (grid, density) = (problem.grid(), problem.flow.density);
+        throughflow::impose(problem, self.time, &mut self.velocity)?;
         if density.is_uniform() || problem.flow.kind != Flow::Solved {
-            return Projection::new(grid).project(&mut self.velocity).map(drop);
+            return Projection::closed_by(grid, problem.boundary.pressure_closure())
+                .correct(&mut self.velocity);
         }
         problem.check_room_for(|it| {
-            Ok((WeightedProjection::new(&it.grid)?, Array::at_cells(&it.grid)))
+            Ok((
+                WeightedProjection::new(&it.grid, it.boundary.pressure_closure())?,
+                Array::at_cells(&it.grid),
+            ))
         })?;
-        let (mut projection, mut cells) =
-            (WeightedProjection::new(grid)?, self.phase.map(density.formula()).array);
+        let (mut projection, mut cells) = (
+            WeightedProjection::new(grid, problem.boundary.pressure_closure())?,
+            self.phase.map(density.formula()).array,
+        );
         cells.mirror();
         projection.weigh(&cells, density.values);
-        self.velocity.impose_wall_velocity();
         projection.settle(&self.velocity, &mut cells)?;
         self.velocity -= projection.change();
         Ok(())

@@ -2,12 +2,13 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::{profile::Profile, unknown::Unknown};
+use super::{passage::Passage, profile::Profile, unknown::Unknown};
 use crate::boundary::RobinCoefficient;
 use crate::error::{Allowed, Error, Result};
-use crate::grid::Side;
 
-/// One side of the box. Unless told otherwise it is at rest, insulated, neutral and sealed.
+/// One side of the box, or a [patch](crate::model::ProblemBuilder::patch) of one. Unless told otherwise it is at
+/// rest, insulated, neutral and sealed. It may also be an [inlet](Self::inlet), an [outlet](Self::outlet) or an
+/// [opening](Self::opening).
 ///
 /// ```
 /// use thermophase::prelude::*;
@@ -27,7 +28,18 @@ pub struct Wall<const D: usize> {
     pub(crate) contact_angle: f64,
     /// Infinite for a static angle.
     pub(crate) relaxation_rate: f64,
-    contradictory: bool,
+    pub(crate) passage: Passage,
+    /// Of an inlet. Once the problem is built, `velocity` is the mean that it gives.
+    pub(super) flow_rate: Option<Profile<D>>,
+    /// Of the inlets' flow, for an outlet.
+    pub(crate) share: Option<f64>,
+    /// Outside an opening, and whether the weight of the fluid there adds to it.
+    pub(super) pressure: Option<Profile<D>>,
+    pub(crate) is_hydrostatic: bool,
+    pub(super) entering_phase: Option<Transfer<D>>,
+    /// As the user gave them.
+    pub(super) named_tracers: Vec<(String, Profile<D>)>,
+    pub(super) contradictory: bool,
 }
 
 /// How a diffusing quantity crosses a wall.
@@ -76,6 +88,13 @@ impl<const D: usize> Wall<D> {
             tracers: Vec::new(),
             contact_angle: FRAC_PI_2,
             relaxation_rate: f64::INFINITY,
+            passage: Passage::Closed,
+            flow_rate: None,
+            share: None,
+            pressure: None,
+            is_hydrostatic: true,
+            entering_phase: None,
+            named_tracers: Vec::new(),
             contradictory: false,
         }
     }
@@ -86,7 +105,7 @@ impl<const D: usize> Wall<D> {
         Self { velocity: Some(velocity.into()), ..self }
     }
 
-    /// Holds the wall at a temperature, which may be 0.
+    /// Holds the wall at a temperature, which may be 0. Through an inlet or an opening, it is that of what enters.
     #[must_use]
     pub fn temperature(self, temperature: impl Into<Profile<D>>) -> Self {
         self.heat_exchange(f64::INFINITY, temperature)
@@ -139,7 +158,7 @@ impl<const D: usize> Wall<D> {
     /// How a scalar crosses it, unless it does not.
     pub(crate) fn transfer(&self, unknown: Unknown) -> Option<&Transfer<D>> {
         match unknown {
-            Unknown::Phase => self.reservoir.as_ref(),
+            Unknown::Phase => self.reservoir.as_ref().or(self.entering_phase.as_ref()),
             Unknown::Temperature => self.heat.as_ref(),
             Unknown::Velocity => None,
             Unknown::Tracer(index) => self.tracers[index].as_ref(),
@@ -161,20 +180,10 @@ impl<const D: usize> Wall<D> {
         self.contact_angle != FRAC_PI_2 || self.relaxation_rate.is_finite()
     }
 
-    /// Whether every value is a plain number, and so can be checked without knowing the time.
-    pub(crate) fn is_steady(&self) -> bool {
-        self.velocity.iter().all(|profile| profile.constant().is_some())
-            && self
-                .heat
-                .iter()
-                .chain(&self.reservoir)
-                .chain(self.tracers.iter().flatten())
-                .all(|it| it.value.constant().is_some())
-    }
-
     /// Checks what does not need the wall's values to be sampled.
-    pub(super) fn check(&self, side: Side) -> Result<()> {
-        let name = |what: &str| format!("the {what} of the {side:?} wall");
+    pub(super) fn check(&self, label: &str) -> Result<()> {
+        let name = |what: &str| format!("the {what} of {label}");
+        self.check_passage(label)?;
         Allowed::NonNegativeOrInfinite.check(name("slip length"), self.slip_length)?;
         Allowed::PositiveOrInfinite.check(name("relaxation rate"), self.relaxation_rate)?;
         if !(0.0..=PI).contains(&self.contact_angle) {
@@ -190,13 +199,13 @@ impl<const D: usize> Wall<D> {
         }
         if self.contradictory {
             return Err(Error::setting(
-                format!("the {side:?} wall has two thermal conditions"),
+                format!("{label} has two thermal conditions"),
                 "keep one of `temperature`, `heat_flux` and `heat_exchange`",
             ));
         }
         if self.velocity.is_some() && self.slip_length.is_infinite() {
             return Err(Error::setting(
-                format!("the {side:?} wall moves, but free slip gives it no grip on the fluid"),
+                format!("{label} moves, but free slip gives it no grip on the fluid"),
                 "use `Wall::no_slip` or `Wall::navier_slip`",
             ));
         }

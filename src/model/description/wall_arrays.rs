@@ -18,6 +18,11 @@ impl WallValue {
     pub fn of_velocity(component: usize) -> Self {
         Self { unknown: Unknown::Velocity, component }
     }
+
+    /// An opening's pressure, which follows the components of the velocity.
+    pub fn of_pressure<const D: usize>() -> Self {
+        Self::of_velocity(D)
+    }
 }
 
 /// It takes the place of the wall's own profile, and moves linearly in time between two sets of values.
@@ -27,7 +32,7 @@ pub(crate) struct WallArray {
     pub value: WallValue,
     /// When each set holds. The second is infinite until the next step says when it ends.
     pub times: [f64; 2],
-    /// On this rank's faces.
+    /// On this rank's faces of the whole side.
     pub ends: [Vec<f64>; 2],
 }
 
@@ -67,20 +72,11 @@ impl WallArrays {
         self.arrays.iter().any(|it| it.border == border && it.value.unknown == unknown)
     }
 
-    /// The values on a wall at a time, if they have been set.
-    pub fn at(
-        &self,
-        border: Border,
-        value: WallValue,
-        time: f64,
-    ) -> Option<impl Iterator<Item = f64>> {
+    /// The value at each place on a side at a time, if they have been set.
+    pub fn at(&self, border: Border, value: WallValue, time: f64) -> Option<impl Fn(usize) -> f64> {
         let array = self.get(border, value)?;
         let (share, [from, to]) = (array.share_at(time, self.step_end), &array.ends);
-        Some(
-            from.iter()
-                .zip(to)
-                .map(move |(from, &to)| if share == 1.0 { to } else { from + share * (to - from) }),
-        )
+        Some(move |i: usize| if share == 1.0 { to[i] } else { from[i] + share * (to[i] - from[i]) })
     }
 
     pub fn insert(&mut self, array: WallArray) {

@@ -9,25 +9,29 @@
 //! On a relaxing wall ϑ is an unknown of its own, ϑ_w. The wall then adds f_w(ϑ_w) + γ₁(ϑ_w − ϑ₁)²/h,
 //! with ϑ₁ the adjacent cell's value. That last part is the wall face's share of γ₁|Dϑ|²/2, so the
 //! ghost carries it.
+//!
+//! An outlet has a ϑ_w too, which the flow carries out. So an interface passes at whatever angle it has.
 
 use super::boundary::{Face, Patch};
 use super::order::{cubic, cubic_secant, flat_secant, within_unit};
+use super::throughflow::{carried_out, courant_number};
 use super::{problem::Problem, unknown::WALL_PHASE};
 use crate::boundary::RobinCoefficient;
 use crate::error::{Error, Result};
-use crate::grid::{Array, Border};
+use crate::grid::{Array, Border, VectorField};
 use crate::real::Real;
 
 /// A wetting patch, and where the values on its faces sit among those of all relaxing ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Wetting {
-    border: Border,
+    /// These tell its faces from those of another problem.
+    patch: (Border, usize, usize),
     first: usize,
     /// γ₁/d, the pull of ϑ₁ on ϑ_w.
     stiffness: f64,
     /// σ₁ cos θ.
     adhesion: f64,
-    /// Γ.
+    /// Γ, which is zero for an outlet.
     rate: f64,
     wells: [f64; 2],
 }
@@ -37,24 +41,41 @@ impl Wetting {
         problem: &Problem<T, D>,
     ) -> impl Iterator<Item = (Self, &Patch<D>)> {
         let (interface, mut taken) = (&problem.interface, 0);
-        problem.boundary.iter().filter(|patch| patch.wall.is_wetting()).map(move |patch| {
-            let wetting = Self {
-                border: patch.border,
-                first: taken,
-                stiffness: 2.0 * interface.gradient_coefficient / patch.depth,
-                adhesion: interface.flat().tension() * patch.wall.contact_angle.cos(),
-                rate: patch.wall.relaxation_rate,
-                wells: interface.potential.wells,
-            };
-            taken += if wetting.rate.is_finite() { patch.faces.len() } else { 0 };
-            (wetting, patch)
-        })
+        let has_phase = problem.interface_model().is_some();
+        problem
+            .boundary
+            .iter()
+            .filter(move |it| it.wall.is_wetting() || (has_phase && it.wall.is_outlet()))
+            .map(move |patch| {
+                let is_outlet = patch.wall.is_outlet();
+                let wetting = Self {
+                    patch: (patch.border, patch.number, patch.count),
+                    first: taken,
+                    stiffness: 2.0 * interface.gradient_coefficient / patch.depth,
+                    adhesion: if is_outlet {
+                        0.0
+                    } else {
+                        interface.flat().tension() * patch.wall.contact_angle.cos()
+                    },
+                    rate: if is_outlet { 0.0 } else { patch.wall.relaxation_rate },
+                    wells: interface.potential.wells,
+                };
+                taken += if wetting.rate.is_finite() { patch.faces.len() } else { 0 };
+                (wetting, patch)
+            })
     }
 
     fn relaxing<T: Real, const D: usize>(
         problem: &Problem<T, D>,
     ) -> impl Iterator<Item = (Self, &Patch<D>)> {
         Self::all(problem).filter(|(wall, _)| wall.rate.is_finite())
+    }
+
+    /// Those whose relaxation produces entropy.
+    fn dissipating<T: Real, const D: usize>(
+        problem: &Problem<T, D>,
+    ) -> impl Iterator<Item = (Self, &Patch<D>)> {
+        Self::relaxing(problem).filter(|(_, patch)| !patch.wall.is_outlet())
     }
 
     fn place<const D: usize>(&self, face: &Face<D>) -> usize {
@@ -146,15 +167,22 @@ pub(crate) fn fill_ghosts<T: Real, const D: usize>(
     });
 }
 
-/// What a patch is to a small change of ϑ over a step of `dt`. A slow wall pins ϑ_w.
-pub(crate) fn robin_coefficient<T: Real, const D: usize>(
-    problem: &Problem<T, D>,
-    patch: &Patch<D>,
+/// What each face of a patch is to a small change of ϑ over a step of `dt`. A slow wall pins ϑ_w, and an
+/// outlet is nearly one that relaxes at Γ = u/γ₁.
+pub(crate) fn robin_coefficient<'a, T: Real, const D: usize>(
+    (problem, patch): (&Problem<T, D>, &'a Patch<D>),
+    velocity: &'a VectorField<T, D>,
     dt: f64,
-) -> RobinCoefficient {
-    RobinCoefficient(
-        2.0 / (problem.interface.gradient_coefficient * patch.wall.relaxation_rate * dt),
-    )
+) -> impl Fn(&Face<D>) -> RobinCoefficient + use<'a, T, D> {
+    let of_wall = problem.interface.gradient_coefficient * patch.wall.relaxation_rate * dt;
+    move |face| {
+        let reach = if patch.wall.is_outlet() {
+            courant_number(patch, velocity, face, dt) * patch.depth
+        } else {
+            of_wall
+        };
+        RobinCoefficient(2.0 / reach)
+    }
 }
 
 /// Takes the slope of the static walls' energy from the cells along them. `ends` are ϑ at the two ends
@@ -208,7 +236,7 @@ impl<T: Real> WallPhase<T> {
     /// large one it starts neutral.
     pub fn fit<const D: usize>(&self, problem: &Problem<T, D>, order: &Array<T, D>, out: &mut [T]) {
         for (wall, patch) in Wetting::relaxing(problem) {
-            let known = self.walls.iter().find(|it| it.border == wall.border);
+            let known = self.walls.iter().find(|it| it.patch == wall.patch);
             let known = known.filter(|it| self.drift(it, patch, order) < 0.05 * wall.gap());
             for face in &patch.faces {
                 let (inner, place) = (order.data()[face.inner], known.map(|it| it.place(face)));
@@ -249,7 +277,7 @@ pub(crate) fn speeds<T: Real, const D: usize>(
     values: &[T],
     out: &mut [T],
 ) {
-    for (wall, patch) in Wetting::relaxing(problem) {
+    for (wall, patch) in Wetting::dissipating(problem) {
         for face in &patch.faces {
             let (value, inner) = (values[wall.place(face)].as_f64(), order.data()[face.inner]);
             let pull = wall.stiffness * (value - inner.as_f64()) + wall.secant(value, value);
@@ -265,20 +293,20 @@ pub(crate) fn write_dissipation<T: Real, const D: usize>(
     out: &mut Array<T, D>,
 ) {
     let out = out.data_mut();
-    Wetting::relaxing(problem)
+    Wetting::dissipating(problem)
         .flat_map(|(_, it)| &it.faces)
         .for_each(|it| out[it.inner] = T::zero());
-    for (wall, patch) in Wetting::relaxing(problem) {
+    for (wall, patch) in Wetting::dissipating(problem) {
         let weight = T::of(patch.exposure / wall.rate);
         patch.faces.iter().for_each(|it| out[it.inner] += weight * speeds[wall.place(it)].powi(2));
     }
 }
 
 /// Solves δϑ_w/Δt = −Γ(2γ₁(ϑ_w − ϑ₁)/h + f_w′) at the midpoint of a step, with a secant for f_w′.
-/// `orders` are ϑ in the cells at the two ends of the step.
+/// `orders` are ϑ in the cells at the two ends of the step, and `velocities` are v there.
 pub(crate) fn advance<T: Real, const D: usize>(
     problem: &Problem<T, D>,
-    orders: [&Array<T, D>; 2],
+    (orders, velocities): ([&Array<T, D>; 2], [&VectorField<T, D>; 2]),
     (old, new): (&WallPhase<T>, &mut WallPhase<T>),
     dt: f64,
 ) -> Result<()> {
@@ -286,8 +314,18 @@ pub(crate) fn advance<T: Real, const D: usize>(
     for (wall, patch) in Wetting::relaxing(problem) {
         for face in &patch.faces {
             let value = &mut new.values[wall.place(face)];
-            let [before, after] = orders.map(|order| order.data()[face.inner].as_f64());
-            let (old, drag) = (value.as_f64(), wall.stiffness / 2.0 + (wall.rate * dt).recip());
+            let in_cell = |offset: usize| orders.map(|order| order.data()[offset].as_f64());
+            let (old, own @ [before, after]) = (value.as_f64(), in_cell(face.inner));
+            if patch.wall.is_outlet() {
+                let [early, late] = velocities.map(|it| courant_number(patch, it, face, dt));
+                *value = T::of(carried_out(
+                    old,
+                    [own, in_cell(2 * face.inner - face.ghost)],
+                    early.midpoint(late),
+                ));
+                continue;
+            }
+            let drag = wall.stiffness / 2.0 + (wall.rate * dt).recip();
             let pull = wall.stiffness * (old - (before + after) / 2.0);
             let image = |change: f64| -(pull + wall.secant(old, old + change)) / drag;
             *value = T::of(old + fixed_point(image, 1e-15 * wall.gap()));
@@ -339,8 +377,24 @@ pub(crate) fn production<T: Real, const D: usize>(
     [old, new]: [&[T]; 2],
     dt: f64,
 ) -> f64 {
-    Wetting::relaxing(problem).fold(0.0, |sum, (wall, patch)| {
+    Wetting::dissipating(problem).fold(0.0, |sum, (wall, patch)| {
         let speed = |place: usize| (new[place].as_f64() - old[place].as_f64()) / dt;
         sum + patch.integrate(problem.grid(), |face| speed(wall.place(face)).powi(2)) / wall.rate
     })
+}
+
+/// γ₁∫∂ϑ/∂n·δϑ_w/Δt over the outlets: the interface energy that they add. `order` is ϑ at the midpoint of a
+/// step, with its ghosts.
+pub(crate) fn outlet_work<T: Real, const D: usize>(
+    problem: &Problem<T, D>,
+    (order, [old, new]): (&Array<T, D>, [&[T]; 2]),
+    dt: f64,
+) -> f64 {
+    let outlets = Wetting::relaxing(problem).filter(|(_, patch)| patch.wall.is_outlet());
+    let works = outlets.map(|(wall, patch)| {
+        let (slope, change) =
+            (patch.slope(order), |place: usize| (new[place] - old[place]).as_f64());
+        patch.integrate(problem.grid(), |face| slope(face) * change(wall.place(face)))
+    });
+    works.sum::<f64>() * problem.interface.gradient_coefficient / dt
 }

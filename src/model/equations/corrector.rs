@@ -9,8 +9,9 @@ use super::stage::{RateInput, Stage};
 use super::stiff::{Guess, Stiff};
 use crate::error::Result;
 use crate::grid::{Array, Block, larger};
-use crate::model::{Problem, State, Unknown};
+use crate::model::{Face, Patch, Problem, State, Unknown, throughflow};
 use crate::real::Real;
+use crate::solvers::Vector;
 
 /// The equation x = `base` + `span`·rate, for every unknown.
 #[derive(Clone, Copy)]
@@ -62,19 +63,27 @@ impl<T: Real, const D: usize> Corrector<T, D> {
         let input = RateInput { pressure: Some(pressure), step };
         self.stage.rate((problem, unknown), input, &mut self.scratch, &|a, rate| {
             to_residual(rate, weight, [base, iterate].map(|it| it.array(unknown, a)));
-        })
+        })?;
+        let Self { stage, scratch, .. } = self;
+        on_openings((equation, unknown), iterate, scratch, &|patch, face| {
+            weight * stage.opening_rate((problem, Some(pressure)), patch, face)
+        });
+        Ok(())
     }
 
     /// The same with rates that are known, and are laid out as a state.
     pub fn residual_of(
         &mut self,
-        (Implicit { base, span, .. }, unknown): (Implicit<'_, T, D>, Unknown),
+        line @ (Implicit { base, span, .. }, unknown): (Implicit<'_, T, D>, Unknown),
         iterate: &State<T, D>,
         rates: &State<T, D>,
     ) {
         self.scratch.in_blocks(unknown, &|a, out| {
             out.copy(rates.array(unknown, a));
             to_residual(out, span, [base, iterate].map(|it| it.array(unknown, a)));
+        });
+        on_openings(line, iterate, &mut self.scratch, &|patch, face| {
+            span * patch.outward(&rates.velocity, face)
         });
     }
 
@@ -91,7 +100,8 @@ impl<T: Real, const D: usize> Corrector<T, D> {
         match unknown {
             Unknown::Velocity => {
                 stiff.solve_momentum(at, tau, scratch.on_faces())?;
-                iterate.velocity.correct(scratch.on_faces());
+                iterate.velocity.combine(1.0, 1.0, scratch.on_faces());
+                problem.boundary.shut_walls(&mut iterate.velocity);
             }
             Unknown::Phase => {
                 stiff.solve_phase(at, [tau, curvature], scratch.in_cells())?;
@@ -133,13 +143,55 @@ impl<T: Real, const D: usize> Corrector<T, D> {
         Ok(())
     }
 
+    /// Gives a state the prescribed velocity of its time, projected. `impulse` is scratch.
+    pub fn prescribe(
+        &mut self,
+        problem: &Problem<T, D>,
+        state: &mut State<T, D>,
+        impulse: &mut Array<T, D>,
+    ) -> Result<()> {
+        problem.sample_velocity(state.time, &mut state.velocity)?;
+        throughflow::impose(problem, state.time, &mut state.velocity)?;
+        self.stiff.project(&mut state.velocity, impulse)
+    }
+
+    /// Gives the inlets their velocity at a state's time, and the fluid the impulse that this takes.
+    pub fn follow_inlets(
+        &mut self,
+        problem: &Problem<T, D>,
+        state: &mut State<T, D>,
+    ) -> Result<()> {
+        let (Self { stage, stiff, scratch }, time) = (self, state.time);
+        throughflow::impose(problem, time, &mut state.velocity)?;
+        stage.load(problem, state)?;
+        let [impulse, _] = scratch.in_cells();
+        stiff.balance(stage.fields(), &state.velocity, impulse)?;
+        stiff.add_impulse(&mut state.velocity, -1.0, impulse);
+        Ok(())
+    }
+
     /// Solves div(Dp/ρ) = div(all other forces/ρ), once the stage has loaded a state.
     pub fn pressure(&mut self, problem: &Problem<T, D>, out: &mut Array<T, D>) -> Result<()> {
         let Self { stage, stiff, scratch } = self;
         stage.rate((problem, Unknown::Velocity), RateInput::default(), scratch, &|_, _| ())?;
         let forces = scratch.on_faces();
-        forces.seal();
+        stage.close_rate((problem, None), forces)?;
         stiff.balance(stage.fields(), forces, out)
+    }
+}
+
+/// Writes the residual of the velocity on the faces of openings, given the outward `change` that its rate makes.
+fn on_openings<T: Real, const D: usize>(
+    (Implicit { problem, base, .. }, unknown): (Implicit<'_, T, D>, Unknown),
+    iterate: &State<T, D>,
+    scratch: &mut Scratch<T, D>,
+    change: &dyn Fn(&Patch<D>, &Face<D>) -> f64,
+) {
+    for patch in problem.boundary.openings().filter(|_| unknown == Unknown::Velocity) {
+        patch.set_outward(scratch.on_faces(), |_, face| {
+            patch.outward(&base.velocity, face) - patch.outward(&iterate.velocity, face)
+                + change(patch, face)
+        });
     }
 }
 

@@ -9,11 +9,12 @@ use std::array::from_fn;
 use super::coefficient::Coefficient;
 use crate::grid::lazy::{constant, lazy};
 use crate::grid::{Array, Block, Grid, VectorField};
+use crate::model::{Face, Patch};
 use crate::operators::stencil::{axis_pairs, pair_rank};
 use crate::real::Real;
 
 /// A flux F, as a number times a field on the faces.
-pub(super) type Flux<'a, T, const D: usize> = (f64, &'a VectorField<T, D>);
+pub(crate) type Flux<'a, T, const D: usize> = (f64, &'a VectorField<T, D>);
 
 /// Writes ((Δ₊ − Δ₋)/(|Δ₊| + |Δ₋|))² along an axis, which is 0 on a straight line and 1 at an extremum.
 #[inline(never)]
@@ -137,6 +138,12 @@ impl<T: Real, const D: usize> FlowDamping<T, D> {
         let (s, v, links) = (velocity.grid().stencils(), velocity.at(a).lazy(), &self.viscosity[a]);
         let across = s.sum_across(a, |b| s.d(b, links[b].lazy() * s.D(b, v)));
         out.add(s.normal_force(a, links[a].lazy() * s.strain(a, v)) + across);
+    }
+
+    /// Its outward push on the half cell behind an open face, for each unit of area.
+    pub fn push(&self, velocity: &VectorField<T, D>, patch: &Patch<D>, face: &Face<D>) -> f64 {
+        let link = self.viscosity[patch.border.axis][patch.border.axis].data()[face.inner];
+        -link.as_f64() * patch.strain(velocity, face) * patch.taper.midpoint(1.0)
     }
 
     /// Adds the heat that the force makes of kinetic energy.

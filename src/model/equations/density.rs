@@ -82,14 +82,14 @@ impl<T: Real, const D: usize> VariableDensity<T, D> {
                 Some(diffusion) => {
                     let [intercept, gap] = [self.law.intercept(), self.law.slope()].map(T::of);
                     let carried = (phase.carried(a) * gap + intercept) * velocity.at(a).lazy();
-                    flux.assign(carried + slope * diffusion.at(a).lazy());
+                    flux.assign_all(carried + slope * diffusion.at(a).lazy());
                 }
-                None => flux.assign(
+                None => flux.assign_all(
                     phase.carried(a).map(self.law.formula()) * velocity.at(a).lazy()
                         + slope * phase.plain_flux(a),
                 ),
             }
-            flux.seal();
+            flux.wrap();
         }
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use super::coefficient::{Coefficient, CoefficientKind};
-use super::damping::{FlowDamping, ScalarDamping};
+use super::damping::{FlowDamping, Flux, ScalarDamping};
 use super::density::VariableDensity;
 use super::forms::{Forms, Level, Mean};
 use super::interface::Phase;
@@ -126,6 +126,14 @@ impl<T: Real, const D: usize> Fields<T, D> {
             Unknown::Velocity => self.motion.density.as_ref(),
             scalar => self.diffusing(scalar).capacity.as_ref(),
         }
+    }
+
+    /// The flux of the ρ, C or K that weighs an unknown, which must be fresh.
+    pub fn carrier(&self, problem: &Problem<T, D>, unknown: Unknown) -> Flux<'_, T, D> {
+        let velocity =
+            if unknown.is_scalar() { &self.motion.velocity } else { self.motion.advecting() };
+        self.inertia(unknown)
+            .map_or((problem.inertia(unknown).typical(), velocity), |it| (1.0, &it.flux))
     }
 
     /// All of those.

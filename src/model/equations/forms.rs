@@ -1,6 +1,7 @@
 //! The discrete forms of the terms, on which the schemes differ.
 
-use crate::model::FacePhase;
+use crate::model::{FacePhase, Problem};
+use crate::real::Real;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Forms {
@@ -19,6 +20,14 @@ pub(crate) struct Forms {
 }
 
 impl Forms {
+    /// The plain average is what conserves the Boussinesq model's variance.
+    pub fn face_temperature_in<T: Real, const D: usize>(
+        self,
+        problem: &Problem<T, D>,
+    ) -> FaceTemperature {
+        if problem.heat.is_absolute() { self.face_temperature } else { FaceTemperature::Average }
+    }
+
     /// The forms that keep the entropy law, all at the stage's own fields.
     pub const EXACT: Self = Self {
         stress: Stress::Adjoint,

@@ -78,7 +78,12 @@ impl<'a, T: Real, const D: usize> Scaling<'a, T, D> {
 
     #[inline(never)]
     pub fn write_grown(self, unknown: usize, x: &Array<T, D>, out: &mut Array<T, D>) {
-        out.assign(x.lazy() * self.0[unknown].lazy());
+        out.assign_all(x.lazy() * self.0[unknown].lazy());
+    }
+
+    /// The factor at one offset.
+    pub fn at(self, unknown: usize, offset: usize) -> f64 {
+        self.0.get(unknown).map_or(1.0, |it| it.data()[offset].as_f64())
     }
 
     /// Turns the rate that x gives into x − τ·rate.

@@ -13,11 +13,21 @@ use crate::real::Real;
 /// Adds the heat that a term releases to a block.
 pub(super) type Release<'a, T> = &'a (dyn Fn(&mut Block<'_, T>) + Sync);
 
+/// A step, as its budgets see it.
+#[derive(Clone, Copy)]
+pub(crate) struct Interval<'a, T: Real, const D: usize> {
+    pub states: [&'a State<T, D>; 2],
+    pub dt: f64,
+    /// The later state's share in the pressure that has acted.
+    pub pressure_weight: f64,
+}
+
 pub(crate) struct Ledger<'a, T: Real, const D: usize> {
     pub at: At<'a, T, D>,
     /// The states on either side of the step, and its size.
     pub states: [&'a State<T, D>; 2],
     pub dt: f64,
+    pub pressure_weight: f64,
     pub entropy: EntropyBudget,
     pub energy: EnergyBudget,
     pub volume: VolumeBudget,
@@ -30,14 +40,14 @@ pub(crate) struct Ledger<'a, T: Real, const D: usize> {
 impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
     pub fn new(
         at: At<'a, T, D>,
-        (states, dt): ([&'a State<T, D>; 2], f64),
+        Interval { states, dt, pressure_weight }: Interval<'a, T, D>,
         tracers: &'a mut [TracerBudget],
         scratch: &'a mut Array<T, D>,
         local: Option<&'a mut Array<T, D>>,
     ) -> Self {
         let (entropy, energy, volume) = Default::default();
         tracers.fill(TracerBudget::default());
-        Self { at, states, dt, entropy, energy, volume, tracers, scratch, local }
+        Self { at, states, dt, pressure_weight, entropy, energy, volume, tracers, scratch, local }
     }
 
     /// The entropy produced on the faces normal to `a`. Wall faces belong to the wall flux.
@@ -135,6 +145,7 @@ impl<'a, T: Real, const D: usize> Ledger<'a, T, D> {
             energy.value -= temperature * entropy.value;
             energy.rate -= temperature * entropy.rate;
             energy.wall_flux -= temperature * entropy.wall_flux;
+            energy.open_flux -= temperature * entropy.open_flux;
             energy.source -= temperature * entropy.source;
             energy.dissipation += temperature * entropy.production();
         }

@@ -12,7 +12,7 @@ pub mod forms;
 pub mod interface;
 mod inverse;
 mod laws;
-mod ledger;
+pub mod ledger;
 pub mod positivity;
 pub mod rates;
 pub mod roughness;
@@ -22,7 +22,7 @@ pub mod stage;
 pub mod stiff;
 pub mod terms;
 mod tracer;
-mod walls;
+pub mod walls;
 pub mod waves;
 
 pub(crate) use coefficient::Coefficient;

@@ -1,12 +1,15 @@
 //! The model's right-hand sides, as building blocks for schemes of your own.
 
 use super::corrector::{Corrector, Implicit};
+use super::ledger::Interval;
 use super::stiff::{Guess, Stiff};
 use super::{forms::Forms, interface::quadratisation, positivity::Positivity, stage::RateInput};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Field, VectorField};
 use crate::id::Id;
-use crate::model::{Budgets, Flow, InterfaceKind, Problem, State, TracerBudget, Unknown, wetting};
+use crate::model::{
+    Budgets, Flow, InterfaceKind, Problem, State, TracerBudget, Unknown, throughflow, wetting,
+};
 use crate::operators::stencil::average;
 use crate::real::Real;
 
@@ -84,12 +87,14 @@ impl<T: Real, const D: usize> Rates<T, D> {
         for unknown in problem.unknowns() {
             let input = RateInput { pressure: Some(&*pressure), step: None };
             stage.rate((problem, unknown), input, scratch, &|_, _| ())?;
+            if unknown == Unknown::Velocity {
+                stage.close_rate((problem, input.pressure), scratch.on_faces())?;
+            }
             let scale = problem.inertia(unknown).typical().recip();
             for (a, rate) in scratch.of(unknown).enumerate() {
                 self.rates.array_mut(unknown, a).combine(0.0, scale, rate);
             }
         }
-        self.rates.velocity.seal();
         Ok(())
     }
 
@@ -103,7 +108,8 @@ impl<T: Real, const D: usize> Rates<T, D> {
         &self.rates.temperature
     }
 
-    /// ∂v/∂t, with the state's own pressure and before any projection.
+    /// ∂v/∂t, with the state's own pressure and before any projection. On an inlet or an outlet it is the
+    /// boundary's own.
     pub fn velocity(&self) -> &VectorField<T, D> {
         &self.rates.velocity
     }
@@ -119,7 +125,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
     /// Moves `guess` toward the solution x of x = `base` + `tau`·rate(x), at the time of `guess`.
     ///
     /// This evaluates the rates at the guess, and corrects φ, T, v and the tracers with their stiff parts taken
-    /// implicitly. Then it projects v and updates p. Nearly every implicit scheme is a few of these.
+    /// implicitly. Then it projects v and updates p. It also moves the inlets and outlets on. Nearly every implicit scheme is a few of these.
     ///
     /// # Errors
     /// As [`evaluate`](Self::evaluate), or if `tau` is not positive or a Krylov solve fails.
@@ -133,6 +139,14 @@ impl<T: Real, const D: usize> Rates<T, D> {
     ) -> Result<()> {
         Allowed::Positive.check("the implicit step τ", tau)?;
         base.check_shape(problem)?;
+        if problem.flow.kind == Flow::Solved {
+            guess.check_shape(problem)?;
+            throughflow::advance(
+                problem,
+                (&base.velocity, [tau; 2]),
+                (&mut guess.velocity, guess.time),
+            )?;
+        }
         self.evaluate(problem, guess)?;
         let curvature = problem.interface.potential.curvature;
         let equation = Implicit { problem, base, span: tau, tau, curvature };
@@ -145,10 +159,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
             Flow::Solved => {
                 self.corrector.project((problem, tau), guess, (impulse, Guess::Zero))?
             }
-            Flow::Prescribed => {
-                problem.sample_velocity(guess.time, &mut guess.velocity)?;
-                self.corrector.stiff.project(&mut guess.velocity, impulse);
-            }
+            Flow::Prescribed => self.corrector.prescribe(problem, guess, impulse)?,
             Flow::None => {}
         }
         Ok(())
@@ -213,7 +224,7 @@ impl<T: Real, const D: usize> Rates<T, D> {
         let change = quadratisation::entropy_change(problem, [old, new]);
         Ok(self.corrector.stage.budgets(
             problem,
-            ([old, new], dt),
+            Interval { states: [old, new], dt, pressure_weight: 0.5 },
             change,
             &mut middle.pressure.array,
         ))

@@ -7,13 +7,14 @@ use super::entropy::EntropyChange;
 use super::fields::{At, Fields};
 use super::forms::{Forms, Level, Mean};
 use super::interface::{PhaseInput, Sample};
-use super::ledger::Ledger;
+use super::inverse::Scaling;
+use super::ledger::{Interval, Ledger};
 use super::scratch::Scratch;
 use super::terms::{self, Rate, Terms};
 use crate::error::{Allowed, Result};
-use crate::grid::{Array, Block};
+use crate::grid::{Array, Block, VectorField};
 use crate::model::unknown::AFFINITY;
-use crate::model::{Budgets, Problem, State, TracerBudget, Unknown};
+use crate::model::{Budgets, Face, Patch, Problem, State, TracerBudget, Unknown, throughflow};
 use crate::real::Real;
 
 /// Work on a block of an array, while it is in cache.
@@ -34,6 +35,7 @@ pub(crate) struct RateInput<'a, T: Real, const D: usize> {
 pub(crate) struct Stage<T: Real, const D: usize> {
     fields: Fields<T, D>,
     terms: Terms<T, D>,
+    time: f64,
     /// Those that went with the last [`budgets`](Self::budgets).
     tracer_budgets: Vec<TracerBudget>,
 }
@@ -45,6 +47,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
         Self {
             fields: Fields::new(problem, forms),
             terms: terms::of(problem, forms),
+            time: 0.0,
             tracer_budgets,
         }
     }
@@ -68,6 +71,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
     /// Samples the walls and the sources. Every field must be set after this, to meet them.
     #[inline(never)]
     pub fn set_time(&mut self, problem: &Problem<T, D>, time: f64) -> Result<()> {
+        self.time = time;
         self.fields.walls.update(problem, time)?;
         self.terms.iter_mut().try_for_each(|term| term.set_time(problem, time))
     }
@@ -87,7 +91,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
         let fields = &mut self.fields;
         fields.are_fluxes_fixed &= input.level != Level::Extrapolated;
         fields.inertias_mut().for_each(|it| it.follow(input.ends));
-        fields.phase.set(problem, input)?;
+        fields.phase.set((problem, &fields.walls), &fields.motion.velocity, input)?;
         fields.follow_phase(problem)?;
         fields.phase.set_affinity(problem, &fields.walls, input.sample)?;
         self.announce(problem, Unknown::Phase);
@@ -130,7 +134,11 @@ impl<T: Real, const D: usize> Stage<T, D> {
         implicit: [f64; 2],
         solved: [&mut Array<T, D>; 2],
     ) {
-        self.fields.phase.take_solved_flux(problem, implicit, solved);
+        self.fields.phase.take_solved_flux(
+            (problem, &self.fields.motion.velocity),
+            implicit,
+            solved,
+        );
         self.fields.outdate_fluxes(Unknown::Phase);
         problem.unknowns().for_each(|unknown| _ = self.fields.refresh_flux(unknown));
         self.fields.are_fluxes_fixed = true;
@@ -138,6 +146,9 @@ impl<T: Real, const D: usize> Stage<T, D> {
 
     /// Readies a stage that has loaded a state to be measured.
     pub fn ready_to_measure(&mut self, problem: &Problem<T, D>) {
+        if problem.boundary.is_open() {
+            problem.unknowns().for_each(|unknown| _ = self.fields.refresh_flux(unknown));
+        }
         self.prepare(problem, Rate::Account);
         self.fields.phase.extend_to_walls(problem);
     }
@@ -188,11 +199,11 @@ impl<T: Real, const D: usize> Stage<T, D> {
         faces: InComponent<'_, T>,
     ) {
         let Fields { motion, walls, .. } = &mut self.fields;
-        motion.velocity.in_blocks(faces);
+        motion.velocity.in_blocks_with_walls(faces);
         walls.close_velocity(problem, &mut motion.velocity);
         if let (Some(kept), Level::Extrapolated) = (&mut motion.extrapolated, level) {
-            kept.in_blocks(&|a, out| out.copy(motion.velocity.at(a)));
-            kept.impose_wall_velocity();
+            kept.in_blocks_with_walls(&|a, out| out.copy(motion.velocity.at(a)));
+            problem.boundary.shut_walls(kept);
         }
         self.announce(problem, Unknown::Velocity);
     }
@@ -263,12 +274,40 @@ impl<T: Real, const D: usize> Stage<T, D> {
         Ok(())
     }
 
+    /// The outward ∂v/∂t on a face of an opening, times the typical density. The [rate](Self::rate) of the
+    /// velocity must just have been taken.
+    pub fn opening_rate(
+        &self,
+        (problem, pressure): (&Problem<T, D>, Option<&Array<T, D>>),
+        patch: &Patch<D>,
+        face: &Face<D>,
+    ) -> f64 {
+        let at = At::new(problem, &self.fields);
+        let pushes = self.terms.iter().map(|term| term.push(at, patch, face));
+        let push = pressure.map_or(0.0, |it| it.data()[face.inner].as_f64()) + pushes.sum::<f64>();
+        let lightness = Scaling::new(&at.motion.density).at(patch.border.axis, face.own()).powi(2);
+        push * lightness / (patch.depth / 2.0)
+    }
+
+    /// Completes that rate on all the faces of the boundary.
+    pub fn close_rate(
+        &self,
+        of @ (problem, _): (&Problem<T, D>, Option<&Array<T, D>>),
+        rate: &mut VectorField<T, D>,
+    ) -> Result<()> {
+        for patch in problem.boundary.openings() {
+            patch.set_outward(rate, |_, face| self.opening_rate(of, patch, face));
+        }
+        let now = (&self.fields.motion.velocity, self.time);
+        throughflow::write_acceleration(problem, now, problem.flow.density.typical(), rate)
+    }
+
     /// The budgets of a step between two closed states, with this stage as its midpoint.
     #[inline(never)]
     pub fn budgets(
         &mut self,
         problem: &Problem<T, D>,
-        (states, dt): ([&State<T, D>; 2], f64),
+        step: Interval<'_, T, D>,
         change: EntropyChange,
         scratch: &mut Array<T, D>,
     ) -> Budgets {
@@ -276,7 +315,7 @@ impl<T: Real, const D: usize> Stage<T, D> {
         self.prepare(problem, Rate::Account);
         let mut ledger = Ledger::new(
             At::new(problem, &self.fields),
-            (states, dt),
+            step,
             &mut self.tracer_budgets,
             scratch,
             None,
@@ -291,8 +330,8 @@ impl<T: Real, const D: usize> Stage<T, D> {
         let [mut scratch, mut out] = [(); 2].map(|()| Array::at_cells(problem.grid()));
         let at = At::new(problem, &self.fields);
         let mut tracers = self.tracer_budgets.clone();
-        let mut ledger =
-            Ledger::new(at, ([state; 2], 1.0), &mut tracers, &mut scratch, Some(&mut out));
+        let step = Interval { states: [state; 2], dt: 1.0, pressure_weight: 1.0 };
+        let mut ledger = Ledger::new(at, step, &mut tracers, &mut scratch, Some(&mut out));
         self.terms.iter().for_each(|term| term.account(&mut ledger));
         out
     }

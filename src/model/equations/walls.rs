@@ -12,7 +12,7 @@ use crate::real::Real;
 pub(crate) struct Walls(Vec<WallSamples>);
 
 /// ∫k·∂u/∂n over a patch, weighted by a function of the adjacent cell's u.
-pub(super) fn inflow<T: Real, const D: usize>(
+pub(crate) fn inflow<T: Real, const D: usize>(
     u: &Array<T, D>,
     k: &Coefficient<T, D>,
     patch: &Patch<D>,
@@ -64,6 +64,20 @@ impl Walls {
     ) -> impl Fn(&Face<D>) -> f64 {
         let values = self.0.get(patch.number).map_or(&[][..], |it| it.of(which));
         move |face| values.get(face.rank).copied().unwrap_or(0.0)
+    }
+
+    /// What a flux carries across each open face of a scalar with these values in the cells.
+    pub fn carried<'a, T: Real, const D: usize>(
+        &'a self,
+        (patch, unknown): (&'a Patch<D>, Unknown),
+        values: &'a Array<T, D>,
+        flux: &'a VectorField<T, D>,
+    ) -> impl Fn(&Face<D>) -> f64 {
+        let entering = self.on(patch, WallValue::of_scalar(unknown));
+        move |face| match patch.wall.admits() && patch.outward(flux, face) < 0.0 {
+            true => entering(face),
+            false => values.data()[face.inner].as_f64(),
+        }
     }
 
     /// Fills the ghosts of T or of a tracer.
@@ -118,6 +132,6 @@ impl Walls {
             });
         }
         // Last, so that a moving wall does not leak through the corner of its neighbour.
-        velocity.impose_wall_velocity();
+        problem.boundary.shut_walls(velocity);
     }
 }

@@ -10,7 +10,7 @@ use crate::model::equations::terms::{self, Friction, Rate, Term};
 use crate::model::equations::{
     corrector::Corrector, entropy, fields::At, interface::energy, stage::Stage,
 };
-use crate::model::{Fluid, Problem, Resolution, State, Unknown, wetting};
+use crate::model::{Fluid, Problem, Resolution, State, Unknown, Wall, wetting};
 use crate::real::Real;
 
 /// Measurements of one state, computed on request with the schemes' own formulas.
@@ -220,7 +220,7 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
         -Field::from_array(self.stage.fields().phase.affinity().clone())
     }
 
-    /// The pressure of the paper's momentum equation, with mean zero. Across a curved interface at
+    /// The pressure of the paper's momentum equation, with mean zero unless an opening sets its level. Across a curved interface at
     /// rest it jumps by Laplace's law.
     ///
     /// It is solved for afresh from φ, T and v, so it holds no trace of a scheme or a step size. A
@@ -244,7 +244,9 @@ impl<'a, T: Real, const D: usize> Diagnostics<'a, T, D> {
             pressure -= (density - self.chemical_potential() * phase)
                 * self.state.temperature.map(problem.interface.tension.formula());
         }
-        pressure.array.offset(-pressure.mean());
+        if !problem.boundary.any(Wall::is_opening) {
+            pressure.array.offset(-pressure.mean());
+        }
         pressure
     }
 

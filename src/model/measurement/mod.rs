@@ -7,4 +7,5 @@ mod pieces;
 pub mod probe;
 pub mod region;
 pub mod resolution;
+pub(super) mod throughflow;
 mod walls;

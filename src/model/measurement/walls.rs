@@ -167,13 +167,13 @@ impl<T: Real, const D: usize> Diagnostics<'_, T, D> {
         stress
     }
 
-    fn wall(&self, side: Side) -> Result<&Patch<D>> {
+    pub(super) fn wall(&self, side: Side) -> Result<&Patch<D>> {
         self.problem
             .boundary
-            .on_side(side, "measure on a wall; `nusselt` needs two that face each other")
+            .named_side(side, "measure on a wall; `nusselt` needs two that face each other")
     }
 
     fn area(&self, wall: &Patch<D>) -> f64 {
-        wall.integrate(self.problem.grid(), |_| 1.0)
+        wall.area(self.problem.grid())
     }
 }

@@ -31,7 +31,7 @@ impl<T: Real, const D: usize> Vector for Unknowns<T, D> {
     }
 
     fn dot(&self, other: &Self) -> f64 {
-        // Wall faces hold zeros, so one point for each cell covers every array.
+        // One point for each cell leaves out only faces on the boundary, which follow the others.
         let product = |a: &Array<T, D>, b: &Array<T, D>| a.grid().integrate(a.lazy() * b.lazy());
         self.0
             .iter()

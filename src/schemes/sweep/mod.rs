@@ -14,7 +14,7 @@ use crate::model::equations::forms::Forms;
 use crate::model::equations::interface::{derivative::BulkDerivative, limits};
 use crate::model::equations::waves::{self, FlowCoupling};
 use crate::model::equations::{corrector::Corrector, stiff::Stiff};
-use crate::model::{Budgets, Flow, Problem, State, TracerBudget};
+use crate::model::{Budgets, Flow, Problem, State, TracerBudget, Wall};
 use crate::real::Real;
 use acceleration::Accelerator;
 use convergence::ConvergenceTest;
@@ -85,6 +85,9 @@ impl<T: Real, const D: usize> Stepper<T, D> for Sweep<T, D> {
     fn meet_jump(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
         follow_interface(self, problem)?;
         self.prescribe(problem, state)?;
+        if self.pressure.is_some() && problem.boundary.any(Wall::is_inlet) {
+            self.levels.equations.follow_inlets(problem, state)?;
+        }
         find_pressure(self, problem, state)
     }
 

@@ -11,8 +11,12 @@ use crate::error::{Allowed, Result};
 use crate::grid::{Array, lazy::pointwise};
 use crate::model::equations::positivity::{Positivity, is_pressed};
 use crate::model::equations::waves::FlowCoupling;
-use crate::model::equations::{corrector::Corrector, corrector::Implicit, forms::Level};
-use crate::model::{Budgets, InterfaceKind, Problem, State, Unknown, order, quadratisation};
+use crate::model::equations::{
+    corrector::Corrector, corrector::Implicit, forms::Level, ledger::Interval,
+};
+use crate::model::{
+    Budgets, InterfaceKind, Problem, State, Unknown, order, quadratisation, throughflow,
+};
 use crate::operators::stencil::ahead;
 use crate::real::Real;
 use crate::schemes::{Step, recipe::Recipe};
@@ -70,14 +74,32 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         self.pressure.iter_mut().for_each(|it| it.begin());
         self.levels.equations.stage.ease_mobility(problem, dt, step.since_abrupt_start);
         self.prescribe(step.problem, next)?;
+        self.open_sides(step, next)?;
         self.levels.follow_all(step, next, Level::Extrapolated)
     }
 
     /// Gives a state the prescribed velocity of its time, if there is one.
     pub fn prescribe(&mut self, problem: &Problem<T, D>, state: &mut State<T, D>) -> Result<()> {
         let Some(impulse) = &mut self.impulse else { return Ok(()) };
-        problem.sample_velocity(state.time, &mut state.velocity)?;
-        self.levels.equations.stiff.project(&mut state.velocity, impulse);
+        self.levels.equations.prescribe(problem, state, impulse)
+    }
+
+    /// Gives a guess the velocity that the inlets and outlets have at the end of the step.
+    fn open_sides(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
+        let Step { problem, current, dt, .. } = *step;
+        if self.pressure.is_none() || !problem.boundary.is_open() {
+            return Ok(());
+        }
+        throughflow::advance(
+            problem,
+            (&current.velocity, [dt, dt / 2.0]),
+            (&mut next.velocity, next.time),
+        )?;
+        // Here the guess itself carries φ, which a divergence would take out of its range.
+        if self.recipe.coupling == FlowCoupling::Explicit && problem.interface.is_immiscible() {
+            let Corrector { stiff, scratch, .. } = &mut self.levels.equations;
+            stiff.project(&mut next.velocity, scratch.in_cells()[0])?;
+        }
         Ok(())
     }
 
@@ -226,7 +248,7 @@ impl<T: Real, const D: usize> Sweep<T, D> {
 
     /// Turns ṽ into vⁿ⁺¹, and gives the state its pressure and its q.
     pub fn finish(&mut self, step: &Step<'_, T, D>, next: &mut State<T, D>) -> Result<()> {
-        self.pressure.iter_mut().for_each(|it| it.finish((step, next, &mut self.levels)));
+        self.pressure.iter_mut().try_for_each(|it| it.finish((step, next, &mut self.levels)))?;
         self.levels.finish(step, next)
     }
 
@@ -251,8 +273,11 @@ impl<T: Real, const D: usize> Sweep<T, D> {
         let (problem, states) = (step.problem, [step.current, next]);
         let mut change = quadratisation::entropy_change(problem, states);
         self.pressure.iter().for_each(|it| it.modify_entropy(problem, states, &mut change));
-        let equations = &mut self.levels.equations;
-        equations.stage.budgets(problem, (states, step.dt), change, equations.scratch.in_cells()[0])
+        let (equations, is_lagged) =
+            (&mut self.levels.equations, self.pressure.as_ref().is_some_and(|it| !it.is_unknown()));
+        let step =
+            Interval { states, dt: step.dt, pressure_weight: if is_lagged { 0.5 } else { 1.0 } };
+        equations.stage.budgets(problem, step, change, equations.scratch.in_cells()[0])
     }
 }
 
@@ -264,5 +289,5 @@ fn extrapolate<T: Real, const D: usize>(
     out: &mut Array<T, D>,
 ) {
     let ratio = T::of(ratio);
-    out.assign(pointwise(levels, move |x| positivity.keep(ahead(x, ratio), x[0])));
+    out.assign_all(pointwise(levels, move |x| positivity.keep(ahead(x, ratio), x[0])));
 }

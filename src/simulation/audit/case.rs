@@ -32,17 +32,23 @@ impl Balance {
     /// Of volume, entropy and energy.
     pub fn of_fluids(Budgets { volume: v, entropy: s, energy: e, .. }: &Budgets) -> [Self; 3] {
         [
-            Self::new(v.defect(), &[v.wall_flux, v.source]),
-            Self::new(s.defect(), &[s.production(), s.wall_flux, s.source, s.stretching]),
-            Self::new(e.defect(), &[e.work, e.wall_work, e.wall_flux, e.source, e.dissipation]),
+            Self::new(v.defect(), &[v.wall_flux, v.open_flux, v.source]),
+            Self::new(
+                s.defect(),
+                &[s.production(), s.wall_flux, s.open_flux, s.source, s.stretching],
+            ),
+            Self::new(
+                e.defect(),
+                &[e.work, e.wall_work, e.wall_flux, e.open_flux, e.source, e.dissipation],
+            ),
         ]
     }
 
     /// Of the amount and the variance.
     pub fn of_tracer(TracerBudget { amount: a, variance: v }: &TracerBudget) -> [Self; 2] {
         [
-            Self::new(a.defect(), &[a.wall_flux, a.source]),
-            Self::new(v.defect(), &[v.dissipation, v.damping, v.wall_flux, v.source]),
+            Self::new(a.defect(), &[a.wall_flux, a.open_flux, a.source]),
+            Self::new(v.defect(), &[v.dissipation, v.damping, v.wall_flux, v.open_flux, v.source]),
         ]
     }
 }

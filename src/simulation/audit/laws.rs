@@ -44,7 +44,7 @@ impl<T: Real, const D: usize> Examined<'_, T, D> {
                 let it = budgets.entropy;
                 let fall = Balance::new(
                     (it.defect() + it.production()).min(0.0),
-                    &[it.wall_flux, it.source, it.stretching],
+                    &[it.wall_flux, it.open_flux, it.source, it.stretching],
                 );
                 return judge(
                     &|| "modified entropy",

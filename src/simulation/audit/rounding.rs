@@ -45,16 +45,18 @@ impl Supply {
         (Step { problem, current, .. }, next): (Step<'_, T, D>, &State<T, D>),
         extents: [&Extents; 2],
     ) -> bool {
-        let (is_fed, is_open) = (
+        let (is_fed, is_crossed) = (
             problem.sources[unknown].is_set(),
             problem.boundary.any(|it| it.transfer(unknown).is_some()),
         );
         // What a reservoir gives is only as exact as the sweeps.
         let is_supplied =
-            if unknown == Unknown::Phase { is_fed && !is_open } else { is_fed || is_open };
+            if unknown == Unknown::Phase { is_fed && !is_crossed } else { is_fed || is_crossed };
         let [old, new] = extents.map(|it| it.range(unknown));
         let slight = FEW_DIGITS * last_digit::<T>(new);
+        // A flow through the box takes away what rounding leaves.
         is_supplied
+            && !problem.boundary.is_open()
             && (0..2).all(|end| (new[end] - old[end]).abs() <= slight)
             && gap(unknown, [current, next]) <= slight
     }

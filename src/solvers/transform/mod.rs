@@ -7,6 +7,7 @@ mod fft;
 mod folded;
 mod padded;
 pub(super) mod product;
+mod quarter_wave;
 
 use std::sync::Arc;
 
@@ -19,6 +20,7 @@ use dense::DenseTransform;
 use fft::RowPair;
 use folded::{Fold, FoldedFft};
 use padded::PaddedFft;
+use quarter_wave::QuarterWave;
 
 #[derive(Clone)]
 pub(super) struct Transform<T> {
@@ -33,6 +35,7 @@ pub(super) struct Transform<T> {
 #[derive(Clone)]
 enum TransformMethod<T> {
     Folded(FoldedFft<T>),
+    QuarterWave(QuarterWave<T>),
     Padded(PaddedFft<T>),
     Dense(Arc<DenseTransform<T>>),
 }
@@ -61,6 +64,10 @@ impl<T: Real> Transform<T> {
             (Some([FREE, FREE]), false) => folded(Fold::Even),
             (Some([FIXED, FIXED]), false) => folded(Fold::Odd),
             (Some([FIXED, FIXED]), true) => folded(Fold::Differenced),
+            (Some([first, last]), _) if first != last && line.cells.is_multiple_of(2) => {
+                let (wave, eigenvalues) = QuarterWave::new(line, first, planner);
+                (TransformMethod::QuarterWave(wave), eigenvalues)
+            }
             (Some(ends), _) => {
                 let (padded, eigenvalues) = PaddedFft::new(line, ends, planner);
                 (TransformMethod::Padded(padded), eigenvalues)
@@ -77,6 +84,7 @@ impl<T: Real> Transform<T> {
     pub fn scratch_len(&self) -> usize {
         match &self.method {
             TransformMethod::Folded(folded) => folded.fft.scratch_len(),
+            TransformMethod::QuarterWave(wave) => wave.scratch_len(),
             TransformMethod::Padded(padded) => padded.fft.scratch_len(),
             TransformMethod::Dense(_) => 0,
         }
@@ -101,6 +109,7 @@ impl<T: Real> Transform<T> {
     pub fn run(&self, direction: Direction, rows: RowPair<'_, T>, scratch: &mut [Complex<T>]) {
         match (&self.method, direction) {
             (TransformMethod::Folded(folded), _) => folded.run(direction, rows, scratch),
+            (TransformMethod::QuarterWave(wave), _) => wave.run(direction, rows, scratch),
             (TransformMethod::Padded(padded), Direction::Forward) => padded.forward(rows, scratch),
             (TransformMethod::Padded(padded), Direction::Backward) => {
                 padded.backward(rows, scratch)

@@ -4,8 +4,10 @@ mod projection;
 
 pub(crate) use projection::WeightedProjection;
 
-use super::{ConjugateGradient, Convergence, Equation, Plan, Tolerance, Workspace};
-use crate::boundary::{Boundary, RobinCoefficient};
+use super::{
+    Closure, ConjugateGradient, Convergence, Equation, ImpulseSolver, Tolerance, Workspace,
+};
+use crate::boundary::Boundary;
 use crate::error::{Allowed, Error, Result};
 use crate::grid::lazy::lazy;
 use crate::grid::{Array, Field, Grid, VectorField};
@@ -35,7 +37,8 @@ use crate::real::Real;
 #[derive(Clone, Debug)]
 pub struct VaryingSolver<T: Real, const D: usize> {
     boundary: Boundary<D>,
-    plan: Plan<T, D>,
+    /// Its direct solve is the preconditioner's.
+    plain: ImpulseSolver<T, D>,
     workspace: Workspace<T, D>,
     method: ConjugateGradient<Field<T, D>>,
     /// c and k, and then c₀²/c and k₀²/k.
@@ -58,8 +61,8 @@ struct Coefficients<T: Real, const D: usize> {
 
 impl<T: Real, const D: usize> Coefficients<T, D> {
     #[inline(never)]
-    fn apply(&self, ends: &[[RobinCoefficient; 2]; D], x: &mut Array<T, D>, out: &mut Array<T, D>) {
-        x.close(|wall| Some(move |_| wall.of(ends).toward(0.0)));
+    fn apply(&self, closure: &Closure<D>, x: &mut Array<T, D>, out: &mut Array<T, D>) {
+        closure.close(x);
         let (s, x) = (x.grid().stencils(), x.lazy());
         out.in_blocks(|out| {
             out.update(s.div(|a| self.faces.at(a).lazy() * s.D(a, x)), |_, inflow| -inflow);
@@ -80,13 +83,24 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
     /// If the boundary does not fit the grid, or the solver does not fit in memory.
     pub fn new(grid: &Grid<T, D>, boundary: &Boundary<D>, tolerance: Tolerance) -> Result<Self> {
         boundary.check(grid)?;
+        Self::closed_by(grid, boundary, Closure::of_sides(boundary.closures()), tolerance)
+    }
+
+    /// The operator meets the closure, and the boundary gives only values.
+    fn closed_by(
+        grid: &Grid<T, D>,
+        boundary: &Boundary<D>,
+        closure: Closure<D>,
+        tolerance: Tolerance,
+    ) -> Result<Self> {
+        let allocate =
+            |grid: &Grid<T, D>| Self::allocate(grid, boundary, closure.clone(), tolerance);
         // The boundary's inflow is found from a gradient, a flux and their fields.
         let for_inflow =
             |it: &Grid<T, D>| [(); 2].map(|()| (VectorField::zeros(it), Array::at_cells(it)));
-        let arrays =
-            grid.count_arrays(|it| Ok((Self::allocate(it, boundary, tolerance), for_inflow(it))))?;
-        Workspace::check_memory(grid, arrays, boundary.closures())?;
-        let mut solver = Self::allocate(grid, boundary, tolerance);
+        let arrays = grid.count_arrays(|it| Ok((allocate(it), for_inflow(it))))?;
+        Workspace::check_memory(grid, arrays, closure.ends)?;
+        let mut solver = allocate(grid);
         solver.follow_faces(1.0)?;
         solver.set_boundary(boundary).map(|()| solver)
     }
@@ -106,13 +120,18 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
     }
 
     #[inline(never)]
-    fn allocate(grid: &Grid<T, D>, boundary: &Boundary<D>, tolerance: Tolerance) -> Self {
+    fn allocate(
+        grid: &Grid<T, D>,
+        boundary: &Boundary<D>,
+        closure: Closure<D>,
+        tolerance: Tolerance,
+    ) -> Self {
         let (mut workspace, data) = (Workspace::new(grid).frugal(), Field::zeros(grid));
         let ones =
             Coefficients { diagonal: None, faces: VectorField::from_fn(grid, |_| [T::one(); D]) };
         Self {
             boundary: boundary.clone(),
-            plan: workspace.plan([false; D], boundary.closures()),
+            plain: ImpulseSolver::new(grid, closure, &mut workspace),
             workspace,
             method: ConjugateGradient::new(&data, tolerance),
             sides: [ones.clone(), ones],
@@ -184,7 +203,7 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
     pub fn solve(&mut self, data: &Field<T, D>, solution: &mut Field<T, D>) -> Result<Convergence> {
         self.data.copy_from(data)?;
         self.inflow.iter().for_each(|it| self.data.array.combine(1.0, 1.0, &it.array));
-        let mean = if self.plan.is_singular(self.typical) { self.data.mean() } else { 0.0 };
+        let mean = if self.plain.plan.is_singular(self.typical) { self.data.mean() } else { 0.0 };
         if mean.abs() > T::epsilon().as_f64().powf(0.75) * self.data.max_abs() {
             return Err(Error::Incompatible { mean });
         }
@@ -194,19 +213,28 @@ impl<T: Real, const D: usize> VaryingSolver<T, D> {
     /// Without a solution to start from, it replaces the data by a correction.
     #[inline(never)]
     fn solve_for_own_data(&mut self, solution: Option<&mut Field<T, D>>) -> Result<Convergence> {
-        let Self { plan, workspace, sides, typical, closed, middle, data, .. } = self;
-        let ends = self.boundary.closures();
+        let Self {
+            plain: ImpulseSolver { plan, closure, .. },
+            workspace,
+            sides,
+            typical,
+            closed,
+            middle,
+            data,
+            ..
+        } = self;
+        let whole_sides = Closure::of_sides(closure.ends);
         if plan.is_singular(*typical) {
             data.array.offset(-data.mean());
         }
         let operator = |x: &mut Field<T, D>, out: &mut Field<T, D>| {
-            sides[0].apply(&ends, &mut x.array, &mut out.array);
+            sides[0].apply(closure, &mut x.array, &mut out.array);
             Ok(())
         };
         let mut preconditioner = |residual: &Field<T, D>, out: &mut Field<T, D>| {
             middle.copy_from(&residual.array);
             plan.solve(*typical, middle, workspace);
-            sides[1].apply(&ends, middle, &mut out.array);
+            sides[1].apply(&whole_sides, middle, &mut out.array);
             plan.solve(*typical, &mut out.array, workspace);
             Ok(())
         };

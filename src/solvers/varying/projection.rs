@@ -5,7 +5,7 @@ use crate::boundary::{Boundary, Condition};
 use crate::error::Result;
 use crate::grid::{Array, Grid, VectorField};
 use crate::real::Real;
-use crate::solvers::Tolerance;
+use crate::solvers::{Closure, Tolerance};
 
 /// Takes Dχ/ρ from a velocity, to leave it free of divergence. ρ is in units of its typical value.
 #[derive(Clone, Debug)]
@@ -17,9 +17,9 @@ pub(crate) struct WeightedProjection<T: Real, const D: usize> {
 }
 
 impl<T: Real, const D: usize> WeightedProjection<T, D> {
-    pub fn new(grid: &Grid<T, D>) -> Result<Self> {
+    pub fn new(grid: &Grid<T, D>, closure: Closure<D>) -> Result<Self> {
         let sealed = Boundary::uniform(grid, Condition::Neumann(0.0));
-        let solver = VaryingSolver::new(grid, &sealed, Tolerance::relative(1.0))?;
+        let solver = VaryingSolver::closed_by(grid, &sealed, closure, Tolerance::relative(1.0))?;
         Ok(Self { solver, increment: 0.0, change: VectorField::zeros(grid) })
     }
 
@@ -44,11 +44,11 @@ impl<T: Real, const D: usize> WeightedProjection<T, D> {
     /// Sets the change to Dχ/ρ, and the solver's data to minus the divergence that this leaves.
     #[inline(never)]
     fn follow(&mut self, velocity: &VectorField<T, D>, impulse: &mut Array<T, D>) {
-        impulse.mirror();
+        self.solver.plain.closure.close(impulse);
         let (s, lightness) = (velocity.grid().stencils(), &self.solver.sides[0].faces);
         for (a, change) in self.change.arrays_mut().enumerate() {
-            change.assign(lightness.at(a).lazy() * s.D(a, impulse.lazy()));
-            change.seal();
+            change.assign_all(lightness.at(a).lazy() * s.D(a, impulse.lazy()));
+            change.wrap();
         }
         self.solver.data.array.assign(s.div(|a| self.change.at(a).lazy() - velocity.at(a).lazy()));
     }
@@ -90,10 +90,10 @@ impl<T: Real, const D: usize> WeightedProjection<T, D> {
         impulse.combine(keep, 1.0, &self.solver.data.array);
         self.increment = self.solver.data.max_abs();
         self.follow(velocity, impulse);
-        let VaryingSolver { plan, workspace, data, .. } = &mut self.solver;
-        plan.impulse(&mut data.array, workspace);
+        let VaryingSolver { plain, workspace, data, .. } = &mut self.solver;
+        let more = plain.solve(&mut data.array, workspace)?;
         self.change.add_gradient(-1.0, &data.array);
-        Ok(iterations)
+        Ok(iterations + more)
     }
 
     /// Finds χ as well as round-off allows.

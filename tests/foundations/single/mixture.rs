@@ -41,3 +41,30 @@ fn a_bubble_and_a_drop_move_as_in_double_precision() {
         }
     }
 }
+
+#[test]
+fn a_channel_with_open_ends_flows_as_in_double_precision() {
+    fn outflow<T: Real>() -> f64 {
+        let grid = Grid::<T, 2>::new([Axis::walled(24, 3e-3), Axis::walled(12, 1e-3)]).unwrap();
+        let problem = Problem::builder(grid)
+            .mixture(Mixture::pure(Material::new().density(998.0).viscosity(1e-3)))
+            .isothermal(293.0)
+            .gravity([0.0, -9.81])
+            .wall(Side::Left, Wall::developed_inlet(1e-5))
+            .wall(Side::Right, Wall::opening(0.0))
+            .patch("vent", Side::Top, shapes::ball([1.5e-3, 1e-3], 4e-4), Wall::opening(0.0))
+            .build()
+            .unwrap();
+        let state = State::builder(&problem).build().unwrap();
+        let mut run =
+            Simulation::new(problem, state, SchemeKind::II, FixedStep::new(2e-3)).unwrap();
+        run.run_until(0.1).unwrap();
+        run.diagnostics().unwrap().flow_rate("vent").unwrap()
+    }
+    approx::assert_relative_eq!(
+        outflow::<f32>(),
+        outflow::<f64>(),
+        max_relative = 1e-3,
+        epsilon = 0.0
+    );
+}

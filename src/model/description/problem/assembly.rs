@@ -1,13 +1,19 @@
 //! Fitting a problem's tracers, walls and properties to each other.
 
-use std::{array::from_fn, collections::BTreeMap};
+use std::collections::BTreeMap;
 
 use super::{Problem, Source};
 use crate::error::{Allowed, Error, Result};
-use crate::grid::{Border, Grid, Side};
-use crate::model::description::boundary::Patches;
+use crate::grid::Side;
+use crate::model::description::boundary::{NamedPatch, Patches};
+use crate::model::description::wall::Transfer;
 use crate::model::{Conditions, Tracer, TransferKind, Unknown, Wall};
 use crate::real::Real;
+
+const HELD: TransferKind = TransferKind::Exchange(f64::INFINITY);
+
+/// What was given for each side, in the order of the calls.
+type BySide<V> = Vec<(Side, V)>;
 
 pub(super) fn add_tracers<T: Real, const D: usize>(
     problem: &mut Problem<T, D>,
@@ -24,10 +30,11 @@ pub(super) fn add_tracers<T: Real, const D: usize>(
 
 /// Puts each wall, and each condition of a tracer, on its side.
 pub(super) fn boundary<T: Real, const D: usize>(
-    grid: &Grid<T, D>,
-    given: Vec<(Side, Wall<D>)>,
+    problem: &Problem<T, D>,
+    (walls, patches): (BySide<Wall<D>>, BySide<NamedPatch<D>>),
     tracers: &BTreeMap<String, Tracer<D>>,
 ) -> Result<Patches<D>> {
+    let grid = problem.grid();
     let locate = |side: Side| match side.locate::<D>()? {
         border if grid.is_periodic(border.axis) => Err(Error::setting(
             format!("the {side:?} side is periodic, so it cannot be a wall"),
@@ -37,22 +44,50 @@ pub(super) fn boundary<T: Real, const D: usize>(
             format!("the {side:?} side is the axis of a cylinder, so it cannot be a wall"),
             "drop the wall, or start the radius above 0",
         )),
-        Border { axis, end } => Ok((axis, end as usize)),
+        border => Ok(border),
     };
-    let mut walls: [[Wall<D>; 2]; D] = from_fn(|_| Default::default());
-    for (side, wall) in given {
-        let (axis, end) = locate(side)?;
-        wall.check(side)?;
-        walls[axis][end] = wall;
-    }
-    walls.iter_mut().flatten().for_each(|wall| wall.tracers = vec![None; tracers.len()]);
-    for (index, tracer) in tracers.values().enumerate() {
-        for (side, transfer) in &tracer.walls {
-            let (axis, end) = locate(*side)?;
-            walls[axis][end].tracers[index] = Some(transfer.clone());
+    let of_tracers = tracers.values().flat_map(|it| &it.walls).map(|it| it.0);
+    let mut sides =
+        walls.iter().map(|it| it.0).chain(patches.iter().map(|it| it.0)).chain(of_tracers);
+    sides.try_for_each(|side| locate(side).map(drop))?;
+    for (index, (_, NamedPatch { name, .. })) in patches.iter().enumerate() {
+        if patches[..index].iter().any(|it| it.1.name == *name) {
+            return Err(Error::setting(format!("two patches are called {name:?}"), "rename one"));
         }
     }
-    Ok(Patches::new(grid, |border| border.of(&walls).clone()))
+    let temperature = problem.fluids.temperature().unwrap_or(1.0);
+    let entering = [
+        problem.interface_model().map(|it| it.potential.wells[0]),
+        problem.solves_for(Unknown::Temperature).then_some(temperature),
+    ];
+    let complete = |side: Side, mut wall: Wall<D>, name: Option<&str>| {
+        let of_side =
+            |it: &Tracer<D>| it.walls.iter().rfind(|it| it.0 == side).map(|it| it.1.clone());
+        // A condition for the whole side reaches an open patch only if that can take it.
+        let fits = |it: &Transfer<D>| {
+            name.is_none() || !wall.is_open() || (wall.admits() && it.kind == HELD)
+        };
+        wall.tracers = tracers.values().map(|it| of_side(it).filter(fits)).collect();
+        for (tracer, value) in wall.named_tracers.clone() {
+            wall.tracers[problem.find_tracer(&tracer)?] = Some(Transfer { kind: HELD, value });
+        }
+        let label = name.map_or(format!("the {side:?} {}", wall.passage.noun()), |it| {
+            format!("the patch {it:?}")
+        });
+        wall.check(&label)?;
+        wall.fill_in_entering(entering);
+        Ok::<_, Error>(wall)
+    };
+    // A wall that a later one has replaced must be sound too.
+    walls.iter().try_for_each(|(side, wall)| complete(*side, wall.clone(), None).map(drop))?;
+    Patches::new(grid, |border| {
+        let side = border.side::<D>();
+        let wall = walls.iter().rfind(|it| it.0 == side).map(|it| it.1.clone());
+        let named = patches.iter().filter(|it| it.0 == side).map(|(_, it)| {
+            Ok(NamedPatch { wall: complete(side, it.wall.clone(), Some(&it.name))?, ..it.clone() })
+        });
+        Ok((complete(side, wall.unwrap_or_default(), None)?, named.collect::<Result<_>>()?))
+    })
 }
 
 /// Tells the properties what the fluids are and how warm they are likely to be, and checks them.

@@ -8,12 +8,12 @@ use super::{Fluids, Problem, Source, WallSamples};
 use crate::error::{Allowed, Error, Result};
 use crate::grid::{Grid, Side};
 use crate::id::Id;
-use crate::model::description::boundary::Patches;
+use crate::model::description::boundary::{NamedPatch, Patches};
 use crate::model::description::parts::{FlowModel, HeatModel, InterfaceKind, InterfaceModel};
 use crate::model::description::potential::BulkPotential;
 use crate::model::description::wall_arrays::WallArrays;
 use crate::model::{FacePhase, Flow, Mixture, PerVolume, Potential, Profile, Property, Tension};
-use crate::model::{PerUnknown, Thermal, Tracer, Units, Unknown, Wall, Weight};
+use crate::model::{PerUnknown, Thermal, Tracer, Units, Unknown, Wall, Weight, throughflow};
 use crate::real::Real;
 
 /// For each axis, fewer arrays than any run takes. A grid that has no room for them is refused at
@@ -34,6 +34,7 @@ pub struct ProblemBuilder<T: Real, const D: usize> {
     bulk_coefficient: f64,
     potential: Option<Arc<dyn Potential>>,
     walls: Vec<(Side, Wall<D>)>,
+    patches: Vec<(Side, NamedPatch<D>)>,
     tracers: BTreeMap<String, Tracer<D>>,
     boussinesq: bool,
     one_fluid: bool,
@@ -103,6 +104,7 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
             bulk_coefficient: 1.0,
             potential: None,
             walls: Vec::new(),
+            patches: Vec::new(),
             tracers: BTreeMap::new(),
             boussinesq: false,
             one_fluid: false,
@@ -258,6 +260,33 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
         self
     }
 
+    /// Makes part of a side another kind of wall: the faces at whose centres `shape` is negative, as a
+    /// [signed distance](crate::model::shapes) is inside. Measurements take the patch's name.
+    ///
+    /// ```
+    /// # use thermophase::prelude::*;
+    /// let grid = Grid::<f64, 2>::new([Axis::walled(16, 1.0), Axis::walled(16, 1.0)])?;
+    /// let problem = Problem::builder(grid)
+    ///     .patch("nozzle", Side::Top, shapes::ball([0.5, 1.0], 0.125), Wall::developed_inlet(0.1))
+    ///     .patch("heater", Side::Bottom, |[x, _]| x - 0.25, Wall::no_slip().temperature(2.0))
+    ///     .wall(Side::Right, Wall::outlet())
+    ///     .build()?;
+    /// let measured = Diagnostics::new(&problem, &State::builder(&problem).build()?)?;
+    /// assert!((measured.flow_rate("nozzle")? + 0.1).abs() < 1e-12);
+    /// # Ok::<(), thermophase::Error>(())
+    /// ```
+    pub fn patch(
+        mut self,
+        name: impl AsRef<str>,
+        side: Side,
+        shape: impl Fn([f64; D]) -> f64 + Send + Sync + 'static,
+        wall: Wall<D>,
+    ) -> Self {
+        let shape = Profile::new(move |position, _| shape(position));
+        self.patches.push((side, NamedPatch { name: name.as_ref().into(), shape, wall }));
+        self
+    }
+
     /// Adds a force to the momentum equation.
     pub fn body_force(self, force: impl Into<Profile<D, [f64; D]>>) -> Self {
         self.set(|problem| problem.body_force.profile = Some(force.into()))
@@ -383,12 +412,16 @@ impl<T: Real, const D: usize> ProblemBuilder<T, D> {
             problem.interface.mobility = self.mobility.unwrap_or(problem.interface.mobility);
         }
         add_tracers(&mut problem, &self.tracers)?;
-        problem.boundary = boundary(&problem.grid, self.walls, &self.tracers)?;
+        problem.boundary = boundary(&problem, (self.walls, self.patches), &self.tracers)?;
         settle_properties(&mut problem)?;
         check_nothing_is_ignored(&problem)?;
-        for patch in problem.boundary.iter().filter(|patch| patch.wall.is_steady()) {
+        for patch in problem
+            .boundary
+            .iter()
+            .filter(|patch| problem.fields().all(|it| patch.wall.is_constant(it)))
+        {
             problem.grid.ranks().agree(WallSamples::default().update(&problem, patch, 0.0))?;
         }
-        Ok(problem)
+        throughflow::check(&problem).map(|()| problem)
     }
 }

@@ -60,6 +60,7 @@ pub(super) fn check_nothing_is_ignored<T: Real, const D: usize>(
         )?;
     }
     if !problem.solves_for(Unknown::Phase) {
+        refuse(any_wall(|wall| wall.entering_phase.is_some()), "`carrying`", "`one_fluid`")?;
         refuse(any_wall(Wall::is_wetting), "a contact angle", "`one_fluid`")?;
         refuse(any_wall(|wall| wall.reservoir.is_some()), "a reservoir", "`one_fluid`")?;
         refuse(problem.sources[Unknown::Phase].profile.is_some(), "a phase source", "`one_fluid`")?;
@@ -81,6 +82,7 @@ pub(super) fn check_nothing_is_ignored<T: Real, const D: usize>(
         "a density contrast",
         "`density_law`",
     )?;
+    refuse(problem.boundary.is_open() && !problem.has_flow(), "an open side", "`no_flow`")?;
     let moving = any_wall(|wall| wall.velocity.is_some());
     refuse(moving && !problem.has_flow(), "a moving wall", "`no_flow`")?;
     if problem.flow.kind != Flow::Solved {

@@ -1,7 +1,7 @@
 //! Telling whether two problems are alike, though their closures cannot be compared.
 
 use super::{Forcing, Problem};
-use crate::model::{Conditions, TransferKind, Weight, Well, with_well};
+use crate::model::{Conditions, Inflow, Passage, TransferKind, Weight, Well, with_well};
 use crate::real::Real;
 
 /// A sum in which the order of the values counts. They are numbered from `first`.
@@ -59,6 +59,10 @@ impl<T: Real, const D: usize> Problem<T, D> {
         emit(&[digest(0, phases.map(|phase| with_well!(bulk, f64, |well| well.value(phase))))]);
         for wall in self.boundary.iter().map(|patch| &patch.wall) {
             emit(&[wall.slip_length, wall.velocity.is_some().into()]);
+            if wall.is_open() {
+                let is_developed = wall.passage == Passage::Inlet(Inflow::Developed);
+                emit(&[wall.share.unwrap_or(1.0), wall.is_hydrostatic.into(), is_developed.into()]);
+            }
             for transfer in [&wall.heat, &wall.reservoir].into_iter().chain(&wall.tracers) {
                 emit(&[match transfer.as_ref().map(|it| it.kind) {
                     Some(TransferKind::Exchange(coefficient)) => coefficient,

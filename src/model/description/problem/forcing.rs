@@ -27,6 +27,8 @@ pub(crate) struct Effect {
 }
 
 impl Effect {
+    const AT_ONCE: Self = Self { rate: f64::INFINITY, most: 1.0 };
+
     fn endless(rate: f64) -> Self {
         Self { rate, most: f64::INFINITY }
     }
@@ -72,9 +74,16 @@ impl<T: Real, const D: usize> Problem<T, D> {
     /// What the value that a wall gives to an unknown does.
     pub(crate) fn effect_of(
         &self,
-        Patch { wall, depth, .. }: &Patch<D>,
+        Patch { wall, depth, border, .. }: &Patch<D>,
         unknown: Unknown,
     ) -> Effect {
+        if wall.is_opening() && unknown == Unknown::Velocity {
+            let column = self.flow.density.least() * self.grid.axes()[border.axis].length();
+            return Effect::endless(column.recip());
+        }
+        if wall.is_open() {
+            return Effect::AT_ONCE;
+        }
         if unknown == Unknown::Velocity {
             return Effect {
                 rate: self.flow.kinematic_viscosity() / (depth * (wall.slip_length + depth / 2.0)),
@@ -99,13 +108,17 @@ impl<T: Real, const D: usize> Problem<T, D> {
     pub(crate) fn for_each_forcing(&self, visit: &mut dyn FnMut(&Forcing<'_, T, D>)) {
         let (grid, scalars) = (self.grid(), || self.fields().filter(|it| it.is_scalar()));
         let mut emit = |value: &dyn Fn(_, _) -> _,
-                        is_constant,
+                        is_constant: bool,
                         (unknown, wall): (_, Option<&Patch<D>>),
                         in_volume: Effect| {
             if wall.is_none_or(|it| !self.wall_arrays.replace(it.border, unknown)) {
                 let effect = wall.map_or(in_volume, |it| self.effect_of(it, unknown));
+                // A patch's closure need not hold on the rest of its side.
+                let region = wall.and_then(|it| it.region.as_ref()).filter(|_| !is_constant);
+                let within =
+                    |x, t| if region.is_none_or(|it| it.at(x, t)) { value(x, t) } else { [0.0; D] };
                 visit(&Forcing {
-                    value,
+                    value: &within,
                     is_constant,
                     unknown,
                     effect,
@@ -130,6 +143,7 @@ impl<T: Real, const D: usize> Problem<T, D> {
             scalars().for_each(|it| {
                 scalar(patch.wall.transfer(it).map(|it| &it.value), it, Some(patch))
             });
+            scalar(patch.wall.pressure.as_ref(), Unknown::Velocity, Some(patch));
         }
         let mut vector = |profile: &Option<Profile<D, [f64; D]>>, wall, effect| {
             if let Some(it) = profile {
@@ -141,8 +155,7 @@ impl<T: Real, const D: usize> Problem<T, D> {
                 );
             }
         };
-        let (pushing, setting) =
-            (as_source(Unknown::Velocity), Effect { rate: f64::INFINITY, most: 1.0 });
+        let (pushing, setting) = (as_source(Unknown::Velocity), Effect::AT_ONCE);
         vector(&self.body_force.profile, None, pushing);
         vector(&self.prescribed_velocity.profile, None, setting);
         self.boundary.iter().for_each(|patch| vector(&patch.wall.velocity, Some(patch), setting));

@@ -21,10 +21,14 @@ impl<T: Real, const D: usize> Problem<T, D> {
             other.prescribed_velocity.field.clone().filter(|_| self.flow.kind == Flow::Prescribed);
         let kept = other.wall_arrays.arrays.iter().filter_map(|array| {
             let unknown = self.counterpart(other, array.value.unknown)?;
-            let [old, new] =
-                [&other.boundary.on(array.border)?.wall, &self.boundary.on(array.border)?.wall];
-            let kinds = [old.transfer_kind(array.value.unknown), new.transfer_kind(unknown)];
-            let is_alike = new.sets(unknown) && discriminant(&kinds[0]) == discriminant(&kinds[1]);
+            let kinds = |problem: &Self, unknown| {
+                let patches =
+                    problem.boundary.patches_on(array.border).filter(|it| it.wall.sets(unknown));
+                Vec::from_iter(patches.map(|it| {
+                    (discriminant(&it.wall.passage), discriminant(&it.wall.transfer_kind(unknown)))
+                }))
+            };
+            let is_alike = kinds(self, unknown) == kinds(other, array.value.unknown);
             is_alike
                 .then(|| WallArray { value: WallValue { unknown, ..array.value }, ..array.clone() })
         });

@@ -16,7 +16,9 @@ pub(crate) use forcing::Forcing;
 pub(crate) use samples::WallSamples;
 
 use super::boundary::Patches;
-use super::parts::{Flow, FlowModel, HeatModel, InterfaceModel, PerVolume, Tension, TracerModel};
+use super::parts::{
+    Flow, FlowModel, HeatModel, InterfaceModel, PerVolume, Tension, TracerModel, Weight,
+};
 use super::profile::Profile;
 use super::property::{Conditions, Property};
 use super::tracer::no_such_tracer;
@@ -264,11 +266,10 @@ impl<T: Real, const D: usize> Problem<T, D> {
     /// The same problem on the grid's [miniature](Grid::miniature), to count its arrays there.
     #[inline(never)]
     pub(crate) fn on_miniature(&self, grid: &Grid<T, D>) -> Self {
-        let wall_on = |border| self.boundary.on(border).map(|it| it.wall.clone());
         let (cells, faces) = (|| Field::zeros(grid), || VectorField::zeros(grid));
         Self {
             grid: grid.clone(),
-            boundary: Patches::new(grid, |border| wall_on(border).unwrap_or_default()),
+            boundary: self.boundary.without_faces(),
             wall_arrays: WallArrays::NONE,
             sources: self.per_unknown(|it| self.sources[it].with_field(cells)),
             body_force: self.body_force.with_field(faces),
@@ -307,6 +308,27 @@ impl<T: Real, const D: usize> Problem<T, D> {
     /// Whether the mean weight along an axis is taken out, as the pressure in a closed tube would.
     pub(crate) fn bears_mean_weight(&self, axis: usize) -> bool {
         self.grid.is_periodic(axis) && self.flow.mean_pressure_gradient.is_none()
+    }
+
+    /// What gravity acts on in a unit of volume, where the scalars have these values.
+    pub(crate) fn weight_of(&self, value: impl Fn(Unknown) -> f64) -> f64 {
+        let (phase, temperature, potential) =
+            (value(Unknown::Phase), value(Unknown::Temperature), &self.interface.potential);
+        let of_fluids = match (&self.flow.density_law, self.flow.weight) {
+            (Some(law), _) => law.at_state(phase, temperature, 0.0),
+            (None, Weight::Density { expansion: [a, b], temperature: cool }) => {
+                self.flow.density.at(phase) - (b + (a - b) * phase) * (temperature - cool)
+            }
+            (None, Weight::Buoyancy { contrast }) => {
+                let warmth = if self.solves_for(Unknown::Temperature) { temperature } else { 0.0 };
+                contrast * (phase - potential.wells[0]) / potential.gap() - warmth
+            }
+        };
+        let tracers = self.tracers.iter().enumerate();
+        of_fluids
+            + tracers
+                .map(|(i, it)| it.weight * it.solubility.at(phase) * value(Unknown::Tracer(i)))
+                .sum::<f64>()
     }
 
     pub(crate) fn has_reservoir(&self) -> bool {

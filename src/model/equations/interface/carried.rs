@@ -3,9 +3,9 @@
 //! The laws hold for any value that transport, work and force share. But the force is the adjoint
 //! of the transport, so what its dispersion puts into an interface is taken from the flow.
 
+use crate::grid::Array;
 use crate::grid::lazy::lazy;
-use crate::grid::{Array, Grid};
-use crate::model::{FacePhase, equations::forms::Level};
+use crate::model::{Face, FacePhase, Patch, Problem, equations::forms::Level};
 use crate::real::Real;
 
 /// Holds, in the cells, what averages to φ_f.
@@ -13,23 +13,23 @@ use crate::real::Real;
 pub(crate) enum Carried<T: Real, const D: usize> {
     /// The stage's own φ.
     Own,
-    /// φ as it was in the step's first guess.
+    /// φ as it was in the step's first guess, or with other ghosts.
     Copy(Array<T, D>),
     /// φ − δ²φ/6 + δ⁴φ/30 along each axis.
     Sharpened([Array<T, D>; D]),
 }
 
 impl<T: Real, const D: usize> Carried<T, D> {
-    pub(super) fn new(grid: &Grid<T, D>, rule: FacePhase, level: Level) -> Self {
-        let cells = || Array::at_cells(grid);
+    pub(super) fn new(problem: &Problem<T, D>, rule: FacePhase, level: Level) -> Self {
+        let cells = || Array::at_cells(problem.grid());
         match (rule, level) {
-            (FacePhase::Average, Level::Midpoint) => Self::Own,
-            (FacePhase::Average, Level::Extrapolated) => Self::Copy(cells()),
+            (FacePhase::Average, Level::Midpoint) if !problem.boundary.is_open() => Self::Own,
+            (FacePhase::Average, _) => Self::Copy(cells()),
             _ => Self::Sharpened(std::array::from_fn(|_| cells())),
         }
     }
 
-    /// `bend` is scratch for δ²φ. Nothing flows through a wall, so any finite ghost will do there.
+    /// `bend` is scratch for δ²φ. Nothing flows through a closed wall, so any finite ghost will do there.
     #[inline(never)]
     pub(super) fn follow(&mut self, phase: &Array<T, D>, bend: &mut Array<T, D>) {
         match self {
@@ -49,6 +49,18 @@ impl<T: Real, const D: usize> Carried<T, D> {
                 }
             }
         }
+    }
+
+    /// Gives φ_f its values on an open patch, through the ghosts. `value` is also shown what the cell holds.
+    pub(super) fn set_on(&mut self, patch: &Patch<D>, value: impl Fn(&Face<D>, f64) -> f64) {
+        let cells = match self {
+            Self::Own => return,
+            Self::Copy(copy) => copy.data_mut(),
+            Self::Sharpened(along) => along[patch.border.axis].data_mut(),
+        };
+        patch.faces.iter().for_each(|it| {
+            cells[it.ghost] = T::of(2.0 * value(it, cells[it.inner].as_f64())) - cells[it.inner]
+        });
     }
 
     pub(super) fn on_faces<'a>(&'a self, a: usize, own: &'a Array<T, D>) -> lazy!(T) {

@@ -9,7 +9,7 @@ use crate::model::equations::coefficient::{Coefficient, CoefficientKind};
 use crate::model::equations::forms::{Forms, Level};
 use crate::model::equations::walls::Walls;
 use crate::model::unknown::AFFINITY;
-use crate::model::{Face, Problem, State, Unknown, Well, order, wetting, with_well};
+use crate::model::{Face, Patch, Problem, State, Unknown, Well, order, wetting, with_well};
 use crate::operators::stencil::average;
 use crate::real::Real;
 
@@ -53,7 +53,7 @@ impl<T: Real, const D: usize> Phase<T, D> {
     pub fn new(problem: &Problem<T, D>, forms: Forms) -> Self {
         let (grid, on_walls) = (problem.grid(), vec![T::zero(); wetting::value_count(problem)]);
         let carried = problem.interface_model().filter(|_| problem.has_flow()).map(|it| {
-            Carried::new(grid, forms.face_phase.unwrap_or(it.face_phase), forms.carried_phase)
+            Carried::new(problem, forms.face_phase.unwrap_or(it.face_phase), forms.carried_phase)
         });
         Self {
             fraction: Array::at_cells(grid),
@@ -130,7 +130,8 @@ impl<T: Real, const D: usize> Phase<T, D> {
     #[inline(never)]
     pub fn set(
         &mut self,
-        problem: &Problem<T, D>,
+        (problem, walls): (&Problem<T, D>, &Walls),
+        velocity: &VectorField<T, D>,
         PhaseInput { sample, level, .. }: PhaseInput<'_, T, D>,
     ) -> Result<()> {
         let Self { fraction, immiscible, on_walls, wall_speeds, .. } = self;
@@ -161,14 +162,38 @@ impl<T: Real, const D: usize> Phase<T, D> {
             Some(it) => {
                 fraction.mirror();
                 wetting::fill_ghosts(problem, &mut it.order, on_walls);
+                for face in problem.boundary.outlets().flat_map(|it| &it.faces) {
+                    fraction.data_mut()[face.ghost] = order::fraction(it.order.data()[face.ghost]);
+                }
                 (level == Level::Extrapolated)
                     .then(|| it.fix_mobility(problem.interface().width()));
             }
         }
         if self.level == Level::Midpoint || level == Level::Extrapolated {
             self.carried.follow(&self.fraction, &mut self.affinity);
+            problem.boundary.open().for_each(|patch| self.carry_across((patch, walls), velocity));
         }
         self.mobility.follow_phase(&problem.interface.mobility, &self.fraction)
+    }
+
+    /// Sets φ_f on an open patch. At an outlet φ has the ghosts of a domain that goes on.
+    fn carry_across(&mut self, (patch, walls): (&Patch<D>, &Walls), velocity: &VectorField<T, D>) {
+        let Self { fraction, carried, .. } = self;
+        let (slope, upwind) =
+            (patch.slope(fraction), walls.carried((patch, Unknown::Phase), fraction, velocity));
+        carried.set_on(patch, |face, inner| {
+            if patch.wall.is_outlet() {
+                inner + slope(face) * patch.depth / 2.0
+            } else {
+                upwind(face)
+            }
+        });
+    }
+
+    /// φ_f on each face of an open patch.
+    pub fn carried_across(&self, patch: &Patch<D>) -> impl Fn(&Face<D>) -> f64 {
+        let (formula, layout) = (self.carried(patch.border.axis), self.fraction.layout());
+        move |face| formula.at(layout.spot(patch.index(face))).as_f64()
     }
 
     /// ψ = (γ₁Δϑ − F′)/s, and the flux that it drives.

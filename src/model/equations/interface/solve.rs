@@ -2,11 +2,14 @@
 
 use super::{immiscible::Immiscible, phase::Phase};
 use crate::error::Result;
-use crate::grid::{Array, lazy::pointwise};
+use crate::grid::{Array, VectorField, lazy::pointwise};
 use crate::model::equations::{coefficient::Coefficient, inverse::Inverse, walls::Walls};
-use crate::model::{Face, Problem, Wall, order, wetting};
+use crate::model::{Problem, Wall, order, wetting};
 use crate::real::Real;
 use crate::solvers::{BiCgStab, Equation, Plan, Tolerance, Workspace};
+
+/// The problem, and the velocity that carries ϑ out through its outlets.
+type Surroundings<'a, T, const D: usize> = (&'a Problem<T, D>, &'a VectorField<T, D>);
 
 #[derive(Clone, Debug)]
 pub(crate) struct PhaseSolver<T: Real, const D: usize> {
@@ -51,8 +54,10 @@ impl<T: Real, const D: usize> Shortfall<T, D> {
 impl<T: Real, const D: usize> PhaseSolver<T, D> {
     pub fn new(problem: &Problem<T, D>, phase: &Phase<T, D>, tolerance: Tolerance) -> Self {
         let (cells, varies) = (|| Array::at_cells(problem.grid()), !phase.mobility.is_uniform());
-        let is_open = |wall: &Wall<D>| wall.reservoir.is_some() || wall.relaxation_rate.is_finite();
-        let inverse = match varies || phase.immiscible.is_some() || problem.boundary.any(is_open) {
+        let holds = |wall: &Wall<D>| {
+            wall.reservoir.is_some() || wall.relaxation_rate.is_finite() || wall.is_outlet()
+        };
+        let inverse = match varies || phase.immiscible.is_some() || problem.boundary.any(holds) {
             true => Inverse::General(BiCgStab::new(&cells(), tolerance), Some(cells())),
             false => Inverse::Direct,
         };
@@ -68,14 +73,14 @@ impl<T: Real, const D: usize> PhaseSolver<T, D> {
     #[inline(never)]
     pub fn solve(
         &mut self,
-        (problem, phase): (&Problem<T, D>, &Phase<T, D>),
+        (surroundings @ (problem, _), phase): (Surroundings<'_, T, D>, &Phase<T, D>),
         (plan, workspace): (&Plan<T, D>, &mut Workspace<T, D>),
         [tau, curvature]: [f64; 2],
         [values, idle]: [&mut Array<T, D>; 2],
     ) -> Result<usize> {
         if let Some(immiscible) = &phase.immiscible {
             return self.solve_immiscible(
-                (problem, immiscible),
+                (surroundings, immiscible),
                 (plan, workspace),
                 [tau, curvature],
                 [values, idle],
@@ -98,7 +103,7 @@ impl<T: Real, const D: usize> PhaseSolver<T, D> {
         let iterations =
             self.inverse.solve(values, &mut direct, Some(&mend), &mut |x, affinity, out| {
                 let Some(affinity) = affinity else { return };
-                write_response(problem, [tau, curvature], x, affinity);
+                write_response(surroundings, [tau, curvature], x, affinity);
                 Walls::default().close_affinity((problem, mobility), affinity);
                 out.in_blocks(|out| {
                     out.copy(x);
@@ -115,7 +120,10 @@ impl<T: Real, const D: usize> PhaseSolver<T, D> {
     #[inline(never)]
     fn solve_immiscible(
         &mut self,
-        (problem, Immiscible { end, secant, mobility, .. }): (&Problem<T, D>, &Immiscible<T, D>),
+        (surroundings @ (problem, _), Immiscible { end, secant, mobility, .. }): (
+            Surroundings<'_, T, D>,
+            &Immiscible<T, D>,
+        ),
         (plan, workspace): (&Plan<T, D>, &mut Workspace<T, D>),
         [tau, curvature]: [f64; 2],
         [values, idle]: [&mut Array<T, D>; 2],
@@ -139,7 +147,7 @@ impl<T: Real, const D: usize> PhaseSolver<T, D> {
                 else {
                     return;
                 };
-                write_response(problem, [tau, curvature], x, affinity);
+                write_response(surroundings, [tau, curvature], x, affinity);
                 affinity.update(secant.lazy(), |own, secant| own / secant);
                 affinity.mirror();
                 mobility.write_normal_slope(affinity, normal_slope);
@@ -172,14 +180,14 @@ impl<T: Real, const D: usize> PhaseSolver<T, D> {
 /// Writes γ₁Δx − c·x, which is how s·ψ answers a change x of ϑ.
 #[inline(never)]
 fn write_response<T: Real, const D: usize>(
-    problem: &Problem<T, D>,
+    (problem, velocity): Surroundings<'_, T, D>,
     [tau, curvature]: [f64; 2],
     x: &mut Array<T, D>,
     out: &mut Array<T, D>,
 ) {
     problem.boundary.close(x, |patch| {
-        let coefficient = wetting::robin_coefficient(problem, patch, 2.0 * tau);
-        Some(move |_: &Face<D>| coefficient.toward(0.0))
+        let coefficient = wetting::robin_coefficient((problem, patch), velocity, 2.0 * tau);
+        Some(move |face: &_| coefficient(face).toward(0.0))
     });
     let bend =
         problem.grid().stencils().laplacian(x) * T::of(problem.interface.gradient_coefficient);
@@ -191,12 +199,12 @@ impl<T: Real, const D: usize> Phase<T, D> {
     #[inline(never)]
     pub fn take_solved_flux(
         &mut self,
-        problem: &Problem<T, D>,
+        surroundings: Surroundings<'_, T, D>,
         implicit: [f64; 2],
         [work, change]: [&mut Array<T, D>; 2],
     ) {
         let Some(secant) = self.immiscible.as_ref().map(|it| &it.secant) else { return };
-        write_response(problem, implicit, change, work);
+        write_response(surroundings, implicit, change, work);
         work.update(secant.lazy(), |own, secant| own / secant);
         work.combine(0.5, 1.0, self.affinity());
         work.mirror();

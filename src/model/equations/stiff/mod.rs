@@ -11,17 +11,20 @@ pub(crate) use pressure::Guess;
 
 use std::array::from_fn;
 
-use super::fields::{Fields, Motion};
+use super::fields::{At, Fields, Motion};
 use super::interface::PhaseSolver;
 use super::inverse::{Inverse, Scaling};
-use super::terms::add_viscous_force;
+use super::terms::{add_momentum_flushing, add_viscous_force, stiff_push};
 use super::walls::Walls;
 use crate::boundary::RobinCoefficient;
 use crate::error::Result;
 use crate::grid::{Array, VectorField};
 use crate::model::{PerUnknown, Problem, Unknown};
 use crate::real::Real;
-use crate::solvers::{ConjugateGradient, Equation, Plan, Tolerance, WeightedProjection, Workspace};
+use crate::solvers::{
+    Closure, ConjugateGradient, Equation, ImpulseSolver, Plan, Tolerance, WeightedProjection,
+    Workspace,
+};
 use {nearest_fast::nearest_fast, scalar::ScalarSolver};
 
 #[derive(Clone, Debug)]
@@ -30,8 +33,9 @@ pub(crate) struct Stiff<T: Real, const D: usize> {
     /// Krylov iterations since this was last zeroed.
     pub iterations: usize,
     momentum: [Plan<T, D>; D],
-    /// For φ and χ, which have no slope on a wall.
-    sealed: Plan<T, D>,
+    impulse: ImpulseSolver<T, D>,
+    /// For φ, which has no slope on a wall, unless the plan for χ serves.
+    sealed: Option<Plan<T, D>>,
     momentum_inverse: Inverse<VectorField<T, D>>,
     phase: PhaseSolver<T, D>,
     /// For T and for each tracer.
@@ -53,9 +57,11 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         let (mut workspace, Fields { phase, motion, .. }) = (Workspace::new(grid).frugal(), fields);
         let (slip, is_slip_fast) =
             nearest_fast(problem, |it| it.wall.slip_coefficient(), RobinCoefficient::FIXED);
+        let impulse = ImpulseSolver::new(grid, problem.boundary.pressure_closure(), &mut workspace);
         let momentum = from_fn(|a| {
-            let ends =
-                from_fn(|axis| if axis == a { [RobinCoefficient::FIXED; 2] } else { slip[axis] });
+            // The normal velocity is free where the pressure is held, and the other way round.
+            let normal = impulse.closure.ends[a].map(|it| RobinCoefficient(it.0.recip()));
+            let ends = from_fn(|axis| if axis == a { normal } else { slip[axis] });
             workspace.plan(from_fn(|axis| axis == a), ends)
         });
         let faces = || VectorField::zeros(grid);
@@ -71,10 +77,12 @@ impl<T: Real, const D: usize> Stiff<T, D> {
             phase: PhaseSolver::new(problem, phase, Tolerance::relative(phase_accuracy)),
             accuracy,
             momentum,
-            sealed: workspace.plan_sealed(),
+            sealed: (!impulse.closure.is_sealed())
+                .then(|| workspace.plan([false; D], Closure::SEALED.ends)),
             scalars,
             workspace,
             momentum_inverse: match is_slip_fast
+                && impulse.closure.free.is_empty()
                 && motion.viscosity.is_uniform()
                 && motion.density.is_none()
             {
@@ -84,6 +92,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
                     motion.density.as_ref().map(|_| faces()),
                 ),
             },
+            impulse,
         }
     }
 
@@ -105,14 +114,18 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         // With less than the stress's true slope taken implicitly, the corrections would overshoot.
         let (tau, scaling) =
             (tau * thickening / problem.flow.density.typical(), Scaling::new(density));
-        let equation = Equation::helmholtz(1.0, tau * viscosity.typical());
+        let (at, equation) =
+            (At::new(problem, fields), Equation::helmholtz(1.0, tau * viscosity.typical()));
         let mut direct = |values: &mut VectorField<T, D>| {
             for (plan, component) in self.momentum.iter().zip(values.arrays_mut()) {
                 plan.solve(equation, component, &mut self.workspace);
             }
+            if !self.impulse.closure.free.is_empty() {
+                problem.boundary.seal_all_but_openings(values);
+            }
         };
         scaling.shrink(values.arrays_mut());
-        values.seal();
+        problem.boundary.seal_all_but_openings(values);
         self.iterations +=
             self.momentum_inverse.solve(values, &mut direct, None, &mut |x, mut grown, out| {
                 for (a, grown) in grown.iter_mut().flat_map(|it| it.arrays_mut()).enumerate() {
@@ -124,9 +137,17 @@ impl<T: Real, const D: usize> Stiff<T, D> {
                     out.clear();
                     add_viscous_force(viscosity, (v, a), out);
                     damping.iter().for_each(|it| it.add_force((v, a), out));
+                    add_momentum_flushing(at, (v, a), out);
                     scaling.step_back((a, x.at(a)), tau, out);
                 });
-                out.seal();
+                for patch in problem.boundary.openings() {
+                    patch.set_outward(out, |_, face| {
+                        let rate = stiff_push(at, v, patch, face) / (patch.depth / 2.0);
+                        patch.outward(x, face)
+                            - tau * scaling.at(patch.border.axis, face.own()) * rate
+                    });
+                }
+                problem.boundary.seal_all_but_openings(out);
             })?;
         scaling.grow(values.arrays_mut());
         Ok(())
@@ -139,8 +160,13 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         implicit: [f64; 2],
         arrays: [&mut Array<T, D>; 2],
     ) -> Result<()> {
-        let direct = (&self.sealed, &mut self.workspace);
-        self.iterations += self.phase.solve((problem, &fields.phase), direct, implicit, arrays)?;
+        let direct = (self.sealed.as_ref().unwrap_or(&self.impulse.plan), &mut self.workspace);
+        self.iterations += self.phase.solve(
+            ((problem, &fields.motion.velocity), &fields.phase),
+            direct,
+            implicit,
+            arrays,
+        )?;
         Ok(())
     }
 

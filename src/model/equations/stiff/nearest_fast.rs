@@ -8,13 +8,19 @@ use crate::model::{Patch, Problem};
 use crate::real::Real;
 
 /// The walls' coefficients that fast transforms can invert, and whether they are the ones asked for.
-/// A side that is no wall takes `otherwise`, which has no effect.
+/// A side in patches takes that of its largest. One that is no wall takes `otherwise`, which has no effect.
 pub(super) fn nearest_fast<T: Real, const D: usize>(
     problem: &Problem<T, D>,
     coefficient: impl Fn(&Patch<D>) -> RobinCoefficient,
     otherwise: RobinCoefficient,
 ) -> ([[RobinCoefficient; 2]; D], bool) {
-    let on = |axis, end| problem.boundary.on(Border { axis, end }).map_or(otherwise, &coefficient);
+    let on = |axis, end| {
+        problem
+            .boundary
+            .patches_on(Border { axis, end })
+            .max_by_key(|it| it.count)
+            .map_or(otherwise, &coefficient)
+    };
     let wanted: [[RobinCoefficient; 2]; D] = from_fn(|axis| End::BOTH.map(|end| on(axis, end)));
     let nearest = from_fn(|axis| {
         let line = &problem.grid().axes()[axis];
@@ -24,5 +30,5 @@ pub(super) fn nearest_fast<T: Real, const D: usize>(
             _ => RobinCoefficient::FREE,
         })
     });
-    (nearest, nearest == wanted)
+    (nearest, problem.boundary.iter().all(|it| coefficient(it) == *it.border.of(&nearest)))
 }

@@ -19,25 +19,35 @@ pub(crate) enum Guess {
 }
 
 impl<T: Real, const D: usize> Stiff<T, D> {
-    /// Replaces r by the solution of `diagonal`·x − Δx = r, with no flux through the walls.
+    /// Replaces r by the solution of `diagonal`·x − Δx = r, with the conditions of χ on the walls.
     pub fn solve_helmholtz(&mut self, diagonal: f64, values: &mut Array<T, D>) {
-        self.sealed.solve(Equation::helmholtz(diagonal, 1.0), values, &mut self.workspace);
+        self.impulse.plan.solve(Equation::helmholtz(diagonal, 1.0), values, &mut self.workspace);
+    }
+
+    /// Fills the ghosts of a χ.
+    pub fn close_impulse(&self, impulse: &mut Array<T, D>) {
+        self.impulse.closure.close(impulse);
     }
 
     /// Replaces a divergence by the χ whose gradient has it.
-    pub fn solve_impulse(&mut self, values: &mut Array<T, D>) {
-        self.sealed.impulse(values, &mut self.workspace);
+    pub fn solve_impulse(&mut self, values: &mut Array<T, D>) -> Result<()> {
+        self.impulse.solve(values, &mut self.workspace).map(|it| self.iterations += it)
     }
 
-    /// Makes `velocity` divergence-free, and leaves the χ whose gradient it lost.
-    pub fn project(&mut self, velocity: &mut VectorField<T, D>, impulse: &mut Array<T, D>) {
-        self.sealed.project(velocity, impulse, &mut self.workspace);
+    /// Makes a `velocity` that meets the walls divergence-free, and leaves the χ whose gradient it lost.
+    pub fn project(
+        &mut self,
+        velocity: &mut VectorField<T, D>,
+        impulse: &mut Array<T, D>,
+    ) -> Result<()> {
+        self.impulse.project(velocity, impulse, &mut self.workspace).map(|it| self.iterations += it)
     }
 
     /// Makes what is otherwise made on first use.
     pub fn reserve(&mut self, fields: &Fields<T, D>) -> Result<()> {
         if let (Some(density), None) = (&fields.motion.density, &self.weighted) {
-            self.weighted = Some(WeightedProjection::new(density.mean.grid())?);
+            self.weighted =
+                Some(WeightedProjection::new(density.mean.grid(), self.impulse.closure.clone())?);
         }
         Ok(())
     }
@@ -72,8 +82,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
         if guess != Guess::Divergence {
             velocity.write_divergence(impulse);
         }
-        self.solve_impulse(impulse);
-        Ok(())
+        self.solve_impulse(impulse)
     }
 
     /// Dχ/ρ for the χ that was last found, if ρ varies.
@@ -92,7 +101,7 @@ impl<T: Real, const D: usize> Stiff<T, D> {
             Some(change) => velocity.combine(1.0, factor, change),
             None => velocity.add_gradient(factor, impulse),
         }
-        velocity.impose_wall_velocity();
+        velocity.wrap();
     }
 
     /// Solves div(Dp/ρ) = div `forces`, as well as round-off allows.

@@ -4,11 +4,12 @@ use super::nearest_fast::nearest_fast;
 use crate::boundary::RobinCoefficient;
 use crate::error::Result;
 use crate::grid::Array;
-use crate::model::equations::fields::{Diffusing, Fields};
+use crate::model::equations::fields::{At, Diffusing, Fields};
 use crate::model::equations::interface::Tangent;
 use crate::model::equations::inverse::{Inverse, Scaling};
+use crate::model::equations::terms::add_flushing;
 use crate::model::equations::walls::{Walls, exchange_coefficient};
-use crate::model::{Problem, TransferKind, Unknown};
+use crate::model::{Problem, Unknown};
 use crate::real::Real;
 use crate::solvers::{ConjugateGradient, Equation, Plan, Tolerance, Workspace};
 
@@ -47,7 +48,9 @@ impl<T: Real, const D: usize> ScalarSolver<T, D> {
         let is_direct =
             is_fast && conductivity.is_uniform() && capacity.is_none() && damping.is_none();
         let cells = || Array::at_cells(problem.grid());
-        let is_sealed = !problem.boundary.any(|it| it.transfer_kind(unknown) != TransferKind::Flux);
+        let is_sealed = !problem
+            .boundary
+            .any(|it| it.admits() || it.transfer_kind(unknown).thickness(1.0).is_finite());
         Self {
             unknown,
             plan: workspace.plan([false; D], ends),
@@ -103,6 +106,7 @@ impl<T: Real, const D: usize> ScalarSolver<T, D> {
                     conductivity.diffuse(1.0, closed, out);
                     self.tangent.iter().for_each(|it| out.add(it.divergence()));
                     damping.iter().for_each(|it| it.add_diffusion(closed, out));
+                    add_flushing(At::new(problem, fields), (unknown, closed), out);
                     scaling.step_back((0, x), tau, out);
                 });
             })?;

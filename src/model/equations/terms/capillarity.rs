@@ -8,7 +8,7 @@ use crate::grid::{Array, Block};
 use crate::model::Unknown;
 use crate::model::equations::interface::energy;
 use crate::model::equations::{fields::At, ledger::Ledger};
-use crate::model::{Law, Problem, Tension};
+use crate::model::{Face, Law, Problem, Tension};
 use crate::operators::stencil::{axis_pairs, pair_rank};
 use crate::real::Real;
 
@@ -53,8 +53,26 @@ impl<T: Real, const D: usize> Term<T, D> for Capillarity {
         }
     }
 
+    /// On open faces the sum by parts leaves Λψ times the flux of φ_f, less that of the gradient's φ.
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
         account(self, ledger);
+        let At { problem, fields, .. } = ledger.at;
+        for patch in problem.boundary.open().filter(|_| problem.solves_for(Unknown::Velocity)) {
+            let carried = fields.phase.carried_across(patch);
+            ledger.energy.open_flux += patch.integrate(problem.grid(), |face| {
+                let arrays =
+                    [&fields.heat.temperature, fields.phase.affinity(), fields.phase.fraction()];
+                let [temperature, affinity, own] = arrays.map(|it| it.data()[face.inner].as_f64());
+                let unforced = if problem.interface.is_immiscible() {
+                    own
+                } else {
+                    problem.flow.unforced_phase()
+                };
+                let flux =
+                    (carried(face) - unforced) * patch.outward(&fields.motion.velocity, face);
+                problem.interface.tension.at(temperature) * affinity * flux
+            });
+        }
     }
 }
 
@@ -114,7 +132,26 @@ impl<T: Real, const D: usize> Term<T, D> for Marangoni<T, D> {
         }
     }
 
+    /// Gu is the flux of interface, which takes its entropy out through open faces.
     fn account(&self, ledger: &mut Ledger<'_, T, D>) {
         account(self, ledger);
+        let (at @ At { problem, fields, .. }, grid) = (ledger.at, ledger.at.problem.grid());
+        for patch in problem.boundary.open() {
+            let (slope, warmth) = (patch.slope(fields.phase.order()), releasing(at));
+            let flux = |face: &Face<D>| {
+                let own = self.density.data()[face.inner].as_f64()
+                    - problem.interface.gradient_coefficient * slope(face).powi(2);
+                own * patch.outward(&fields.motion.velocity, face)
+            };
+            if problem.heat.is_absolute() {
+                ledger.entropy.open_flux +=
+                    problem.interface.tension.slope * patch.integrate(grid, flux);
+            }
+            if problem.solves_for(Unknown::Velocity) {
+                ledger.energy.open_flux += patch.integrate(grid, |it| {
+                    warmth.at(grid.layout().spot(it.cell)).as_f64() * flux(it)
+                });
+            }
+        }
     }
 }

@@ -6,7 +6,7 @@ use super::tracer;
 use crate::error::Result;
 use crate::grid::{Array, Block};
 use crate::model::equations::{fields::At, ledger::Ledger};
-use crate::model::{Problem, TracerBudget, Unknown};
+use crate::model::{Face, Patch, Problem, TracerBudget, Unknown};
 use crate::real::Real;
 
 /// What the user adds to one rate: a profile, and a field that may be set between steps.
@@ -63,11 +63,19 @@ impl<T: Real, const D: usize> Term<T, D> for SourceTerm<T, D> {
         }
     }
 
+    fn push(&self, at: At<'_, T, D>, patch: &Patch<D>, face: &Face<D>) -> f64 {
+        let is_normal = self.unknown == Unknown::Velocity && self.component == patch.border.axis;
+        let forces =
+            self.arrays(at.problem).filter(|_| is_normal).map(|it| it.data()[face.own()].as_f64());
+        patch.sign() * forces.sum::<f64>() * patch.depth / 2.0
+    }
+
     fn account(&self, Ledger { at, entropy, energy, volume, tracers, .. }: &mut Ledger<'_, T, D>) {
         for source in self.arrays(at.problem) {
             match self.unknown {
                 Unknown::Velocity => {
-                    energy.work += source.dot(at.motion.velocity.at(self.component))
+                    let power = source.lazy() * at.motion.velocity.at(self.component).lazy();
+                    energy.work += source.grid().integrate_between_cells(self.component, power);
                 }
                 Unknown::Tracer(index) => {
                     tracers[index].amount.source += source.integral();

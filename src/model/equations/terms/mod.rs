@@ -10,12 +10,16 @@ mod diffusion;
 mod forcing;
 mod layers;
 mod mixture;
+mod open_momentum;
+mod open_scalars;
 mod pressure_gradient;
 mod printed;
 mod term;
 mod tracer;
 mod viscosity;
 
+pub(crate) use open_momentum::{add_momentum_flushing, stiff_push};
+pub(crate) use open_scalars::{add_flushing, outflow};
 pub(crate) use term::{Rate, Term};
 pub(crate) use viscosity::{Friction, add_viscous_force, wall_stress};
 
@@ -39,6 +43,13 @@ pub(super) fn of<T: Real, const D: usize>(problem: &Problem<T, D>, forms: Forms)
             Unknown::Phase => of_phase(problem, &mut terms),
             Unknown::Temperature => of_heat(problem, forms, &mut terms),
             Unknown::Tracer(index) => terms.push(Box::new(tracer::TracerTransport(index))),
+        }
+        if problem.boundary.is_open() {
+            terms.push(match unknown {
+                Unknown::Velocity => Box::new(open_momentum::OpenMomentum),
+                Unknown::Phase => Box::new(open_scalars::OpenPhase::default()),
+                scalar => Box::new(open_scalars::OpenScalar::new(problem, forms, scalar)),
+            });
         }
         let sources = (0..unknown.components::<D>()).map(|a| SourceTerm::new(problem, unknown, a));
         terms.extend(sources.map(|source| Box::new(source) as _));
@@ -104,9 +115,7 @@ fn of_heat<T: Real, const D: usize>(
     if problem.interface.is_immiscible() {
         terms.push(Box::new(layers::ConductionAlong::new(problem)));
     }
-    // The plain average is what conserves the Boussinesq model's variance.
-    let rule =
-        if problem.heat.is_absolute() { forms.face_temperature } else { FaceTemperature::Average };
+    let rule = forms.face_temperature_in(problem);
     terms.push(match rule {
         _ if !problem.heat.capacity.is_uniform() => {
             Box::new(mixture::CarriedHeat::new(problem, rule))

@@ -7,7 +7,7 @@ use dyn_clone::DynClone;
 use crate::error::Result;
 use crate::grid::Block;
 use crate::model::equations::{fields::At, ledger::Ledger};
-use crate::model::{Problem, Unknown};
+use crate::model::{Face, Patch, Problem, Unknown};
 use crate::real::Real;
 
 dyn_clone::clone_trait_object!(<T: Real, const D: usize> Term<T, D>);
@@ -28,6 +28,11 @@ pub(crate) trait Term<T: Real, const D: usize>:
 
     /// Adds the term's part of a rate, if it has one.
     fn add(&self, _: Rate, _: At<'_, T, D>, _: &mut Block<'_, T>) {}
+
+    /// The term's outward force on the half cell behind a face of an opening, for each unit of area.
+    fn push(&self, _: At<'_, T, D>, _: &Patch<D>, _: &Face<D>) -> f64 {
+        0.0
+    }
 
     /// Books the term's share of the budgets. One that only moves things about has none.
     fn account(&self, _: &mut Ledger<'_, T, D>) {}

@@ -18,8 +18,7 @@ pub(crate) fn wall_stress<T: Real, const D: usize>(
     let (motion, side) = (&at.fields.motion, patch.border);
     let (slope, edges) = (patch.slope(motion.velocity.at(a)), motion.viscosity.between());
     move |face| {
-        // An edge is stored with the higher of the two cells that it parts.
-        let on_edge = |edges: &Array<T, D>| edges.data()[face.inner.max(face.ghost)].as_f64();
+        let on_edge = |edges: &Array<T, D>| edges.data()[face.own()].as_f64();
         let edges = edges.get(pair_rank(side.axis, a));
         slope(face) * edges.map_or_else(|| motion.viscosity.in_cell(face.inner), on_edge)
     }
@@ -55,12 +54,14 @@ impl<T: Real, const D: usize> Term<T, D> for ViscousForce {
 
     /// Moving walls do work through their shear stress.
     fn account(&self, Ledger { at, energy, .. }: &mut Ledger<'_, T, D>) {
-        for patch in at.problem.boundary.iter().filter(|patch| patch.wall.velocity.is_some()) {
+        for patch in
+            at.problem.boundary.iter().filter(|it| it.wall.velocity.is_some() && !it.wall.is_open())
+        {
             for a in (0..D).filter(|&a| a != patch.border.axis) {
                 let (stress, speed) =
                     (wall_stress(*at, patch, a), at.walls.on(patch, WallValue::of_velocity(a)));
                 let power = |face: &Face<D>| stress(face) * speed(face);
-                energy.wall_work += patch.integrate_edges(at.problem.grid(), Some(a), &power);
+                energy.wall_work += patch.integrate_points(at.problem.grid(), a, &power);
             }
         }
     }
@@ -90,17 +91,25 @@ impl<T: Real, const D: usize> Term<T, D> for Friction<T, D> {
         };
         let (strides, out) = (heating.layout().strides, heating.data_mut());
         let slipping = || at.problem.boundary.iter().filter(|patch| patch.wall.has_friction());
-        slipping().flat_map(|patch| &patch.faces).for_each(|face| out[face.inner] = T::zero());
+        slipping()
+            .flat_map(|it| at.problem.boundary.side(it.border))
+            .flat_map(|it| &it.faces)
+            .for_each(|face| out[face.inner] = T::zero());
         for patch in slipping() {
             let reach = patch.wall.slip_length * patch.exposure;
             for a in (0..D).filter(|&a| a != patch.border.axis) {
                 let (stress, slope) =
                     (wall_stress(at, patch, a), patch.slope(at.motion.velocity.at(a)));
-                for face @ &Face { inner, .. } in &patch.faces {
-                    let next = face.moved(strides[a]);
-                    let [lower, upper] =
-                        [face, &next].map(|it| T::of(reach * stress(it) * slope(it)));
-                    out[inner] += at.s.a_at(a, face.cell[a], (lower, upper));
+                let (heat, zero) =
+                    (|edge: &Face<D>| T::of(reach * stress(edge) * slope(edge)), T::zero());
+                for face in
+                    patch.points(a).iter().filter(|it| it.cell[a] < at.problem.grid().cells()[a])
+                {
+                    out[face.inner] += at.s.a_at(a, face.cell[a], (heat(face), zero));
+                }
+                for face in patch.below_edges(a) {
+                    out[face.inner] +=
+                        at.s.a_at(a, face.cell[a], (zero, heat(&face.moved(strides[a]))));
                 }
             }
         }

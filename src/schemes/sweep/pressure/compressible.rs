@@ -92,7 +92,7 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
     fn project(&mut self, (step, next, levels): Work<'_, T, D>) -> Result<()> {
         let Corrector { stage, stiff, .. } = &mut levels.equations;
         next.velocity.write_divergence(&mut self.impulse);
-        stiff.solve_impulse(&mut self.impulse);
+        stiff.solve_impulse(&mut self.impulse)?;
         let (fields, pressure) = (stage.fields(), &mut next.pressure.array);
         let (compliance, dt) = (T::of(4.0 * self.epsilon / step.dt), T::of(step.dt));
         let temperature = divisor(step.problem, &fields.heat.temperature);
@@ -126,7 +126,7 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
         pressure.add(self.y.array.lazy() * temperature / compliance);
         pressure.offset(-pressure.mean());
         shed_allowed(&mut self.impulse, pressure);
-        self.impulse.wrap();
+        self.impulse.mirror();
         next.velocity.add_gradient(-1.0, &self.impulse);
         levels.follow_velocity(step, next, Level::Midpoint);
         Ok(())
@@ -151,13 +151,14 @@ impl<T: Real, const D: usize> Pressure<T, D> for Compressible<T, D> {
     }
 
     /// Projects ṽ, and finds rⁿ⁺¹.
-    fn finish(&mut self, (step, next, levels): Work<'_, T, D>) {
-        levels.equations.stiff.project(&mut next.velocity, &mut self.impulse);
+    fn finish(&mut self, (step, next, levels): Work<'_, T, D>) -> Result<()> {
+        levels.equations.stiff.project(&mut next.velocity, &mut self.impulse)?;
         let middle = next.pressure.array.lazy()
             / divisor(step.problem, &levels.equations.stage.fields().heat.temperature);
         if let Some(new) = next.auxiliary.fields.get_mut(RATIO) {
             new.array.assign(middle * T::of(2.0) - ratio(step.current).lazy());
         }
+        Ok(())
     }
 
     /// Takes (ε/2)‖Dr‖² off the entropy.

@@ -59,7 +59,9 @@ pub(super) trait Pressure<T: Real, const D: usize>: Send + Sync {
     fn add_warming(&self, _: Work<'_, T, D>) {}
 
     /// Turns ṽ and p* into vⁿ⁺¹ and what the next step needs of the pressure.
-    fn finish(&mut self, _: Work<'_, T, D>) {}
+    fn finish(&mut self, _: Work<'_, T, D>) -> Result<()> {
+        Ok(())
+    }
 
     /// Undoes that, for a scheme that may stop its sweeps early.
     fn reopen(&self, _: Work<'_, T, D>) {}
@@ -127,14 +129,14 @@ impl<T: Real, const D: usize> Pressure<T, D> for Incremental<T, D> {
     fn foresee(&self, (step, next, levels): Work<'_, T, D>) {
         let ((previous, ratio), problem) = (step.previous(), step.problem);
         if problem.flow.density.is_uniform() {
-            let (s, gain) = (
-                problem.grid().stencils(),
-                ratio * step.dt / (2.0 * problem.flow.density.typical()),
-            );
+            let gain = ratio * step.dt / (2.0 * problem.flow.density.typical());
             let impulse =
                 (step.current.pressure.array.lazy() - previous.pressure.array.lazy()) * T::of(gain);
-            next.velocity.in_blocks(&|a, out| out.add(s.D(a, impulse)));
-            next.velocity.impose_wall_velocity();
+            let Corrector { stiff, scratch, .. } = &mut levels.equations;
+            let [cells, _] = scratch.in_cells();
+            cells.assign(impulse);
+            stiff.close_impulse(cells);
+            next.velocity.add_gradient(1.0, cells);
             levels.follow_velocity(step, next, Level::Midpoint);
         }
     }
@@ -158,10 +160,11 @@ impl<T: Real, const D: usize> Pressure<T, D> for Incremental<T, D> {
         levels.follow_velocity(step, next, Level::Midpoint);
     }
 
-    fn finish(&mut self, (step, next, levels): Work<'_, T, D>) {
+    fn finish(&mut self, (step, next, levels): Work<'_, T, D>) -> Result<()> {
         levels.equations.stiff.add_impulse(&mut next.velocity, -1.0, &self.impulse);
         let gain = self.impulse.lazy() * T::of(2.0 * step.problem.flow.density.typical() / step.dt);
         next.pressure.array.assign(gain + step.current.pressure.array.lazy());
+        Ok(())
     }
 
     fn reopen(&self, (_, next, levels): Work<'_, T, D>) {
