@@ -77,7 +77,7 @@ impl<const D: usize> Wall<D> {
 
     /// Lets out what the inlets bring. Flow, heat and drops leave as if the domain went on.
     ///
-    /// It carries the flow out at its mean speed. A drop that falls much faster than that lands on it as on a
+    /// It carries the flow out at its mean speed. A drop that moves much faster than that lands on it as on a
     /// wall, and needs an [`opening`](Self::opening).
     #[doc(alias = "outflow", alias = "convective")]
     pub fn outlet() -> Self {

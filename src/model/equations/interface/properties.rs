@@ -73,21 +73,27 @@ fn blend_viscosities<T: Real, const D: usize>(
 ) {
     let (s, inputs) = (phase.grid().stencils(), fluids.and(phase.lazy()));
     for ((a, b), edges) in axis_pairs::<D>().zip(between) {
-        cells.assign(inputs.and(slant(normal, a, b).map(|it| T::one() - it)).map(blend));
+        cells.assign(blended(inputs, slant(normal, a, b).map(|it| T::one() - it)));
         cells.mirror();
         edges.assign_all(s.in_series(b, s.in_series(a, cells.lazy())));
         edges.wrap();
     }
-    cells.assign(inputs.and(s.sum_pairs(|a, b| slant(normal, a, b))).map(blend));
+    cells.assign(blended(inputs, s.sum_pairs(|a, b| slant(normal, a, b))));
     cells.mirror();
 }
 
 /// The parallel mean times the share `in_series` of the way to the series mean, on a scale of logarithms.
-#[inline(always)]
-fn blend<T: Real>((((a, b), phase), in_series): (((T, T), T), T)) -> T {
-    let (share, ratio) = (within_unit(phase), bounded_ratio(a, b));
-    let over_series = T::one() + share * (T::one() - share) * ((T::one() - ratio).powi(2) / ratio);
-    (b + (a - b) * share) * small_exp(-within_unit(in_series) * ln_ratio(T::one(), over_series))
+fn blended<T: Real>(fluids_and_phase: lazy!(((T, T), T)), in_series: lazy!(T)) -> lazy!(T) {
+    fluids_and_phase.and(in_series).map(
+        #[inline(always)]
+        |(((a, b), phase), in_series)| {
+            let (share, ratio) = (within_unit(phase), bounded_ratio(a, b));
+            let over_series =
+                T::one() + share * (T::one() - share) * ((T::one() - ratio).powi(2) / ratio);
+            (b + (a - b) * share)
+                * small_exp(-within_unit(in_series) * ln_ratio(T::one(), over_series))
+        },
+    )
 }
 
 /// 4n_a²n_b², which is 1 on a diagonal between two axes and 0 along either.
