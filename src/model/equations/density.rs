@@ -1,6 +1,6 @@
 //! A density, a heat capacity or a solubility that varies with φ, and the flux that carries it.
 
-use super::interface::Phase;
+use super::{damping::Flux, interface::Phase};
 use crate::grid::lazy::{lazy, pointwise};
 use crate::grid::{Array, Block, VectorField};
 use crate::model::{PerVolume, Problem, Unknown};
@@ -103,4 +103,13 @@ impl<T: Real, const D: usize> VariableDensity<T, D> {
     pub fn divide(&self, unknown: usize, rate: &mut Block<'_, T>) {
         rate.update(self.scales[unknown].lazy(), |rate, scale| rate * scale * scale);
     }
+}
+
+/// The flux of a ρ, C or K.
+pub(super) fn carrier<'a, T: Real, const D: usize>(
+    varying: Option<&'a VariableDensity<T, D>>,
+    law: PerVolume,
+    velocity: &'a VectorField<T, D>,
+) -> Flux<'a, T, D> {
+    varying.map_or((law.typical(), velocity), |it| (1.0, &it.flux))
 }

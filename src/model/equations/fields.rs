@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use super::coefficient::{Coefficient, CoefficientKind};
 use super::damping::{FlowDamping, Flux, ScalarDamping};
-use super::density::VariableDensity;
+use super::density::{VariableDensity, carrier};
 use super::forms::{Forms, Level, Mean};
 use super::interface::Phase;
 use super::tracer::TracerFields;
@@ -132,8 +132,7 @@ impl<T: Real, const D: usize> Fields<T, D> {
     pub fn carrier(&self, problem: &Problem<T, D>, unknown: Unknown) -> Flux<'_, T, D> {
         let velocity =
             if unknown.is_scalar() { &self.motion.velocity } else { self.motion.advecting() };
-        self.inertia(unknown)
-            .map_or((problem.inertia(unknown).typical(), velocity), |it| (1.0, &it.flux))
+        carrier(self.inertia(unknown), problem.inertia(unknown), velocity)
     }
 
     /// All of those.

@@ -1,14 +1,13 @@
 //! Keeping a stage's coefficients, weights and damping in line with its fields.
 
-use super::damping::Flux;
-use super::density::VariableDensity;
+use super::density::carrier;
 use super::fields::Fields;
 use super::interface::{Phase, properties};
 use super::laws::{Arguments, Checked};
 use super::tracer::TracerFields;
 use crate::error::{Allowed, Result};
 use crate::grid::{Array, VectorField};
-use crate::model::{PerVolume, Problem, Unknown};
+use crate::model::{Problem, Unknown};
 use crate::real::Real;
 
 impl<T: Real, const D: usize> Fields<T, D> {
@@ -118,18 +117,18 @@ impl<T: Real, const D: usize> Fields<T, D> {
         let Self { heat, motion, tracers, .. } = self;
         let velocity = &motion.velocity;
         if let Some(damping) = &mut heat.damping {
-            let flux = carrier(&heat.capacity, problem.heat.capacity, velocity);
+            let flux = carrier(heat.capacity.as_ref(), problem.heat.capacity, velocity);
             damping.follow(&heat.temperature, flux, &heat.conductivity);
         }
         if let Some(damping) = &mut motion.damping {
             damping.follow(
                 velocity,
-                carrier(&motion.density, problem.flow.density, velocity),
+                carrier(motion.density.as_ref(), problem.flow.density, velocity),
                 &motion.viscosity,
             );
         }
         for (tracer, model) in tracers.iter_mut().zip(&problem.tracers) {
-            let flux = carrier(&tracer.capacity, model.solubility, velocity);
+            let flux = carrier(tracer.capacity.as_ref(), model.solubility, velocity);
             tracer
                 .damping
                 .iter_mut()
@@ -144,13 +143,4 @@ fn arguments<'a, T: Real, const D: usize>(
     velocity: &'a VectorField<T, D>,
 ) -> Arguments<'a, T, D> {
     Arguments { phase: phase.fraction(), temperature, velocity }
-}
-
-/// The flux of a ρ, C or K.
-fn carrier<'a, T: Real, const D: usize>(
-    varying: &'a Option<VariableDensity<T, D>>,
-    law: PerVolume,
-    velocity: &'a VectorField<T, D>,
-) -> Flux<'a, T, D> {
-    varying.as_ref().map_or((law.typical(), velocity), |it| (1.0, &it.flux))
 }

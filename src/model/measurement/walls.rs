@@ -17,7 +17,7 @@ impl<T: Real, const D: usize> Diagnostics<'_, T, D> {
     /// If that side is not a wall.
     pub fn heat_flux(&self, side: Side) -> Result<f64> {
         let wall = self.wall(side)?;
-        Ok(self.stage.fields().heat.inflow(wall, |_| 1.0) / self.area(wall))
+        Ok(self.stage.fields().heat.inflow(wall, |_| 1.0) / wall.area(self.problem.grid()))
     }
 
     /// A wall's heat flux over what conduction alone would carry to the opposite wall, given their
@@ -32,7 +32,7 @@ impl<T: Real, const D: usize> Diagnostics<'_, T, D> {
             let wall = self.wall(Border { axis, end }.side::<D>())?;
             Ok::<_, Error>(
                 wall.integrate(grid, self.stage.fields().heat.on_wall(self.problem, wall))
-                    / self.area(wall),
+                    / wall.area(grid),
             )
         });
         let (lower, upper) = (lower?, upper?);
@@ -56,7 +56,7 @@ impl<T: Real, const D: usize> Diagnostics<'_, T, D> {
             depth * line.radius_at(end).powi(2)
                 / (line.measure(false, i) * conductivity.in_cell(grid.layout().offset(index)))
         });
-        Ok(self.heat_flux(side)? * resistance / (self.area(wall) * drop))
+        Ok(self.heat_flux(side)? * resistance / (wall.area(grid) * drop))
     }
 
     /// The heat flux into the fluid through each face of a wall.
@@ -171,9 +171,5 @@ impl<T: Real, const D: usize> Diagnostics<'_, T, D> {
         self.problem
             .boundary
             .named_side(side, "measure on a wall; `nusselt` needs two that face each other")
-    }
-
-    fn area(&self, wall: &Patch<D>) -> f64 {
-        wall.area(self.problem.grid())
     }
 }
